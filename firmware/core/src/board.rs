@@ -1,0 +1,129 @@
+//! What the core needs from a board.
+
+use crate::{Instant, Ticks};
+use lcdbridge_protocol::{BusWidth, Controller, Levels, ResetCause, usb::Port};
+
+/// A source of time.
+pub trait Clock {
+    /// The present. The core calls it at least every 100 ms.
+    fn now(&mut self) -> Instant;
+
+    /// Waits for at least `ticks`, and as little longer as it can.
+    fn pause(&mut self, ticks: Ticks);
+}
+
+/// The level of RS.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Register {
+    /// Low: instructions and status.
+    Instruction,
+    /// High: RAM.
+    Data,
+}
+
+/// The level of R/W.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Transfer {
+    /// Low.
+    Write,
+    /// High.
+    Read,
+}
+
+/// What holds a data line that nothing drives.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pull {
+    /// The board's pull-up.
+    Up,
+    /// Nothing on the board.
+    None,
+}
+
+/// The lines to the module. In every byte, bit `n` is DB`n`.
+///
+/// A board with four data lines ignores the low bits, and reads them as ones.
+pub trait Pins: Clock {
+    /// Sets RS.
+    fn set_register(&mut self, register: Register);
+
+    /// Sets R/W.
+    fn set_transfer(&mut self, transfer: Transfer);
+
+    /// Sets one controller's E line.
+    fn set_enable(&mut self, controller: Controller, high: bool);
+
+    /// Drives all data lines.
+    fn drive(&mut self, levels: u8);
+
+    /// Lets all data lines go, to the board's pull-ups.
+    fn release(&mut self);
+
+    /// Reads the data lines.
+    fn sample(&mut self) -> u8;
+
+    /// Drives `lines` low and lets the others go. Ends with a call of `(0, Pull::Up)`.
+    fn hold_low(&mut self, lines: u8, others: Pull);
+
+    /// Runs bus cycles. A board may do so from faster memory.
+    #[inline(always)]
+    fn without_delay<T>(&mut self, cycles: impl FnOnce(&mut Self) -> T) -> T {
+        cycles(self)
+    }
+}
+
+/// The size of a full USB packet.
+pub const PACKET: usize = 64;
+
+/// The two serial ports. No call waits.
+pub trait Ports {
+    /// Takes one packet from the host, and returns its length, or 0 if there is none.
+    fn receive(&mut self, port: Port, packet: &mut [u8; PACKET]) -> usize;
+
+    /// Offers one packet, possibly empty, to the host. Returns whether it was taken.
+    fn transmit(&mut self, port: Port, packet: &[u8]) -> bool;
+}
+
+/// Bytes in a flash page, the unit of writing.
+pub const FLASH_PAGE: usize = 64;
+/// Bytes in a flash row, the unit of erasing.
+pub const FLASH_ROW: usize = 256;
+/// Bytes of flash that a board sets aside for settings.
+pub const FLASH_AREA: usize = 4096;
+
+/// The flash for settings. Offsets count from the start of its area.
+pub trait Flash {
+    /// Copies bytes out.
+    fn read(&mut self, offset: usize, bytes: &mut [u8]);
+
+    /// Sets the row at `offset` to all ones.
+    fn erase_row(&mut self, offset: usize);
+
+    /// Writes the erased page at `offset`.
+    fn write_page(&mut self, offset: usize, page: &[u8; FLASH_PAGE]);
+}
+
+/// Facts about a board that do not change while it runs.
+#[derive(Clone, Copy, Debug)]
+pub struct Identity {
+    /// The board's name, up to 16 characters.
+    pub board: &'static str,
+    /// Its serial number, up to 32 characters.
+    pub serial: &'static str,
+    /// The widest bus that it has pins for.
+    pub widest_bus: BusWidth,
+    /// Why it started.
+    pub reset: ResetCause,
+}
+
+/// A whole board.
+pub trait Board: Pins + Ports + Flash {
+    /// Answers USB control requests and feeds the watchdog. The core calls it in every step and
+    /// in every long wait.
+    fn keep_alive(&mut self);
+
+    /// Sets backlight and contrast.
+    fn set_levels(&mut self, levels: Levels);
+
+    /// Restarts into the bootloader, once the host has had time to take the last reply.
+    fn enter_bootloader_soon(&mut self);
+}

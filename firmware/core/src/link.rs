@@ -1,0 +1,148 @@
+//! The command port: turns packets into requests, each exactly once and in order, and sends replies.
+
+use crate::board::{PACKET, Ports};
+use core::ops::Range;
+use lcdbridge_protocol::{
+    Refusal, Reply,
+    frame::{self, Arrival, Decoder, Direction, Frame, Header},
+    usb::Port,
+};
+
+/// Bytes decoded in one step: few enough to fit in a controller's busy time.
+const SLICE: usize = 12;
+/// The encoding of `Request::Hello`.
+const HELLO: &[u8] = &[0];
+/// The outbox for refusals that leave the session as it was. The two before it keep the latest
+/// replies, one for each request that a host may have in flight.
+const ASIDE: usize = 2;
+
+pub struct Link {
+    packet: [u8; PACKET],
+    unread: Range<usize>,
+    decoder: Decoder,
+    /// The frame that the decoder holds.
+    arrived: Option<Header>,
+    /// The latest request that was accepted.
+    latest: Option<Header>,
+    outboxes: [(Option<Header>, Frame); 3],
+    /// The outbox being sent, and how much of it has gone.
+    sending: Option<(usize, usize)>,
+    bad_frames: u32,
+}
+
+impl Link {
+    pub fn new() -> Self {
+        Self {
+            packet: [0; PACKET],
+            unread: 0..0,
+            decoder: Decoder::new(Direction::Request),
+            arrived: None,
+            latest: None,
+            outboxes: Default::default(),
+            sending: None,
+            bad_frames: 0,
+        }
+    }
+
+    pub fn bad_frames(&self) -> u32 {
+        self.bad_frames
+    }
+
+    /// Sends a packet, or takes one in, or decodes a slice. Returns whether it got anywhere.
+    #[inline]
+    pub fn pump(&mut self, ports: &mut impl Ports) -> bool {
+        self.send(ports) || self.arrived.is_none() && self.receive(ports)
+    }
+
+    /// Whether a reply can be taken.
+    #[inline]
+    pub fn can_reply(&self) -> bool {
+        self.sending.is_none()
+    }
+
+    /// Whether a frame waits for [`Self::accept`].
+    #[inline]
+    pub fn has_frame(&self) -> bool {
+        self.arrived.is_some()
+    }
+
+    /// Whether the frame that arrived last is a hello.
+    pub fn is_hello(&self) -> bool {
+        self.message() == HELLO
+    }
+
+    /// The message of the frame that arrived last. It stays until the next pump.
+    pub fn message(&self) -> &[u8] {
+        self.decoder.message()
+    }
+
+    /// Takes the waiting frame. Returns true if it is a new request, which then needs a reply;
+    /// any other frame is answered here.
+    pub fn accept(&mut self) -> bool {
+        let Some(header) = self.arrived.take() else { return false };
+        let refusal = match self.latest.filter(|latest| latest.session == header.session) {
+            None if !self.is_hello() => Refusal::UnknownSession,
+            Some(latest) if header.sequence != latest.sequence.wrapping_add(1) => {
+                if let Some(kept) =
+                    self.outboxes[..ASIDE].iter().position(|(of, _)| *of == Some(header))
+                {
+                    self.sending = Some((kept, 0));
+                    return false;
+                }
+                Refusal::OutOfOrder { expected: latest.sequence.wrapping_add(1) }
+            }
+            _ => {
+                self.latest = Some(header);
+                return true;
+            }
+        };
+        self.post(ASIDE, header, &Reply::Refused(refusal));
+        false
+    }
+
+    /// Answers the request that was accepted last.
+    pub fn reply(&mut self, reply: &Reply<'_>) {
+        if let Some(header) = self.latest {
+            self.post(usize::from(header.sequence % 2), header, reply);
+        }
+    }
+
+    fn post(&mut self, outbox: usize, header: Header, reply: &Reply<'_>) {
+        let (of, frame) = &mut self.outboxes[outbox];
+        // Every reply fits a frame: the longest is an echo, which is no longer than its request.
+        *of = frame::encode(Direction::Reply, header, reply, frame).ok().map(|()| header);
+        self.sending = of.map(|_| (outbox, 0));
+    }
+
+    #[inline]
+    fn send(&mut self, ports: &mut impl Ports) -> bool {
+        let Some((outbox, sent)) = self.sending else { return false };
+        let rest = &self.outboxes[outbox].1[sent..];
+        let packet = &rest[..rest.len().min(PACKET)];
+        let taken = ports.transmit(Port::Command, packet);
+        if taken {
+            // A host ends a read only at a short packet, so a full one is never the last.
+            self.sending = (packet.len() == PACKET).then_some((outbox, sent + PACKET));
+        }
+        taken
+    }
+
+    #[inline]
+    fn receive(&mut self, ports: &mut impl Ports) -> bool {
+        if self.unread.is_empty() {
+            self.unread = 0..ports.receive(Port::Command, &mut self.packet).min(PACKET);
+            return !self.unread.is_empty();
+        }
+        let end = self.unread.end.min(self.unread.start + SLICE);
+        let (taken, arrival) = self.decoder.feed(&self.packet[self.unread.start..end]);
+        self.unread.start += taken;
+        match arrival {
+            Some(Arrival::Frame(header)) => self.arrived = Some(header),
+            Some(Arrival::Junk | Arrival::TextPort) => {
+                self.bad_frames = self.bad_frames.saturating_add(1)
+            }
+            Some(Arrival::Knock) | None => {}
+        }
+        true
+    }
+}

@@ -1,0 +1,115 @@
+//! Settings in flash.
+//!
+//! The area is a ring of eight places. A save goes to the place after the newest whole record and
+//! touches no other, so a power cut leaves the old record or the new one. Each row is erased once
+//! in eight saves and written four times between erases; the chip allows eight.
+//!
+//! | Bytes | Field |
+//! |---|---|
+//! | 4 | `LCDB` |
+//! | 1 | format version |
+//! | 4 | generation, one more for each save |
+//! | 2 | length of the contents |
+//! | n | contents; in version 1, postcard of the settings and an optional start-up screen |
+//! | 4 | CRC-32 of all that |
+
+use crate::board::{FLASH_AREA, FLASH_PAGE, FLASH_ROW, Flash};
+use lcdbridge_protocol::{BusWidth, Refusal, ScreenState, Settings, frame::checksum};
+
+const PLACE: usize = 512;
+const PLACES: usize = FLASH_AREA / PLACE;
+const MAGIC: [u8; 4] = *b"LCDB";
+const VERSION: u8 = 1;
+const HEADER: usize = 11;
+const CHECK: usize = 4;
+
+/// What a bridge starts with.
+#[derive(Clone, Default, PartialEq)]
+pub struct Saved {
+    pub settings: Settings,
+    pub screen: Option<ScreenState>,
+}
+
+struct Record<'a> {
+    version: u8,
+    generation: u32,
+    contents: &'a [u8],
+}
+
+/// The saved values, or the defaults if there are none that this board can use.
+pub fn load(flash: &mut impl Flash, widest: BusWidth) -> Saved {
+    let mut bytes = [0; PLACE];
+    let record = newest(flash).and_then(|(place, _)| read(flash, place, &mut bytes));
+    let contents = record.filter(|record| record.version == VERSION).map(|record| record.contents);
+    let saved = contents.and_then(|contents| postcard::from_bytes(contents).ok());
+    let saved = saved.map(|(settings, screen)| Saved { settings, screen });
+    saved.filter(|saved| saved.is_usable(widest)).unwrap_or_default()
+}
+
+/// Stores values, unless the bridge would start with them already.
+pub fn save(flash: &mut impl Flash, saved: &Saved, widest: BusWidth) -> Result<(), Refusal> {
+    if load(flash, widest) == *saved {
+        return Ok(());
+    }
+    let (first, generation) =
+        newest(flash).map_or((0, 0), |(at, last)| (at + 1, last.wrapping_add(1)));
+    let mut bytes = [0xFF; PLACE];
+    let length = encode(saved, generation, &mut bytes).ok_or(Refusal::Storage)?;
+    // A worn place is passed over. The last one in the ring holds the old record, and is spared.
+    for place in (first..first + PLACES - 1).map(|place| place % PLACES) {
+        for row in (0..PLACE).step_by(FLASH_ROW) {
+            flash.erase_row(place * PLACE + row);
+        }
+        let pages = bytes.as_chunks::<FLASH_PAGE>().0.iter().take(length.div_ceil(FLASH_PAGE));
+        for (number, page) in pages.enumerate() {
+            flash.write_page(place * PLACE + number * FLASH_PAGE, page);
+        }
+        if newest(flash) == Some((place, generation)) {
+            return Ok(());
+        }
+    }
+    Err(Refusal::Storage)
+}
+
+impl Saved {
+    fn is_usable(&self, widest: BusWidth) -> bool {
+        let line = self.settings.geometry.lines().length();
+        let mut banks = self.screen.iter().flat_map(|screen| &screen.banks);
+        self.settings.check(widest).is_ok() && banks.all(|bank| bank.shift < line)
+    }
+}
+
+fn encode(saved: &Saved, generation: u32, bytes: &mut [u8; PLACE]) -> Option<usize> {
+    let room = &mut bytes[HEADER..PLACE - CHECK];
+    let length = postcard::to_slice(&(&saved.settings, &saved.screen), room).ok()?.len();
+    bytes[..4].copy_from_slice(&MAGIC);
+    bytes[4] = VERSION;
+    bytes[5..9].copy_from_slice(&generation.to_le_bytes());
+    bytes[9..HEADER].copy_from_slice(&(length as u16).to_le_bytes());
+    let (body, check) = bytes.split_at_mut(HEADER + length);
+    check[..CHECK].copy_from_slice(&checksum(body).to_le_bytes());
+    Some(HEADER + length + CHECK)
+}
+
+/// The place and generation of the newest whole record, of any version.
+fn newest(flash: &mut impl Flash) -> Option<(usize, u32)> {
+    let mut bytes = [0; PLACE];
+    let whole = (0..PLACES).filter_map(|at| Some((at, read(flash, at, &mut bytes)?.generation)));
+    whole.max_by_key(|&(_, generation)| generation)
+}
+
+fn read<'a>(
+    flash: &mut impl Flash,
+    place: usize,
+    bytes: &'a mut [u8; PLACE],
+) -> Option<Record<'a>> {
+    flash.read(place * PLACE, bytes);
+    let &[version, a, b, c, d, low, high, ..] = bytes.strip_prefix(&MAGIC)? else { return None };
+    let (body, check) =
+        bytes.split_at_checked(HEADER + usize::from(u16::from_le_bytes([low, high])))?;
+    check.starts_with(&checksum(body).to_le_bytes()).then(|| Record {
+        version,
+        generation: u32::from_le_bytes([a, b, c, d]),
+        contents: &body[HEADER..],
+    })
+}

@@ -1,0 +1,215 @@
+//! The wire format, pinned byte by byte. A failure here breaks released hosts or firmware.
+
+use lcdbridge_protocol::{frame::*, *};
+
+fn bytes(message: &impl serde::Serialize) -> Vec<u8> {
+    postcard::to_slice(message, &mut [0; LONGEST_MESSAGE]).unwrap().to_vec()
+}
+
+fn framed(direction: Direction, sequence: u16, message: &impl serde::Serialize) -> Vec<u8> {
+    let mut frame = Frame::new();
+    encode(direction, Header { session: 0x1234_5678, sequence }, message, &mut frame).unwrap();
+    frame.to_vec()
+}
+
+fn arrivals(stream: &[u8], piece: usize) -> Vec<(Arrival, Vec<u8>)> {
+    let mut decoder = Decoder::new(Direction::Request);
+    let mut found = Vec::new();
+    for mut rest in stream.chunks(piece) {
+        while !rest.is_empty() {
+            let (taken, arrival) = decoder.feed(rest);
+            rest = &rest[taken..];
+            match arrival {
+                Some(frame @ Arrival::Frame(_)) => found.push((frame, decoder.message().to_vec())),
+                other => found.extend(other.map(|arrival| (arrival, Vec::new()))),
+            }
+        }
+    }
+    found
+}
+
+/// Default settings: two lines, 5x8, four runs, 4-bit, A00, standard, detect, repair, levels, no name.
+const SETTINGS: [u8; 31] = [
+    1, 0, 4, 0, 0, 20, 0, 0x00, 1, 0, 20, 0, 0x40, 2, 0, 20, 0, 0x14, 3, 0, 20, 0, 0x54, 0, 0, 0,
+    0, 1, 255, 217, 0,
+];
+
+// The frames were worked out with zlib's CRC-32 and a separate COBS routine.
+#[test]
+fn frames_match_the_examples_in_the_docs() {
+    let hello = [6, 0x51, 0x78, 0x56, 0x34, 0x12, 1, 1, 5, 0xC5, 0xD8, 0x4F, 0x57, 0];
+    assert_eq!(framed(Direction::Request, 0, &Request::Hello), hello);
+    let mut buffer = [0; 16];
+    let edits = [Edit::Text { position: (0, 0).into(), codes: b"Hi" }];
+    let draw = Request::Draw { guarded: false, edits: Edits::encode(&edits, &mut buffer).unwrap() };
+    let expected = [
+        7, 0x51, 0x78, 0x56, 0x34, 0x12, 1, 2, 3, 3, 6, 1, 1, 8, 2, 0x48, 0x69, 0x7F, 0xBD, 0xB0,
+        0xE4, 0,
+    ];
+    assert_eq!(framed(Direction::Request, 1, &draw), expected);
+    let done = [7, 0x41, 0x78, 0x56, 0x34, 0x12, 1, 1, 5, 0xD9, 0x83, 0x36, 0x2A, 0];
+    assert_eq!(framed(Direction::Reply, 1, &Reply::Done), done);
+}
+
+#[test]
+fn every_request_has_its_bytes() {
+    let raw = |access| Request::Raw(Controller::Second, access);
+    let configure = [&[7], &SETTINGS[..]].concat();
+    let cases: [(Request, &[u8]); 17] = [
+        (Request::Hello, &[0]),
+        (Request::Info, &[1]),
+        (Request::Echo(&[9, 0]), &[2, 2, 9, 0]),
+        (Request::Screen, &[4]),
+        (Request::Read(Controller::First), &[5, 0]),
+        (Request::Levels(Levels { backlight: Level(200), contrast: Level(3) }), &[6, 200, 3]),
+        (Request::Configure(Settings::default()), &configure),
+        (Request::Save(StartupScreen::Keep), &[8, 0]),
+        (Request::Save(StartupScreen::Current), &[8, 1]),
+        (Request::Save(StartupScreen::Blank), &[8, 2]),
+        (Request::FactoryReset, &[9]),
+        (raw(RawAccess::Instructions(&[1])), &[10, 1, 0, 1, 1]),
+        (raw(RawAccess::Write(b"A")), &[10, 1, 1, 1, 0x41]),
+        (raw(RawAccess::Status), &[10, 1, 2]),
+        (raw(RawAccess::Read(80)), &[10, 1, 3, 80]),
+        (Request::Examine, &[11]),
+        (Request::Bootloader, &[12]),
+    ];
+    for (request, expected) in cases {
+        assert_eq!(bytes(&request), expected, "{request:?}");
+        assert_eq!(Request::decode(expected), Ok(request));
+    }
+    assert_eq!(Request::decode(&[13, 1, 2]), Err(Refusal::UnknownRequest { tag: 13 }));
+    assert_eq!(Request::decode(&[12, 0]), Err(Refusal::Malformed));
+    assert_eq!(Request::decode(&[]), Err(Refusal::Malformed));
+}
+
+#[test]
+fn every_edit_has_its_bytes() {
+    let controller = Controller::Second;
+    let cases: [(Edit, &[u8]); 6] = [
+        (Edit::Clear, &[0]),
+        (Edit::Text { position: (3, 39).into(), codes: &[0] }, &[1, 3, 39, 1, 0]),
+        (
+            Edit::Glyph { controller, slot: Slot(7), reserved: true, rows: &[31] },
+            &[2, 1, 7, 1, 1, 31],
+        ),
+        (
+            Edit::Cursor(Cursor { position: (1, 2).into(), style: CursorStyle::Blink }),
+            &[3, 1, 2, 2],
+        ),
+        (Edit::Shift { controller, cells: 39 }, &[4, 1, 39]),
+        (Edit::Hide(true), &[5, 1]),
+    ];
+    for (edit, expected) in cases {
+        assert_eq!(bytes(&edit), expected, "{edit:?}");
+    }
+}
+
+#[test]
+fn every_reply_has_its_bytes() {
+    let mut info = Info::default();
+    info.protocol = 1;
+    info.firmware = "1.2".try_into().unwrap();
+    info.board = "b".try_into().unwrap();
+    info.serial = "S".try_into().unwrap();
+    info.longest_message = 512;
+    info.wiring = Wiring::Grounded;
+    info.health = [Health::Ready, Health::Garbled].into();
+    (info.repairs, info.bad_frames, info.reset) = (300, 5, ResetCause::Panic);
+    let head = [2, 1, 3, b'1', b'.', b'2', 1, b'b', 1, b'S', 0x80, 4, 0];
+    let tail = [0, 2, 2, 1, 4, 0xAC, 2, 5, 4];
+    assert_eq!(bytes(&Reply::Info(info)), [&head[..], &SETTINGS, &tail].concat());
+
+    let memory = [&[0; 64][..], &[b' '; 80]].concat();
+    assert_eq!(bytes(&Reply::Bytes(&[7])), [3, 1, 7]);
+    let screen = [&[4], &memory[..], &[0, 0], &memory, &[0, 0], &[0, 0, 0, 0]].concat();
+    assert_eq!(bytes(&Reply::Screen(ScreenState::default())), screen);
+    assert_eq!(bytes(&Reply::Memory(Memory::default())), [&[5], &memory[..]].concat());
+
+    let mut exam = Examination::default();
+    (exam.pulled_up, exam.stuck_low, exam.stuck_high, exam.shorted) = (1, 2, 3, 4);
+    let first = &mut exam.controllers[0];
+    (first.status, first.bad_bytes, first.first_bad_byte, first.home_us) = ([5, 6], 7, 8, 9);
+    assert_eq!(bytes(&Reply::Examination(exam)), [6, 1, 2, 3, 4, 5, 6, 7, 8, 9, 0, 0, 0, 0, 0]);
+    assert_eq!(Reply::decode(&[0, 99]), Some(Reply::Done), "fields added later are skipped");
+}
+
+#[test]
+fn every_refusal_has_its_bytes() {
+    let cases: [(Refusal, &[u8]); 17] = [
+        (Refusal::UnknownRequest { tag: 99 }, &[0, 99]),
+        (Refusal::Malformed, &[1]),
+        (Refusal::UnknownSession, &[2]),
+        (Refusal::OutOfOrder { expected: 128 }, &[3, 0x80, 1]),
+        (Refusal::ScreenChanged, &[4]),
+        (Refusal::Position { position: (4, 0).into(), rows: 4, columns: 20 }, &[5, 4, 0, 4, 20]),
+        (Refusal::Slot { slot: Slot(8), slots: 8 }, &[6, 8, 8]),
+        (Refusal::GlyphHeight { most: 8 }, &[7, 8]),
+        (Refusal::Shift { cells: 40, length: 40 }, &[8, 40, 40]),
+        (Refusal::NoSecondController, &[9]),
+        (Refusal::TooLong { most: 80 }, &[10, 80]),
+        (Refusal::Geometry(GeometryError::Overlap((1, 0).into())), &[11, 3, 1, 0]),
+        (Refusal::BusWidth, &[12]),
+        (Refusal::Timing { figure: Figure::Gap, value: 1, least: 2, most: 3 }, &[13, 4, 1, 2, 3]),
+        (Refusal::Module { controller: Controller::Second, health: Health::Missing }, &[14, 1, 2]),
+        (Refusal::CannotRead, &[15]),
+        (Refusal::Storage, &[16]),
+    ];
+    for (refusal, expected) in cases {
+        assert_eq!(bytes(&Reply::Refused(refusal)), [&[1], expected].concat(), "{refusal:?}");
+    }
+}
+
+#[test]
+fn frames_are_found_however_the_stream_is_cut() {
+    let long = [0x55; 500];
+    let stream = [
+        &b"ATZ\r\n\0"[..],
+        &KNOCK,
+        &framed(Direction::Request, 1, &Request::Hello),
+        &framed(Direction::Reply, 2, &Reply::Done),
+        &[1; 3000],
+        &[0, 0],
+        &framed(Direction::Request, 3, &Request::Echo(&long)),
+    ]
+    .concat();
+    let frame = |sequence| Arrival::Frame(Header { session: 0x1234_5678, sequence });
+    let junk = (Arrival::Junk, vec![]);
+    let expected = [
+        junk.clone(),
+        (Arrival::Knock, vec![]),
+        (frame(1), vec![0]),
+        junk.clone(),
+        junk,
+        (frame(3), bytes(&Request::Echo(&long))),
+    ];
+    for piece in [1, 2, 7, 63, 64, 65, 10_000] {
+        assert_eq!(arrivals(&stream, piece), expected, "pieces of {piece}");
+    }
+}
+
+#[test]
+fn no_flipped_bit_passes() {
+    let good = framed(Direction::Request, 7, &Request::Echo(b"some\0bytes"));
+    for bit in 0..good.len() * 8 {
+        let mut bad = good.clone();
+        bad[bit / 8] ^= 1 << (bit % 8);
+        let passed = arrivals(&bad, 64).iter().any(|(found, _)| matches!(found, Arrival::Frame(_)));
+        assert!(!passed, "bit {bit}");
+    }
+}
+
+#[test]
+fn one_frame_carries_a_whole_40x4_with_its_glyphs() {
+    let text = (0..4).map(|row| Edit::Text { position: (row, 0).into(), codes: &[1; 40] });
+    let glyphs = (0..16).map(|index| Edit::Glyph {
+        controller: Controller::BOTH[usize::from(index / 8)],
+        slot: Slot(index % 8),
+        reserved: false,
+        rows: &[1; 8],
+    });
+    let edits: Vec<_> = text.chain(glyphs).chain([Edit::Cursor(Cursor::default())]).collect();
+    let mut buffer = [0; LONGEST_MESSAGE];
+    let draw = Request::Draw { guarded: true, edits: Edits::encode(&edits, &mut buffer).unwrap() };
+    assert_eq!(arrivals(&framed(Direction::Request, 0, &draw), 64)[0].1, bytes(&draw));
+}
