@@ -14,4 +14,5 @@ mod terminal;
 mod time;
 
 pub use device::Device;
+pub use store::provision;
 pub use time::{Instant, Ticks};

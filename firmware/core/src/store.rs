@@ -71,6 +71,11 @@ pub fn save(flash: &mut impl Flash, saved: &Saved, widest: BusWidth) -> Result<(
     Err(Refusal::Storage)
 }
 
+/// Stores settings as a save would, so that a board starts with them.
+pub fn provision(flash: &mut impl Flash, settings: Settings) -> Result<(), Refusal> {
+    save(flash, &Saved { settings, screen: None }, BusWidth::Eight)
+}
+
 impl Saved {
     fn is_usable(&self, widest: BusWidth) -> bool {
         let line = self.settings.geometry.lines().length();

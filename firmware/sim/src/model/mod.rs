@@ -1,0 +1,334 @@
+//! An HD44780 module, driven by pin levels and virtual time.
+
+mod cable;
+mod chip;
+mod panel;
+mod registers;
+mod rom;
+mod trace;
+mod violation;
+mod watch;
+
+pub use rom::patterns as rom_patterns;
+pub use violation::{Rule, Violation};
+pub use watch::{Activity, Wrongness};
+
+use crate::{Fault, Glass, Spec};
+use cable::{Cable, Levels};
+use chip::{Chip, Effect, Inputs};
+use panel::Panel;
+use std::{io, time::Duration};
+use trace::Trace;
+use violation::Report;
+use watch::Watch;
+
+/// What a driver does with its pins. In each byte, bit `n` is DB`n`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Pins {
+    /// RS.
+    pub rs: bool,
+    /// R/W.
+    pub rw: bool,
+    /// E1 and E2.
+    pub enable: [bool; 2],
+    /// The data lines that are outputs.
+    pub driven: u8,
+    /// Their levels.
+    pub data: u8,
+    /// The data lines that have a pull-up on the board.
+    pub pulled_up: u8,
+}
+
+/// Something that goes wrong with one controller while it runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Upset {
+    /// Noise puts a pulse on E now.
+    ExtraPulse,
+    /// After this many good pulses, one rings and counts twice.
+    DoubledPulse(u8),
+    /// After this many good pulses, one is lost.
+    MissedPulse(u8),
+    /// The supply dips, and the controller resets.
+    BrownOut,
+    /// The DDRAM byte at this address has these bits flipped.
+    FlipText(u8, u8),
+    /// The CGRAM byte at this address has these bits flipped.
+    FlipGlyph(u8, u8),
+    /// The controller runs this instruction unasked.
+    Instruction(u8),
+    /// The busy flag sticks, or comes free.
+    StuckBusy(bool),
+    /// The whole module is pulled out, or plugged back.
+    Unplugged(bool),
+}
+
+/// A module with its cable. Times given to it must not go backwards.
+pub struct Module {
+    spec: Spec,
+    panel: Panel,
+    cable: Cable,
+    chips: Vec<Chip>,
+    pins: Pins,
+    levels: Levels,
+    inputs: Inputs,
+    /// E as each controller sees it.
+    enabled: [bool; 2],
+    /// An upset of a pulse to come.
+    waiting_upsets: [Option<Upset>; 2],
+    last_upset: Option<Duration>,
+    contending: bool,
+    violations: Vec<Violation>,
+    activity: Activity,
+    watch: Option<Watch>,
+    trace: Option<Trace>,
+}
+
+impl Module {
+    /// A module that gets its power at time zero.
+    pub fn new(spec: &Spec) -> Self {
+        let panel = Panel::of_size(spec.size);
+        let powered = |_| Chip::powered(Duration::ZERO, spec.khz, spec.is_oled);
+        let mut chips: Vec<_> = (0..panel.chips()).map(powered).collect();
+        chips[0].busy_is_stuck = spec.faults.contains(&Fault::StuckBusy);
+        Self {
+            spec: spec.clone(),
+            panel,
+            cable: Cable::new(spec),
+            chips,
+            pins: Pins::default(),
+            levels: Levels::default(),
+            inputs: Inputs::default(),
+            enabled: [false; 2],
+            waiting_upsets: [None; 2],
+            last_upset: None,
+            contending: false,
+            violations: Vec::new(),
+            activity: Activity::default(),
+            watch: None,
+            trace: None,
+        }
+    }
+
+    /// What the module was made from.
+    pub fn spec(&self) -> &Spec {
+        &self.spec
+    }
+
+    /// Sets the driver's pins. Changes made at one time count as zero nanoseconds apart.
+    pub fn set_pins(&mut self, now: Duration, pins: Pins) {
+        let before = std::mem::replace(&mut self.pins, pins);
+        let rises = |module: &Self, chip| {
+            module.cable.enable(&pins, chip) && !module.cable.enable(&before, chip)
+        };
+        for chip in 0..self.chips.len() {
+            if self.enabled[chip] && !self.cable.enable(&pins, chip) {
+                self.fall(now, chip);
+            }
+        }
+        self.follow_control(now);
+        for chip in 0..self.chips.len() {
+            if rises(self, chip) {
+                self.rise(now, chip);
+            }
+        }
+        self.follow_data(now);
+    }
+
+    /// The levels of the data lines at the driver's pins.
+    pub fn sample(&mut self, now: Duration) -> u8 {
+        for (index, chip) in self.chips.iter().enumerate() {
+            if self.enabled[index] && self.inputs.rw {
+                chip.check_sample(&mut Report { list: &mut self.violations, at: now, chip: index });
+            }
+        }
+        self.levels.at_board
+    }
+
+    /// What the glass shows.
+    pub fn glass(&self) -> Glass {
+        let Panel { columns, rows, .. } = self.panel;
+        let rom = rom::patterns(self.spec.rom);
+        let tall = self.spec.has_tall_cells();
+        let cell = |index| {
+            let segment = self.panel.segment(index / columns, index % columns);
+            let registers = &self.chips[segment.chip].registers;
+            let mut cell =
+                registers.cell(segment.line, segment.digit, self.panel.has_two_lines(), rom);
+            if self.cable.unplugged || registers.has_tall_font() != tall {
+                cell = crate::Cell { code: cell.code, ..Default::default() };
+            }
+            crate::Cell { height: if tall { 11 } else { 8 }, ..cell }
+        };
+        Glass { columns, cells: (0..rows * columns).map(cell).collect() }
+    }
+
+    /// The rules broken so far, up to the first thousand.
+    pub fn violations(&self) -> &[Violation] {
+        &self.violations
+    }
+
+    /// Forgets the violations so far, such as those that an upset caused.
+    pub fn forgive(&mut self) {
+        self.violations.clear();
+    }
+
+    /// The activity since the last call.
+    pub fn take_activity(&mut self) -> Activity {
+        std::mem::take(&mut self.activity)
+    }
+
+    /// Starts measuring how long the glass differs from `right`.
+    pub fn watch_for(&mut self, now: Duration, right: Glass) {
+        self.watch = Some(Watch::new(right));
+        self.look(now);
+    }
+
+    /// The result of [`Self::watch_for`] so far.
+    pub fn wrongness(&self, now: Duration) -> Wrongness {
+        self.watch.as_ref().map(|watch| watch.until(now)).unwrap_or_default()
+    }
+
+    /// Starts writing the bus to `out` as a Value Change Dump.
+    pub fn start_trace(&mut self, now: Duration, out: impl io::Write + Send + 'static) {
+        self.trace.insert(Trace::new(Box::new(out))).record(now, &self.pins, self.levels.at_board);
+    }
+
+    /// Ends the dump, and reports any error in writing it.
+    pub fn finish_trace(&mut self) -> io::Result<()> {
+        self.trace.take().map_or(Ok(()), Trace::finish)
+    }
+
+    /// Makes something go wrong with controller `chip`, counted from 0.
+    pub fn upset(&mut self, now: Duration, chip: usize, upset: Upset) {
+        let index = chip % self.chips.len();
+        let powered = || Chip::powered(now, self.spec.khz, self.spec.is_oled);
+        let chip = &mut self.chips[index];
+        match upset {
+            Upset::DoubledPulse(_) | Upset::MissedPulse(_) => {
+                return self.waiting_upsets[index] = Some(upset);
+            }
+            Upset::ExtraPulse => {
+                chip.glitch(
+                    self.inputs,
+                    &mut Report { list: &mut self.violations, at: now, chip: index },
+                );
+            }
+            Upset::BrownOut => *chip = powered(),
+            Upset::FlipText(address, bits) => {
+                chip.registers.ddram[usize::from(address) % 128] ^= bits
+            }
+            Upset::FlipGlyph(address, bits) => {
+                chip.registers.cgram[usize::from(address) % 64] ^= bits
+            }
+            Upset::Instruction(code) => drop(chip.registers.execute(code)),
+            Upset::StuckBusy(stuck) => chip.busy_is_stuck = stuck,
+            Upset::Unplugged(unplugged) => {
+                self.cable.unplugged = unplugged;
+                self.enabled = [false; 2];
+                self.chips.fill_with(powered);
+                self.follow_data(now);
+            }
+        }
+        self.last_upset = Some(now);
+        self.look(now);
+    }
+
+    /// When the latest upset took effect.
+    pub fn last_upset(&self) -> Option<Duration> {
+        self.last_upset
+    }
+
+    fn rise(&mut self, now: Duration, chip: usize) {
+        self.activity.first_edge.get_or_insert(now);
+        if self.waiting_upsets[chip].take_if(|upset| *upset == Upset::MissedPulse(0)).is_some() {
+            self.last_upset = Some(now);
+            return;
+        }
+        self.enabled[chip] = true;
+        self.chips[chip]
+            .rise(self.inputs, &mut Report { list: &mut self.violations, at: now, chip });
+    }
+
+    fn fall(&mut self, now: Duration, index: usize) {
+        self.enabled[index] = false;
+        let chip = &mut self.chips[index];
+        let effect = chip
+            .fall(self.inputs, &mut Report { list: &mut self.violations, at: now, chip: index });
+        if index == 0 && self.spec.faults.contains(&Fault::BadRam) {
+            chip.registers.ddram[0x05] &= !1;
+        }
+        if effect == Effect::Wrote {
+            self.activity.writes += 1;
+            self.activity.last_end = self.activity.last_end.max(Some(chip.busy_until));
+        }
+        if effect != Effect::Nothing {
+            self.look(now);
+        }
+        match &mut self.waiting_upsets[index] {
+            waiting @ Some(Upset::DoubledPulse(0)) => {
+                *waiting = None;
+                self.upset(now, index, Upset::ExtraPulse);
+            }
+            Some(Upset::DoubledPulse(left) | Upset::MissedPulse(left)) => {
+                *left = left.saturating_sub(1)
+            }
+            _ => {}
+        }
+    }
+
+    fn follow_control(&mut self, now: Duration) {
+        let control = self.cable.control(&self.pins);
+        if control != (self.inputs.rs, self.inputs.rw) {
+            (self.inputs.rs, self.inputs.rw) = control;
+            self.inputs.control_changed = Some(now);
+            for (index, chip) in self.chips.iter().enumerate() {
+                let mut report = Report { list: &mut self.violations, at: now, chip: index };
+                chip.check_control_change(self.enabled[index], &mut report);
+            }
+        }
+    }
+
+    fn follow_data(&mut self, now: Duration) {
+        let (mut driven, mut module_low, mut fighter) =
+            (self.pins.driven & self.cable.connected(), 0, None);
+        for (index, chip) in self.chips.iter().enumerate() {
+            if self.enabled[index] && self.inputs.rw {
+                let (lines, levels) = chip.output();
+                fighter = fighter.or((driven & lines != 0).then_some(index));
+                (driven, module_low) = (driven | lines, module_low | lines & !levels);
+            }
+        }
+        if let (Some(chip), false) = (fighter, self.contending) {
+            Report { list: &mut self.violations, at: now, chip }.add(Rule::Contention);
+        }
+        self.contending = fighter.is_some();
+
+        self.levels = self.cable.resolve(&self.pins, module_low, self.levels);
+        let changed =
+            self.levels.at_module ^ std::mem::replace(&mut self.inputs.data, self.levels.at_module);
+        if changed & 0xF0 != 0 {
+            self.inputs.upper_changed = Some(now);
+        }
+        if changed & 0x0F != 0 {
+            self.inputs.lower_changed = Some(now);
+        }
+        for (index, chip) in self.chips.iter().enumerate().filter(|_| changed != 0) {
+            chip.check_data_change(&mut Report {
+                list: &mut self.violations,
+                at: now,
+                chip: index,
+            });
+        }
+        if let Some(trace) = &mut self.trace {
+            trace.record(now, &self.pins, self.levels.at_board);
+        }
+    }
+
+    fn look(&mut self, now: Duration) {
+        if let Some(mut watch) = self.watch.take() {
+            watch.see(now, &self.glass());
+            self.watch = Some(watch);
+        }
+    }
+}

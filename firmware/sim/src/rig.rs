@@ -1,0 +1,40 @@
+//! What the simulator and the emulator have in common.
+
+use crate::model::Module;
+use lcdbridge_protocol::usb::Port;
+use std::time::Duration;
+
+/// A bridge with its module, in virtual time, seen from the host's side of the USB cable.
+pub trait Rig: Send {
+    /// The time since power-on.
+    fn now(&self) -> Duration;
+
+    /// Lets time pass.
+    fn run_for(&mut self, time: Duration);
+
+    /// Lets time pass until a port has something to read, or for `limit`.
+    fn run_until_output(&mut self, limit: Duration);
+
+    /// Queues bytes for a port.
+    fn send(&mut self, port: Port, bytes: &[u8]);
+
+    /// How many queued bytes the bridge has not yet taken.
+    fn backlog(&self, port: Port) -> usize;
+
+    /// Takes what has arrived from a port.
+    fn receive(&mut self, port: Port) -> Vec<u8>;
+
+    /// A number that changes each time the bridge appears on USB, or `None` while it is away.
+    fn connection(&self) -> Option<u32>;
+
+    /// Why the rig has stopped for good, if it has.
+    fn failure(&self) -> Option<String> {
+        None
+    }
+
+    /// The module.
+    fn module(&mut self) -> &mut Module;
+
+    /// The backlight's duty, from 0 to 1.
+    fn backlight(&self) -> f32;
+}

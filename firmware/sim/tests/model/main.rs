@@ -1,0 +1,7 @@
+//! Proof of the model itself, with no lcdbridge firmware involved.
+
+mod behaviour;
+mod driver;
+mod optrex;
+mod peers;
+mod violations;
