@@ -1,0 +1,184 @@
+//! Finding a bridge, the first time and again.
+
+use super::{Bridge, expect_done};
+use crate::{
+    Attached, Error, Transport,
+    link::Link,
+    list,
+    port::{Serial, Stream},
+};
+use lcdbridge_protocol::Request;
+use std::{
+    io::{Read, Write},
+    path::Path,
+    time::Duration,
+};
+
+/// How long to wait for another program to finish with a port.
+const TURN: Duration = Duration::from_secs(5);
+const FIRST_RETRY: Duration = Duration::from_millis(50);
+const LONGEST_RETRY: Duration = Duration::from_secs(1);
+
+impl Bridge {
+    /// Opens the one attached bridge.
+    pub fn open() -> Result<Self, Error> {
+        match &list()[..] {
+            [] => Err(Error::NoBridge),
+            [only] => Self::open_attached(only, TURN),
+            several => Err(Error::SeveralBridges(several.to_vec())),
+        }
+    }
+
+    /// Opens a bridge by its port, its serial number, or the name in its settings.
+    pub fn open_device(device: &str) -> Result<Self, Error> {
+        if names_a_port(device) {
+            return Self::over(Serial::open(device, TURN)?);
+        }
+        let attached = list();
+        match attached.iter().find(|bridge| bridge.has_serial(device)) {
+            Some(bridge) => Self::open_attached(bridge, TURN),
+            None => by_name(device, &attached, Self::open_attached),
+        }
+    }
+
+    /// Talks to a bridge through a reader and a writer, such as the two halves of a socket.
+    ///
+    /// Each gets a thread. The reader's ends when a read next returns after the bridge is dropped.
+    pub fn over_stream(
+        reader: impl Read + Send + 'static,
+        writer: impl Write + Send + 'static,
+    ) -> Result<Self, Error> {
+        Self::over(Stream::new(reader, writer))
+    }
+
+    /// Talks to a bridge through any transport.
+    pub fn over(transport: impl Transport + 'static) -> Result<Self, Error> {
+        let mut link = Link::new(Box::new(transport));
+        let info = link.hello().map_err(|error| match error {
+            Error::Timeout => Error::NotABridge(link.transport.name()),
+            other => other,
+        })?;
+        let (serial, settings) = (info.serial.to_string(), info.settings);
+        Ok(Self { link, serial, settings, mirror: None, mirror_is_current: false, queued: None })
+    }
+
+    /// Finds the same bridge after a lost link, and restores its settings, levels and screen.
+    ///
+    /// It tries at growing intervals for `patience`, and then returns the last failure.
+    pub fn reconnect(&mut self, patience: Duration) -> Result<(), Error> {
+        let start = self.link.transport.now();
+        let mut pause = FIRST_RETRY;
+        loop {
+            match self.restore() {
+                // A bridge that refuses is back, whatever is wrong with its module.
+                outcome @ (Ok(()) | Err(Error::Refused(_))) => return outcome,
+                Err(error) => {
+                    let left = patience.saturating_sub(self.link.transport.now() - start);
+                    if left.is_zero() {
+                        return Err(error);
+                    }
+                    self.link.transport.sleep(pause.min(left));
+                    pause = (pause * 2).min(LONGEST_RETRY);
+                }
+            }
+        }
+    }
+
+    fn restore(&mut self) -> Result<(), Error> {
+        (self.queued, self.mirror_is_current) = (None, false);
+        self.link.close();
+        self.link.transport.reopen(&self.serial)?;
+        let info = self.link.hello()?;
+        if info.serial != *self.serial {
+            self.link.close();
+            return Err(Error::NoSuchDevice(self.serial.clone()));
+        }
+        if info.settings != self.settings {
+            expect_done(self.exchange(&Request::Configure(self.settings.clone()))?)?;
+        }
+        self.mirror.clone().map_or(Ok(()), |screen| self.draw_whole(screen))
+    }
+
+    fn open_attached(bridge: &Attached, turn: Duration) -> Result<Self, Error> {
+        match (Self::over(Serial::open(&bridge.port, turn)?), &bridge.text_port) {
+            (Err(Error::TextPort(_)), Some(other)) => Self::over(Serial::open(other, turn)?),
+            (outcome, _) => outcome,
+        }
+    }
+}
+
+fn names_a_port(device: &str) -> bool {
+    let number = device.strip_prefix("COM").or(device.strip_prefix("com"));
+    let path = Path::new(device);
+    device.contains(['/', '\\'])
+        || cfg!(windows) && number.is_some_and(|number| number.parse::<u16>().is_ok())
+        || path.exists() && !path.is_file() && !path.is_dir()
+}
+
+/// A name is known only to its bridge, so each is asked. Busy ones are waited for only if no free
+/// one has the name.
+fn by_name(
+    name: &str,
+    attached: &[Attached],
+    mut open: impl FnMut(&Attached, Duration) -> Result<Bridge, Error>,
+) -> Result<Bridge, Error> {
+    let mut obstacle = None;
+    let mut unasked: Vec<_> = attached.iter().filter(|_| !name.is_empty()).collect();
+    for turn in [Duration::ZERO, TURN] {
+        let mut named = Vec::new();
+        for candidate in std::mem::take(&mut unasked) {
+            match open(candidate, turn) {
+                Ok(bridge) if bridge.settings.name.as_str().eq_ignore_ascii_case(name) => {
+                    named.push((candidate.clone(), bridge));
+                }
+                Err(Error::Busy(_)) if turn.is_zero() => unasked.push(candidate),
+                Err(error @ (Error::Busy(_) | Error::PermissionDenied(_))) => {
+                    obstacle = Some(error)
+                }
+                _ => {}
+            }
+        }
+        if named.len() > 1 {
+            return Err(Error::SeveralBridges(named.into_iter().map(|(found, _)| found).collect()));
+        }
+        if let Some((_, bridge)) = named.pop() {
+            return Ok(bridge);
+        }
+    }
+    Err(obstacle.unwrap_or_else(|| Error::NoSuchDevice(name.into())))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::sim::{Cable, Spec};
+
+    /// Each port's name is also its bridge's, except that `busy` is free only to one who waits.
+    fn find(name: &str, ports: &[&str]) -> Result<Bridge, Error> {
+        let attached = |port: &&str| Attached {
+            serial: None,
+            port: (*port).into(),
+            text_port: None,
+            is_sure: true,
+        };
+        by_name(name, &ports.iter().map(attached).collect::<Vec<_>>(), |found, turn| {
+            if found.port == "busy" && turn.is_zero() || found.port == "kept" {
+                return Err(Error::Busy(found.port.clone()));
+            }
+            let mut bridge = Bridge::over(Cable::simulate(&Spec::default()))?;
+            let mut settings = bridge.settings().clone();
+            settings.name = found.port.parse().unwrap();
+            bridge.configure(settings).map(|()| bridge)
+        })
+    }
+
+    #[test]
+    fn a_bridge_is_found_by_its_name() {
+        let name = |found: Result<Bridge, Error>| found.unwrap().settings.name.as_str().to_owned();
+        assert_eq!(name(find("RACK", &["desk", "kept", "rack"])), "rack");
+        assert_eq!(name(find("busy", &["desk", "busy"])), "busy");
+        assert!(matches!(find("hall", &["desk"]), Err(Error::NoSuchDevice(_))));
+        assert!(matches!(find("hall", &["desk", "kept"]), Err(Error::Busy(_))));
+        assert!(matches!(find("desk", &["desk", "desk"]), Err(Error::SeveralBridges(_))));
+    }
+}

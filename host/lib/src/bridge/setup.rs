@@ -1,0 +1,130 @@
+//! Levels, settings, reading back, and direct access.
+
+use super::Bridge;
+use crate::{Error, text};
+use lcdbridge_protocol::{
+    Controller, Examination, Info, Level, Levels, Memory, RawAccess, Refusal, Reply, Request,
+    ScreenState, Settings, Slot, StartupScreen,
+};
+
+/// What the module's own RAM holds for each visible cell, row by row, before any shift.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Readout {
+    /// The character codes.
+    pub codes: Vec<Vec<u8>>,
+    /// The characters that they look like. A glyph that is no known character is `▒`.
+    pub text: Vec<String>,
+}
+
+impl Bridge {
+    /// Fetches the bridge's identity, settings and state.
+    pub fn info(&mut self) -> Result<Info, Error> {
+        let Reply::Info(info) = self.ask(&Request::Info)? else { return Err(Error::BadReply) };
+        self.note_settings(info.settings.clone());
+        Ok(info)
+    }
+
+    /// Sets the backlight.
+    pub fn set_backlight(&mut self, level: Level) -> Result<(), Error> {
+        self.change_levels(|levels| levels.backlight = level)
+    }
+
+    /// Sets the contrast, on a board whose DAC drives it.
+    pub fn set_contrast(&mut self, level: Level) -> Result<(), Error> {
+        self.change_levels(|levels| levels.contrast = level)
+    }
+
+    /// Applies settings until the bridge restarts. A new geometry blanks the screen.
+    pub fn configure(&mut self, settings: Settings) -> Result<(), Error> {
+        self.command(&Request::Configure(settings.clone()))?;
+        self.note_settings(settings);
+        Ok(())
+    }
+
+    /// Stores the settings in force in the board's flash. No other call writes flash, except
+    /// [`reset_settings`](Self::reset_settings), and saving the same values writes nothing.
+    pub fn save(&mut self, startup: StartupScreen) -> Result<(), Error> {
+        self.command(&Request::Save(startup))
+    }
+
+    /// Applies and stores the default settings, with a blank start-up screen.
+    pub fn reset_settings(&mut self) -> Result<(), Error> {
+        self.command(&Request::FactoryReset)?;
+        self.info().map(drop)
+    }
+
+    /// Reads the screen back from the module. R/W must be wired.
+    pub fn read(&mut self) -> Result<Readout, Error> {
+        let mut held = ScreenState::default();
+        for &controller in self.settings.geometry.controllers() {
+            held.banks[controller as usize].memory = self.read_memory(controller)?;
+        }
+        let Settings { geometry, rom, .. } = &self.settings;
+        let cell = |position| {
+            let memory = &held.banks[geometry.locate(position)?.controller as usize].memory;
+            let code = held.code(geometry, position)?;
+            let dots = Slot::shown_by(code, geometry.font())
+                .map(|slot| memory.glyph(slot, geometry.font()));
+            Some((code, text::character(*rom, code, dots.unwrap_or_default())))
+        };
+        let row =
+            |row| (0..geometry.columns()).filter_map(|column| cell((row, column).into())).unzip();
+        let (codes, text) = (0..geometry.rows()).map(row).unzip();
+        Ok(Readout { codes, text })
+    }
+
+    /// Reads all of one controller's CGRAM and DDRAM. R/W must be wired.
+    pub fn read_memory(&mut self, controller: Controller) -> Result<Memory, Error> {
+        match self.ask(&Request::Read(controller))? {
+            Reply::Memory(memory) => Ok(memory),
+            _ => Err(Error::BadReply),
+        }
+    }
+
+    /// Goes straight to a controller, and returns any bytes read.
+    ///
+    /// Drawing and self-repair pause until [`resume`](Self::resume) or the next drawing call.
+    pub fn raw(&mut self, controller: Controller, access: RawAccess<'_>) -> Result<Vec<u8>, Error> {
+        if let RawAccess::Instructions(bytes) | RawAccess::Write(bytes) = access
+            && bytes.len() > RawAccess::LONGEST.into()
+        {
+            return Err(Refusal::TooLong { most: RawAccess::LONGEST.into() }.into());
+        }
+        self.ask_for_bytes(&Request::Raw(controller, access))
+    }
+
+    /// Sends bytes to the bridge and returns what comes back, as a test of the link.
+    pub fn echo(&mut self, bytes: &[u8]) -> Result<Vec<u8>, Error> {
+        self.ask_for_bytes(&Request::Echo(bytes))
+    }
+
+    /// Measures the wiring and the module, then redraws the screen.
+    pub fn examine(&mut self) -> Result<Examination, Error> {
+        match self.ask(&Request::Examine)? {
+            Reply::Examination(examination) => Ok(examination),
+            _ => Err(Error::BadReply),
+        }
+    }
+
+    /// Restarts the board into its bootloader, which ends the link.
+    pub fn enter_bootloader(&mut self) -> Result<(), Error> {
+        self.command(&Request::Bootloader)
+    }
+
+    fn ask_for_bytes(&mut self, request: &Request<'_>) -> Result<Vec<u8>, Error> {
+        match self.ask(request)? {
+            Reply::Bytes(bytes) => Ok(bytes.to_vec()),
+            _ => Err(Error::BadReply),
+        }
+    }
+
+    /// The text port may have changed the other level, so both are fetched first.
+    fn change_levels(&mut self, change: impl FnOnce(&mut Levels)) -> Result<(), Error> {
+        let mut levels = self.info()?.settings.levels;
+        change(&mut levels);
+        self.command(&Request::Levels(levels))?;
+        self.settings.levels = levels;
+        Ok(())
+    }
+}

@@ -1,0 +1,58 @@
+//! The edits that turn one wanted screen into another.
+
+use lcdbridge_protocol::{
+    Edit, Edits, Geometry, Position, Refusal, ScreenState, Slot, frame::LONGEST_MESSAGE,
+};
+
+/// Encodes the edits from `old` to `new`, or all of `new` if the old one is unknown.
+///
+/// A row's changes go as one span. That bounds the message, and costs no bus time, because the
+/// firmware skips the cells that are right already.
+pub fn encode<'a>(
+    geometry: &Geometry,
+    old: Option<&ScreenState>,
+    new: &ScreenState,
+    buffer: &'a mut [u8; LONGEST_MESSAGE],
+) -> Result<Edits<'a>, Refusal> {
+    let spans: Vec<_> =
+        (0..geometry.rows()).filter_map(|row| span(geometry, old, new, row)).collect();
+    let mut edits: Vec<_> =
+        spans.iter().map(|(position, codes)| Edit::Text { position: *position, codes }).collect();
+    let font = geometry.font();
+    for &controller in geometry.controllers() {
+        let (before, bank) =
+            (old.map(|old| &old.banks[controller as usize]), &new.banks[controller as usize]);
+        for slot in Slot::all(font) {
+            let (rows, reserved) = (bank.memory.glyph(slot, font), bank.is_reserved(slot));
+            if before.is_none_or(|was| {
+                (was.memory.glyph(slot, font), was.is_reserved(slot)) != (rows, reserved)
+            }) {
+                edits.push(Edit::Glyph { controller, slot, reserved, rows });
+            }
+        }
+        if before.is_none_or(|was| was.shift != bank.shift) {
+            edits.push(Edit::Shift { controller, cells: bank.shift });
+        }
+    }
+    if old.is_none_or(|old| old.cursor != new.cursor) {
+        edits.push(Edit::Cursor(new.cursor));
+    }
+    if old.is_none_or(|old| old.hidden != new.hidden) {
+        edits.push(Edit::Hide(new.hidden));
+    }
+    Edits::encode(&edits, buffer).ok_or(Refusal::TooLong { most: LONGEST_MESSAGE as u16 })
+}
+
+fn span(
+    geometry: &Geometry,
+    old: Option<&ScreenState>,
+    new: &ScreenState,
+    row: u8,
+) -> Option<(Position, Vec<u8>)> {
+    let code = |screen: &ScreenState, column| screen.code(geometry, Position { row, column });
+    let mut changed = (0..geometry.stored_columns(row))
+        .filter(|&column| old.is_none_or(|old| code(old, column) != code(new, column)));
+    let first = changed.next()?;
+    let last = changed.next_back().unwrap_or(first);
+    Some(((row, first).into(), (first..=last).filter_map(|column| code(new, column)).collect()))
+}

@@ -1,0 +1,148 @@
+//! Requests and replies over a transport that may lose, damage or repeat them.
+
+use crate::{Error, Transport};
+use lcdbridge_protocol::{
+    Info, Refusal, Reply, Request,
+    frame::{self, Arrival, Decoder, Direction, Frame, Header, KNOCK, LONGEST_MESSAGE},
+};
+use std::{
+    collections::VecDeque,
+    hash::{BuildHasher, RandomState},
+    time::Duration,
+};
+
+/// The bridge keeps its last two replies, so no more requests may be unanswered.
+pub const WINDOW: usize = 2;
+/// Short enough that a port with no bridge is reported within two seconds.
+const HELLO_LIMIT: Duration = Duration::from_millis(1500);
+const RESEND_AFTER: Duration = Duration::from_millis(150);
+
+struct Pending {
+    header: Header,
+    bytes: Vec<u8>,
+    reply: Option<Vec<u8>>,
+}
+
+pub struct Link {
+    pub transport: Box<dyn Transport>,
+    decoder: Box<Decoder>,
+    /// The header of the next request. There is none after a failure, until the next hello.
+    next: Option<Header>,
+    pending: VecDeque<Pending>,
+    /// The message that the last [`Reply`] borrows from.
+    message: Vec<u8>,
+}
+
+impl Link {
+    pub fn new(transport: Box<dyn Transport>) -> Self {
+        let decoder = Box::new(Decoder::new(Direction::Reply));
+        Self { transport, decoder, next: None, pending: VecDeque::new(), message: Vec::new() }
+    }
+
+    pub fn has_session(&self) -> bool {
+        self.next.is_some()
+    }
+
+    pub fn in_flight(&self) -> usize {
+        self.pending.len()
+    }
+
+    /// Opens a new session.
+    pub fn hello(&mut self) -> Result<Info, Error> {
+        self.close();
+        // Keyed by the system's randomness, which no program can have seeded.
+        let session = RandomState::new().hash_one(std::process::id());
+        self.next = Some(Header { session: session as u32, sequence: 0 });
+        self.submit(&Request::Hello)?;
+        match self.collect(HELLO_LIMIT)? {
+            Reply::Info(info) => Ok(info),
+            _ => Err(Error::BadReply),
+        }
+    }
+
+    /// Sends a request. Fewer than [`WINDOW`] must be in flight.
+    pub fn submit(&mut self, request: &Request<'_>) -> Result<(), Error> {
+        let header = self.next.ok_or_else(|| Error::lost("no session is open"))?;
+        let mut frame = Frame::new();
+        frame::encode(Direction::Request, header, request, &mut frame)
+            // A tag and a two-byte length go before the bytes of an echo.
+            .map_err(|_| Refusal::TooLong { most: LONGEST_MESSAGE as u16 - 3 })?;
+        // Either opening ends in a zero, which parts the frame from any junk before it.
+        let opening: &[u8] = if *request == Request::Hello { &KNOCK } else { &[0] };
+        let bytes = [opening, &frame].concat();
+        self.next = Some(Header { sequence: header.sequence.wrapping_add(1), ..header });
+        let sent = self.transport.send(&bytes);
+        self.pending.push_back(Pending { header, bytes, reply: None });
+        sent.map_err(|error| self.give_up(Error::LinkLost(error)))
+    }
+
+    /// Waits for the reply to the oldest request in flight. A refusal comes as an error.
+    pub fn collect(&mut self, limit: Duration) -> Result<Reply<'_>, Error> {
+        self.message = self.wait(limit).map_err(|error| self.give_up(error))?;
+        match Reply::decode(&self.message) {
+            Some(Reply::Refused(refusal)) => Err(refusal.into()),
+            Some(reply) => Ok(reply),
+            None => Err(Error::BadReply),
+        }
+    }
+
+    /// Ends the session, and forgets what is in flight.
+    pub fn close(&mut self) {
+        self.next = None;
+        self.pending.clear();
+    }
+
+    fn give_up(&mut self, error: Error) -> Error {
+        self.close();
+        error
+    }
+
+    fn wait(&mut self, limit: Duration) -> Result<Vec<u8>, Error> {
+        let start = self.transport.now();
+        let mut resend_at = start + RESEND_AFTER;
+        loop {
+            if let Some(reply) = self.pending.front_mut().and_then(|oldest| oldest.reply.take()) {
+                self.pending.pop_front();
+                return Ok(reply);
+            }
+            let now = self.transport.now();
+            if now >= start + limit {
+                return Err(Error::Timeout);
+            }
+            if now >= resend_at {
+                for unanswered in self.pending.iter().filter(|request| request.reply.is_none()) {
+                    self.transport.send(&unanswered.bytes).map_err(Error::LinkLost)?;
+                }
+                resend_at = now + RESEND_AFTER;
+            }
+            let patience = resend_at.min(start + limit) - now;
+            let bytes = self.transport.receive(patience).map_err(Error::LinkLost)?;
+            self.take_in(&bytes)?;
+        }
+    }
+
+    fn take_in(&mut self, mut bytes: &[u8]) -> Result<(), Error> {
+        while !bytes.is_empty() {
+            let (taken, arrival) = self.decoder.feed(bytes);
+            bytes = &bytes[taken..];
+            let header = match arrival {
+                Some(Arrival::Frame(header)) => header,
+                Some(Arrival::TextPort) => return Err(Error::TextPort(self.transport.name())),
+                _ => continue,
+            };
+            let Some(request) = self.pending.iter_mut().find(|request| request.header == header)
+            else {
+                continue;
+            };
+            match Reply::decode(self.decoder.message()) {
+                // The request before it was lost. Both are sent again.
+                Some(Reply::Refused(Refusal::OutOfOrder { .. })) => {}
+                Some(Reply::Refused(Refusal::UnknownSession)) => {
+                    return Err(Error::lost("it restarted"));
+                }
+                _ => request.reply = Some(self.decoder.message().to_vec()),
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,145 @@
+//! Finds bridges among the system's serial ports, without opening any.
+
+use lcdbridge_protocol::usb::{PRODUCT, PRODUCT_ID, VENDOR_ID};
+use serialport::{SerialPortInfo, SerialPortType, UsbPortInfo};
+use std::collections::BTreeMap;
+
+/// A bridge on USB.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Attached {
+    /// Its serial number, if the system reports it.
+    pub serial: Option<String>,
+    /// The port that this library talks to.
+    pub port: String,
+    /// The port for plain text and Matrix Orbital commands.
+    pub text_port: Option<String>,
+    /// Whether the system said which port is which. If not, the two may be the other way round.
+    pub(crate) is_sure: bool,
+}
+
+impl Attached {
+    pub(crate) fn has_serial(&self, serial: &str) -> bool {
+        self.serial.as_ref().is_some_and(|own| own.eq_ignore_ascii_case(serial))
+    }
+}
+
+/// The attached bridges, each once, in order of serial number.
+pub fn list() -> Vec<Attached> {
+    // Without /sys, as in some containers, the ports cannot be listed.
+    if cfg!(target_os = "linux") && !std::path::Path::new("/sys/class/tty").is_dir() {
+        return Vec::new();
+    }
+    among(serialport::available_ports().unwrap_or_default())
+}
+
+fn among(mut ports: Vec<SerialPortInfo>) -> Vec<Attached> {
+    // COM9 comes before COM10.
+    ports.sort_by_key(|port| (port.port_name.len(), port.port_name.clone()));
+    let mut by_serial = BTreeMap::<_, (Vec<_>, Vec<_>)>::new();
+    for SerialPortInfo { port_name, port_type } in ports {
+        let SerialPortType::UsbPort(usb) = port_type else { continue };
+        if is_bridge(&port_name, &usb) {
+            let (commands, texts) = by_serial.entry(usb.serial_number).or_default();
+            // macOS gives a port's data interface, 1 or 3; Linux and Windows its control one.
+            match usb.interface.map_or(commands.len() > texts.len(), |number| number >= 2) {
+                true => texts.push(port_name),
+                false => commands.push((port_name, usb.interface.is_some())),
+            }
+        }
+    }
+    let mut bridges = Vec::new();
+    for (serial, (commands, texts)) in by_serial {
+        let mut texts = texts.into_iter();
+        for (port, is_sure) in commands {
+            bridges.push(Attached {
+                serial: serial.clone(),
+                port,
+                text_port: texts.next(),
+                is_sure,
+            });
+        }
+    }
+    bridges
+}
+
+fn is_bridge(name: &str, usb: &UsbPortInfo) -> bool {
+    // Other devices share the test id. Windows gives its driver's name in place of the product's.
+    let is_ours = name.starts_with("COM")
+        || usb.product.as_ref().is_none_or(|product| product.contains(PRODUCT));
+    // macOS lists each port twice, and opening the tty form waits for a carrier.
+    (usb.vid, usb.pid) == (VENDOR_ID, PRODUCT_ID) && is_ours && !name.starts_with("/dev/tty.")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn port(
+        name: &str,
+        serial: Option<&str>,
+        product: &str,
+        interface: Option<u8>,
+    ) -> SerialPortInfo {
+        let usb = UsbPortInfo {
+            vid: VENDOR_ID,
+            pid: PRODUCT_ID,
+            serial_number: serial.map(Into::into),
+            manufacturer: None,
+            product: Some(product.into()),
+            interface,
+        };
+        SerialPortInfo { port_name: name.into(), port_type: SerialPortType::UsbPort(usb) }
+    }
+
+    fn pairs(ports: Vec<SerialPortInfo>) -> Vec<String> {
+        let pair = |bridge: Attached| format!("{} {}", bridge.port, bridge.text_port.unwrap());
+        among(ports).into_iter().map(pair).collect()
+    }
+
+    #[test]
+    fn linux_with_two_bridges_and_strangers() {
+        let ports = vec![
+            SerialPortInfo { port_name: "/dev/ttyS0".into(), port_type: SerialPortType::Unknown },
+            port("/dev/ttyACM0", Some("B2"), "lcdbridge", Some(2)),
+            port("/dev/ttyACM1", Some("A1"), "lcdbridge", Some(0)),
+            port("/dev/ttyACM2", Some("A1"), "lcdbridge", Some(2)),
+            port("/dev/ttyACM3", Some("B2"), "lcdbridge", Some(0)),
+            port("/dev/ttyACM4", Some("C3"), "Keyboard prototype", Some(0)),
+        ];
+        assert_eq!(pairs(ports), ["/dev/ttyACM1 /dev/ttyACM2", "/dev/ttyACM3 /dev/ttyACM0"]);
+    }
+
+    #[test]
+    fn macos_lists_each_port_twice_by_its_data_interface() {
+        let ports = ["tty", "cu"].into_iter().flat_map(|form| {
+            [3, 1].map(|number| {
+                port(
+                    &format!("/dev/{form}.usbmodem10{number}"),
+                    Some("A1"),
+                    "lcdbridge",
+                    Some(number),
+                )
+            })
+        });
+        assert_eq!(pairs(ports.collect()), ["/dev/cu.usbmodem101 /dev/cu.usbmodem103"]);
+    }
+
+    #[test]
+    fn windows_hides_the_product_and_may_hide_the_serial_number() {
+        for serial in [Some("A1"), None] {
+            let ports = vec![
+                port("COM9", serial, "USB Serial Device (COM9)", Some(2)),
+                port("COM10", serial, "USB Serial Device (COM10)", Some(0)),
+            ];
+            assert_eq!(pairs(ports), ["COM10 COM9"]);
+        }
+    }
+
+    #[test]
+    fn without_interface_numbers_the_first_port_is_a_guess() {
+        let ports = ["COM10", "COM9"].map(|name| port(name, Some("A1"), "lcdbridge", None));
+        assert!(!among(ports.to_vec())[0].is_sure);
+        assert_eq!(pairs(ports.to_vec()), ["COM9 COM10"]);
+    }
+}

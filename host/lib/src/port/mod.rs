@@ -1,0 +1,46 @@
+//! Ways to reach a bridge.
+
+mod discovery;
+mod serial;
+mod stream;
+
+pub use discovery::{Attached, list};
+pub(crate) use serial::Serial;
+pub(crate) use stream::Stream;
+
+use crate::Error;
+use std::{
+    io,
+    sync::LazyLock,
+    time::{Duration, Instant},
+};
+
+/// A byte stream to a bridge's command port. It may lose, damage or repeat bytes.
+pub trait Transport: Send {
+    /// Sends all of `bytes`, without waiting long.
+    fn send(&mut self, bytes: &[u8]) -> io::Result<()>;
+
+    /// Returns bytes as soon as there are any, or none after `limit`.
+    fn receive(&mut self, limit: Duration) -> io::Result<Vec<u8>>;
+
+    /// Makes one attempt to reach the bridge with this serial number again, after a lost link.
+    fn reopen(&mut self, _serial: &str) -> Result<(), Error> {
+        Ok(())
+    }
+
+    /// What error messages call it.
+    fn name(&self) -> String {
+        "the stream".into()
+    }
+
+    /// The time by which deadlines are measured, from any start.
+    fn now(&self) -> Duration {
+        static START: LazyLock<Instant> = LazyLock::new(Instant::now);
+        START.elapsed()
+    }
+
+    /// Lets that time pass.
+    fn sleep(&mut self, time: Duration) {
+        std::thread::sleep(time);
+    }
+}

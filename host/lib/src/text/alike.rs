@@ -1,0 +1,54 @@
+//! Characters that look the same at five dots by seven.
+
+use unicode_normalization::{UnicodeNormalization, char::compose};
+
+/// In each pair the first is shown as the second.
+const PAIRS: &str = "\
+    АA ВB ЕE КK МM НH ОO РP СC ТT ХX ЅS ІI ЈJ аa еe оo рp сc уy хx ѕs іi јj һh \
+    ΑA ΒB ΕE ΖZ ΗH ΙI ΚK ΜM ΝN ΟO ΡP ΤT ΥY ΧX οo νv ΓГ ΠП ΦФ κк ĸк µμ ĐÐ ӘƏ әə ∑Σ ∆Δ ∏П \
+    ‘' ’' ‚, ′' “\" ”\" „\" ″\" ‐- ‑- ‒- –- —- ―- −- ⁄/ ∕/ ∗* ∣| │| ─- ˜~ ∼~ ˚° ∙· ⋅· \
+    ❤♥ ✔✓ ✅✓ ✘✗ ❌✗ ⬆↑ ⬇↓ ⬅← ➡→ ➔→ ►▶ ◄◀ ↲↵ ⏎↵ 🎵♪ ♬♫ 🙂☺ 😊☺ 😀☺ 🙁☹ ⭐★";
+
+/// The character that stands for this one's look.
+pub fn alike(character: char) -> char {
+    let mut parts = character.nfd();
+    match (parts.next(), parts.next(), parts.next()) {
+        // So Ё is Ë, and ό is ó.
+        (Some(base), Some(accent), None) => compose(plain_alike(base), accent).unwrap_or(character),
+        _ => plain_alike(character),
+    }
+}
+
+fn plain_alike(character: char) -> char {
+    let second = |pair: &str| pair.strip_prefix(character)?.chars().next();
+    PAIRS.split(' ').find_map(second).unwrap_or(character)
+}
+
+/// ASCII for symbols whose usual transliteration is missing, long, or not in every ROM.
+pub fn stand_in(text: &str) -> Option<&'static str> {
+    Some(match text {
+        "\\" => "/",
+        "~" => "-",
+        "{" => "(",
+        "}" => ")",
+        "|" => "!",
+        "°" => "o",
+        "Ω" => "Ohm",
+        "µ" | "μ" => "u",
+        "\u{FFFD}" => "?",
+        "✓" | "✔" | "✅" => "v",
+        "✗" | "✘" | "❌" => "x",
+        "⚠" => "!",
+        "☺" | "🙂" | "😊" | "😀" => ":)",
+        "☹" | "🙁" => ":(",
+        "♥" | "❤" | "♪" | "♫" | "♬" | "🎵" | "★" | "⭐" | "🔔" | "♦" | "♠" | "♣" => {
+            "*"
+        }
+        "▶" | "➡" => ">",
+        "◀" | "⬅" => "<",
+        "⬆" => "^",
+        "⬇" => "v",
+        "⏸" => "=",
+        _ => return None,
+    })
+}
