@@ -24,6 +24,18 @@ fn plain_alike(character: char) -> char {
     PAIRS.split(' ').find_map(second).unwrap_or(character)
 }
 
+/// The katakana that show a kana, with its voicing mark in a cell of its own.
+pub fn kana(character: char) -> Option<Vec<char>> {
+    let katakana = match character {
+        'ぁ'..='ゖ' => char::from_u32(u32::from(character) + ('ァ' as u32 - 'ぁ' as u32))?,
+        'ァ'..='ヺ' => character,
+        '゛' => '\u{3099}',
+        '゜' => '\u{309A}',
+        _ => return None,
+    };
+    Some(katakana.nfd().collect())
+}
+
 /// ASCII for symbols whose usual transliteration is missing, long, or not in every ROM.
 pub fn stand_in(text: &str) -> Option<&'static str> {
     Some(match text {
@@ -32,7 +44,8 @@ pub fn stand_in(text: &str) -> Option<&'static str> {
         "{" => "(",
         "}" => ")",
         "|" => "!",
-        "°" => "o",
+        "°" | "\u{309A}" => "o",
+        "\u{3099}" => "\"",
         "Ω" => "Ohm",
         "µ" | "μ" => "u",
         "\u{FFFD}" => "?",

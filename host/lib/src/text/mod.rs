@@ -64,22 +64,25 @@ impl Charset {
         let normal: String =
             if has_width_form { cluster.nfkc().collect() } else { cluster.nfc().collect() };
         let Some(first) = normal.chars().find(|&each| is_visible(each)) else { return };
-        if let Some(codes) = rom::kana(self.rom, first) {
-            cells.extend(codes.map(Cell::Code));
-        } else if let Some(code) = rom::code(self.rom, first) {
-            cells.push(Cell::Code(code));
-        } else if first.is_whitespace() {
-            // Not a place to wrap at: most of these are no-break spaces.
-            cells.push(Cell::Code(b' '));
-        } else if let Some(glyph) = font::glyph(self, first) {
-            let rank = if first == char::REPLACEMENT_CHARACTER { Rank::Mark } else { Rank::Letter };
-            cells.push(self.drawn(glyph, rank, &self.spell(&first.to_string())));
-        } else {
-            match &self.spell(&normal)[..] {
-                [] => self.shape_cluster("\u{FFFD}", cells),
+        let parts = alike::kana(first).unwrap_or_else(|| vec![first]);
+        match parts.into_iter().map(|part| self.own_cell(part)).collect::<Option<Vec<_>>>() {
+            Some(own) => cells.extend(own),
+            None => match &self.spell(&normal)[..] {
+                [] => cells.extend(self.own_cell(char::REPLACEMENT_CHARACTER)),
                 codes => cells.extend(codes.iter().map(|&code| Cell::Code(code))),
-            }
+            },
         }
+    }
+
+    /// The cell that shows the character itself, from the ROM or the built-in font.
+    fn own_cell(self, character: char) -> Option<Cell> {
+        // Not a place to wrap at: most other spaces are no-break spaces.
+        let space = character.is_whitespace().then_some(b' ');
+        if let Some(code) = rom::code(self.rom, character).or(space) {
+            return Some(Cell::Code(code));
+        }
+        let rank = if character == char::REPLACEMENT_CHARACTER { Rank::Mark } else { Rank::Letter };
+        Some(self.drawn(font::glyph(self, character)?, rank, &self.spell(&character.to_string())))
     }
 
     /// A transliteration in the ROM's codes, or none.

@@ -17,7 +17,7 @@ const A00: Chart = &[
     (0xF0, "  θ∞ΩüΣπ  千万円÷ █"),
 ];
 /// Characters that pass for those at these codes.
-const A00_ALSO: &[(char, u8)] = &[('ß', 0xE2), ('·', 0xA5), ('ﾟ', 0xDF), ('゛', 0xDE), ('゜', 0xDF)];
+const A00_ALSO: &[(char, u8)] = &[('ß', 0xE2), ('·', 0xA5), ('\u{309A}', 0xDF)];
 
 /// The same table's second chart. D8 and F8, the Latin-1 places of Ø and ø, are drawn as phi.
 const A02: Chart = &[
@@ -86,17 +86,6 @@ fn table(rom: Rom) -> &'static Table {
 pub fn code(rom: Rom, character: char) -> Option<u8> {
     let codes = &table(rom).codes;
     codes.get(&character).or_else(|| codes.get(&alike(character))).copied()
-}
-
-/// The codes for a kana: two if it is voiced. Hiragana are shown as katakana.
-pub fn kana(rom: Rom, character: char) -> Option<impl Iterator<Item = u8>> {
-    let katakana = match character {
-        'ぁ'..='ゖ' => char::from_u32(u32::from(character) + ('ァ' as u32 - 'ぁ' as u32))?,
-        'ァ'..='ヺ' => character,
-        _ => return None,
-    };
-    let codes: Option<Vec<_>> = katakana.nfd().map(|part| code(rom, part)).collect();
-    codes.map(Vec::into_iter)
 }
 
 /// The character at a code.

@@ -1,0 +1,201 @@
+//! Values on the command line, and the names by which they are printed again.
+
+use anyhow::{Result, bail};
+use encoding_rs::Encoding;
+use lcdbridge::{
+    Address, Align, BusWidth, Controller, Figure, Figures, Font, Level, LineMode, Position,
+    ReadWriteLine, Rom, Run, Screen, StartupScreen, Timing,
+};
+use std::{str::FromStr, time::Duration};
+
+/// Each value of a type, by name.
+pub type Names<T> = &'static [(&'static str, T)];
+
+pub const ROMS: Names<Rom> = &[("a00", Rom::A00), ("a02", Rom::A02), ("cyrillic", Rom::Cyrillic)];
+pub const FONTS: Names<Font> = &[("5x8", Font::Dots5x8), ("5x10", Font::Dots5x10)];
+pub const READ_WRITE: Names<ReadWriteLine> =
+    &[("detect", ReadWriteLine::Detect), ("grounded", ReadWriteLine::Grounded)];
+const PROFILES: Names<Timing> =
+    &[("standard", Timing::Standard), ("slow", Timing::Slow), ("ws0010", Timing::Ws0010)];
+
+/// A cell as typed. Only the bridge knows the valid range, so any number is taken here.
+#[derive(Clone, Copy, Default)]
+pub struct Place(i64, i64);
+
+impl FromStr for Place {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let place = |(row, column): (&str, &str)| {
+            Some(Self(row.trim().parse().ok()?, column.trim().parse().ok()?))
+        };
+        text.split_once(',').and_then(place).ok_or("write a row and a column, from 0, such as 1,4")
+    }
+}
+
+impl Place {
+    pub fn on(self, screen: &Screen) -> Result<Position> {
+        let Self(row, column) = self;
+        let (rows, columns) = (screen.rows(), screen.columns());
+        match (u8::try_from(row), u8::try_from(column)) {
+            (Ok(row), Ok(column)) if row < rows && column < columns => Ok(Position { row, column }),
+            _ => bail!(
+                "position {row},{column} is off the screen; rows are 0 to {} and columns 0 to {}",
+                rows - 1,
+                columns - 1
+            ),
+        }
+    }
+}
+
+/// Checks a number against a range that depends on the bridge.
+pub fn within(what: &str, number: i64, least: u8, most: u8) -> Result<u8> {
+    match u8::try_from(number) {
+        Ok(number) if (least..=most).contains(&number) => Ok(number),
+        _ => bail!("{what} cannot be {number}; the range is {least} to {most}"),
+    }
+}
+
+pub fn name_of<T: PartialEq>(names: Names<T>, value: T) -> &'static str {
+    names.iter().find(|(_, each)| *each == value).map_or("unknown", |(name, _)| name)
+}
+
+fn choose<T: Copy>(names: &[(&str, T)], text: &str) -> Result<T, String> {
+    let found = names.iter().find(|(name, _)| name.eq_ignore_ascii_case(text));
+    let choices = || names.iter().map(|(name, _)| *name).collect::<Vec<_>>().join(", ");
+    found.map(|&(_, value)| value).ok_or_else(|| format!("use one of {}", choices()))
+}
+
+pub fn rom(text: &str) -> Result<Rom, String> {
+    choose(ROMS, text)
+}
+
+pub fn font(text: &str) -> Result<Font, String> {
+    choose(FONTS, text)
+}
+
+pub fn read_write(text: &str) -> Result<ReadWriteLine, String> {
+    choose(READ_WRITE, text)
+}
+
+pub fn bus(text: &str) -> Result<BusWidth, String> {
+    choose(&[("4", BusWidth::Four), ("8", BusWidth::Eight)], text)
+}
+
+pub fn lines(text: &str) -> Result<LineMode, String> {
+    choose(&[("1", LineMode::One), ("2", LineMode::Two)], text)
+}
+
+pub fn controller(text: &str) -> Result<Controller, String> {
+    choose(&[("1", Controller::First), ("2", Controller::Second)], text)
+}
+
+pub fn big_rows(text: &str) -> Result<u8, String> {
+    choose(&[("2", 2), ("4", 4)], text)
+}
+
+pub fn align(text: &str) -> Result<Align, String> {
+    let names = [("left", Align::Left), ("center", Align::Center), ("right", Align::Right)];
+    choose(&names, if text == "centre" { "center" } else { text })
+}
+
+pub fn startup(text: &str) -> Result<StartupScreen, String> {
+    use StartupScreen::{Blank, Current, Keep};
+    choose(&[("current", Current), ("blank", Blank), ("keep", Keep)], text)
+}
+
+pub fn byte(text: &str) -> Result<u8, &'static str> {
+    let number = match text.to_ascii_lowercase().split_at_checked(2) {
+        Some(("0x", digits)) => u8::from_str_radix(digits, 16),
+        Some(("0b", digits)) => u8::from_str_radix(digits, 2),
+        _ => text.parse(),
+    };
+    number.map_err(|_| "the range is 0 to 255, or 0x00 to 0xFF")
+}
+
+/// A percentage, as a fraction.
+pub fn percent(text: &str) -> Result<f32, &'static str> {
+    let number = text.trim().trim_end_matches('%').parse::<f32>().ok();
+    number
+        .filter(|number| (0.0..=100.0).contains(number))
+        .map(|number| number / 100.0)
+        .ok_or("the range is 0 to 100")
+}
+
+pub fn level(text: &str) -> Result<Level, &'static str> {
+    match text {
+        "on" => Ok(Level(255)),
+        "off" => Ok(Level(0)),
+        _ => percent(text).map(|fraction| Level::from_percent((fraction * 100.0).round() as u8)),
+    }
+}
+
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse().ok().filter(|seconds| (0.2..=3600.0).contains(seconds));
+    seconds.map(Duration::from_secs_f64).ok_or("the range is 0.2 to 3600")
+}
+
+pub fn encoding(text: &str) -> Result<&'static Encoding, &'static str> {
+    let labels = [text.into(), text.replace('-', ""), text.replace("cp932", "shift_jis")];
+    let found = labels
+        .iter()
+        .find_map(|label: &String| Encoding::for_label_no_replacement(label.as_bytes()));
+    found.ok_or("use a name such as utf-8, utf-16le, latin1, windows-1250, koi8-r or shift_jis")
+}
+
+pub fn run(text: &str) -> Result<Run, String> {
+    let [row, column, length, chip, address] =
+        text.split(',').map(str::trim).collect::<Vec<_>>()[..]
+    else {
+        return Err("write five numbers, such as 1,0,40,2,0x40".into());
+    };
+    Ok(Run {
+        start: (byte(row)?, byte(column)?).into(),
+        length: byte(length)?,
+        controller: controller(chip).map_err(|_| "the controller is 1 or 2")?,
+        address: Address(byte(address)?),
+    })
+}
+
+fn fields(figures: &mut Figures) -> [(Figure, &mut u16); 5] {
+    [
+        (Figure::PowerOn, &mut figures.power_on_ms),
+        (Figure::Instruction, &mut figures.instruction_us),
+        (Figure::Clear, &mut figures.clear_us),
+        (Figure::EnableCycle, &mut figures.enable_cycle_ns),
+        (Figure::Gap, &mut figures.gap_us),
+    ]
+}
+
+pub fn timing(text: &str) -> Result<Timing, String> {
+    let mut timing = Timing::Standard;
+    for (index, item) in text.split(',').map(str::trim).enumerate() {
+        let Some((key, value)) = item.split_once('=') else {
+            timing = choose(PROFILES, item)
+                .map_err(|choices| format!("{choices}, or figures like gap-us=80"))?;
+            if index > 0 {
+                return Err("the profile goes first, as in slow,gap-us=200".into());
+            }
+            continue;
+        };
+        if timing == Timing::Ws0010 {
+            return Err("ws0010 has its own start-up sequence, and takes no changes".into());
+        }
+        let mut figures = timing.figures();
+        let (figure, field) =
+            fields(&mut figures).into_iter().find(|(figure, _)| figure.to_string() == key).ok_or(
+                "the figures are power-on-ms, instruction-us, clear-us, enable-cycle-ns and gap-us",
+            )?;
+        let (least, most) = figure.range().into_inner();
+        let value = value.parse().ok().filter(|value| figure.range().contains(value));
+        *field = value.ok_or(format!("the range of {figure} is {least} to {most}"))?;
+        timing = Timing::Custom(figures);
+    }
+    Ok(timing)
+}
+
+/// The text that [`timing`] reads back.
+pub fn timing_name(timing: Timing) -> String {
+    let Timing::Custom(mut figures) = timing else { return name_of(PROFILES, timing).into() };
+    fields(&mut figures).map(|(figure, value)| format!("{figure}={value}")).join(",")
+}

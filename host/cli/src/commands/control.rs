@@ -1,0 +1,75 @@
+//! `cursor`, `shift` and `raw`.
+
+use crate::{
+    args::{
+        Direction, Look, Raw,
+        values::{Names, Place, name_of, within},
+    },
+    output::Output,
+};
+use anyhow::Result;
+use lcdbridge::{Bridge, Controller, CursorStyle, RawAccess, Shift};
+use serde_json::json;
+
+const STYLES: Names<CursorStyle> = &[
+    ("off", CursorStyle::Hidden),
+    ("underline", CursorStyle::Underline),
+    ("blink", CursorStyle::Blink),
+    ("both", CursorStyle::Both),
+];
+
+pub fn cursor(bridge: &mut Bridge, look: Option<Look>, at: Option<Place>) -> Result<Output> {
+    let mut cursor = bridge.cursor()?;
+    if let Some(place) = at {
+        cursor.position = place.on(&bridge.screen())?;
+    }
+    cursor.style = match look {
+        Some(Look::Off) => CursorStyle::Hidden,
+        Some(Look::Underline) => CursorStyle::Underline,
+        Some(Look::Blink) => CursorStyle::Blink,
+        Some(Look::Both) => CursorStyle::Both,
+        None if at.is_some() && cursor.style == CursorStyle::Hidden => CursorStyle::Underline,
+        None => cursor.style,
+    };
+    let style = name_of(STYLES, cursor.style);
+    let json =
+        json!({ "row": cursor.position.row, "column": cursor.position.column, "style": style });
+    if look.is_none() && at.is_none() {
+        return Ok(Output::new(format!("{style} at {}", cursor.position), json));
+    }
+    bridge.set_cursor(cursor)?;
+    Ok(Output::new("", json))
+}
+
+pub fn shift(
+    bridge: &mut Bridge,
+    direction: Direction,
+    cells: i64,
+    controller: Option<Controller>,
+) -> Result<Output> {
+    let cells = within("the shift", cells, 0, bridge.settings().geometry.lines().length() - 1)?;
+    let shift = match direction {
+        Direction::Left => Shift::Left(cells),
+        Direction::Right => Shift::Right(cells),
+        Direction::Home => Shift::Home,
+    };
+    bridge.shift(shift, controller)?;
+    Ok(Output::default())
+}
+
+pub fn raw(bridge: &mut Bridge, controller: Controller, access: &Raw) -> Result<Output> {
+    let bytes = match access {
+        Raw::Instruction { bytes } => bridge.raw(controller, RawAccess::Instructions(bytes))?,
+        Raw::Write { bytes } => bridge.raw(controller, RawAccess::Write(bytes))?,
+        Raw::Read { count } => bridge.raw(controller, RawAccess::Read(*count))?,
+        Raw::Status => bridge.raw(controller, RawAccess::Status)?,
+        Raw::Resume => bridge.resume().map(|()| Vec::new())?,
+    };
+    if let (Raw::Status, &[status]) = (access, &bytes[..]) {
+        let (busy, address) = (status >= 0x80, status & 0x7F);
+        let text = format!("{}, address 0x{address:02X}", if busy { "busy" } else { "ready" });
+        return Ok(Output::new(text, json!({ "busy": busy, "address": address })));
+    }
+    let hex: Vec<_> = bytes.iter().map(|byte| format!("0x{byte:02X}")).collect();
+    Ok(Output::new(hex.join(" "), json!({ "bytes": bytes })))
+}

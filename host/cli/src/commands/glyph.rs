@@ -1,0 +1,76 @@
+//! `glyph`.
+
+use crate::{
+    args::{GlyphArgs, values::within},
+    input,
+    output::Output,
+};
+use anyhow::{Context, Result, ensure};
+use lcdbridge::{Bridge, Glyph, Refusal, Slot};
+use std::path::Path;
+
+/// The glyphs that the arguments describe.
+pub fn read(args: &GlyphArgs) -> Result<Vec<Glyph>> {
+    let path = match (&args.file, &args.source[..]) {
+        (Some(path), _) => path,
+        (None, []) => return Ok(Vec::new()),
+        (None, [only]) if is_file_name(only) => Path::new(only),
+        (None, rows) => {
+            let lines = rows
+                .iter()
+                .flat_map(|row| row.split([' ', ',', '/']))
+                .filter(|row| !row.is_empty());
+            let is_array = rows.iter().any(|row| row.contains('{'));
+            let text = if is_array { rows.join(" ") } else { lines.collect::<Vec<_>>().join("\n") };
+            return Ok(vec![text.parse().context("in the glyph's rows, one to a line")?]);
+        }
+    };
+    let mut found = input::glyphs(path, args.decoding.encoding)?;
+    if let Some(wanted) = &args.name {
+        let names: Vec<_> = found.iter().take(20).map(|(name, _)| name.clone()).collect();
+        found.retain(|(name, _)| name == wanted);
+        ensure!(
+            !found.is_empty(),
+            "no glyph is named '{wanted}'; the names are {}",
+            names.join(", ")
+        );
+    }
+    Ok(found.into_iter().map(|(_, glyph)| glyph).collect())
+}
+
+/// A missing file is better reported as that than as a bad row.
+fn is_file_name(word: &str) -> bool {
+    let is_in_rows = |each: char| each.is_ascii_hexdigit() || "xX#.,/ {}\n".contains(each);
+    word == "-" || Path::new(word).is_file() || !word.contains('{') && !word.chars().all(is_in_rows)
+}
+
+/// Checks everything first, so that a refusal leaves every slot as it was.
+pub fn define(bridge: &mut Bridge, glyphs: &[Glyph], args: &GlyphArgs) -> Result<Output> {
+    let font = bridge.settings().geometry.font();
+    let first = within("the slot", args.slot, 0, font.slots() - 1)?;
+    if args.release {
+        bridge.release_glyph(Slot(first))?;
+        return Ok(Output::default());
+    }
+    ensure!(
+        glyphs.len() <= (font.slots() - first).into(),
+        "{} glyphs do not fit in slots {first} to {}; choose one with --name",
+        glyphs.len(),
+        font.slots() - 1
+    );
+    if glyphs.iter().any(|glyph| glyph.rows().len() > font.height().into()) {
+        return Err(Refusal::GlyphHeight { most: font.height() }.into());
+    }
+    let mut screen = bridge.screen().transparent();
+    let position = args.at.map(|place| place.on(&screen)).transpose()?;
+    let mut codes = Vec::new();
+    for (slot, glyph) in (first..).map(Slot).zip(glyphs) {
+        bridge.define_glyph(slot, glyph)?;
+        codes.push(slot.code(font));
+    }
+    if let Some(position) = position {
+        screen.codes(position, &codes);
+        bridge.present(&screen)?;
+    }
+    Ok(Output::new("", serde_json::json!({ "codes": codes })))
+}

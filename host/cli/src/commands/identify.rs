@@ -1,0 +1,55 @@
+//! `identify`: no instruction reports the ROM, so the user's eyes must.
+
+use crate::{
+    args::values::{ROMS, name_of},
+    output::{Output, say, table},
+    target::Target,
+};
+use anyhow::{Result, bail};
+use lcdbridge::Rom;
+use serde_json::json;
+use std::io::{self, IsTerminal};
+
+/// Codes at which every ROM differs, after one that all share.
+const CODES: [u8; 7] = [b'A', b' ', 0x5C, b' ', 0xE4, b' ', 0xB1];
+const LOOKS: [(Rom, &str, &str); 3] = [
+    (Rom::A00, "A ¥ µ ｱ", "Japanese, the commonest"),
+    (Rom::A02, "A \\ ä ±", "European"),
+    (Rom::Cyrillic, "A ¢ ф Я", "English and Russian"),
+];
+
+pub fn run(target: &mut Target, may_ask: bool) -> Result<Output> {
+    let mut screen = target.bridge.screen();
+    screen.codes((0, 0), &CODES);
+    screen.put((1, 0), "Which ROM is it?");
+    target.bridge.present(&screen)?;
+
+    let rows = (1..).zip(LOOKS).map(|(number, (rom, look, about))| {
+        [format!("  {number}"), look.into(), name_of(ROMS, rom).into(), about.into()]
+    });
+    let question = format!("Which of these does the top row of the LCD show?\n\n{}", table(rows));
+    if !(may_ask && io::stdin().is_terminal() && io::stdout().is_terminal()) {
+        let choice =
+            |(rom, look, _): (Rom, &str, &str)| json!({ "rom": name_of(ROMS, rom), "shows": look });
+        let text = format!(
+            "{question}\nSet that one, for example with `lcdbridge config save --rom a02`."
+        );
+        return Ok(Output::new(text, json!({ "choices": LOOKS.map(choice) })));
+    }
+    target.draw_for_good()?;
+    say(format_args!("{question}\nType its number, or nothing to leave the setting alone:"));
+    let mut answer = String::new();
+    io::stdin().read_line(&mut answer)?;
+    let rom = match answer.trim().parse::<usize>() {
+        Ok(number @ 1..=3) => LOOKS[number - 1].0,
+        _ if answer.trim().is_empty() => return Ok(Output::default()),
+        _ => bail!("'{}' is not a choice; run this again and type 1, 2 or 3", answer.trim()),
+    };
+    let mut settings = target.bridge.settings().clone();
+    settings.rom = rom;
+    target.bridge.configure(settings)?;
+    target.bridge.write("21°C 45µs\nGröße \\~")?;
+    let text =
+        format!("The ROM is now {}. Keep that with `lcdbridge config save`.", name_of(ROMS, rom));
+    Ok(Output::new(text, json!({})))
+}

@@ -1,0 +1,103 @@
+//! The commands that only print: `list`, `info`, `read` and `modules`.
+
+use super::config;
+use crate::{
+    args::values::{FONTS, name_of},
+    output::{Output, note, table},
+};
+use anyhow::Result;
+use lcdbridge::{Bridge, Error, Health, Info, Level, Preset, Wiring};
+use serde_json::json;
+
+pub fn list() -> Output {
+    let bridges = lcdbridge::list();
+    if bridges.is_empty() {
+        note(Error::NoBridge);
+    }
+    listing(
+        bridges.into_iter().map(|bridge| (bridge.port, bridge.text_port, bridge.serial)).collect(),
+    )
+}
+
+pub fn list_simulated(bridge: &mut Bridge) -> Result<Output> {
+    Ok(listing(vec![("simulator".into(), None, Some(bridge.info()?.serial.to_string()))]))
+}
+
+fn listing(bridges: Vec<(String, Option<String>, Option<String>)>) -> Output {
+    let object =
+        |(port, text, serial): &_| json!({ "port": port, "text_port": text, "serial": serial });
+    let json = json!({ "bridges": bridges.iter().map(object).collect::<Vec<_>>() });
+    let heading =
+        (!bridges.is_empty()).then(|| ["PORT", "TEXT PORT", "SERIAL NUMBER"].map(String::from));
+    let rows = bridges.into_iter().map(|(port, text, serial)| {
+        [Some(port), text, serial].map(|cell| cell.unwrap_or("-".into()))
+    });
+    Output::new(table(heading.into_iter().chain(rows)), json)
+}
+
+pub fn info(bridge: &mut Bridge) -> Result<Output> {
+    let info = bridge.info()?;
+    let (settings_rows, settings) = config::describe(&info);
+    let wiring = match info.wiring {
+        Wiring::Wired => "wired",
+        Wiring::Grounded => "grounded",
+        Wiring::Unknown => "unknown",
+    };
+    let rows = [
+        ("board", info.board.to_string()),
+        ("serial", info.serial.to_string()),
+        ("firmware", format!("{} (protocol {})", info.firmware, info.protocol)),
+        ("module", module_state(&info, wiring)),
+        ("repairs", info.repairs.to_string()),
+        ("bad frames", info.bad_frames.to_string()),
+        ("last reset", info.reset.to_string()),
+    ];
+    let json = json!({
+        "board": &info.board[..], "serial": &info.serial[..], "firmware": &info.firmware[..],
+        "protocol": info.protocol, "wiring": wiring, "repairs": info.repairs,
+        "controllers": info.health.iter().map(Health::to_string).collect::<Vec<_>>(),
+        "bad_frames": info.bad_frames, "reset": info.reset.to_string(),
+        "settings": settings, "saved": info.saved,
+    });
+    let rows = rows.into_iter().map(|(key, value)| [key.into(), value]);
+    Ok(Output::new(table(rows.chain(settings_rows)), json))
+}
+
+fn module_state(info: &Info, wiring: &str) -> String {
+    if info.health.iter().all(|&health| health == Health::Missing) {
+        return "no LCD found; run `lcdbridge doctor`".into();
+    }
+    match info.health.iter().position(|health| health.is_faulty()) {
+        Some(index) => {
+            format!("controller {} is {}; run `lcdbridge doctor`", index + 1, info.health[index])
+        }
+        None => format!("ready, R/W {wiring}"),
+    }
+}
+
+pub fn read(bridge: &mut Bridge) -> Result<Output> {
+    let readout = bridge.read()?;
+    Ok(Output::new(
+        readout.text.join("\n"),
+        json!({ "codes": readout.codes, "text": readout.text }),
+    ))
+}
+
+pub fn level(name: &str, level: Level) -> Output {
+    Output::new(format!("{}%", level.percent()), json!({ name: level.percent() }))
+}
+
+pub fn modules() -> Output {
+    let font = |preset: &Preset| name_of(FONTS, preset.geometry().font());
+    let mut rows = vec![["SIZE", "FONT", "PART NUMBERS"].map(String::from)];
+    for preset in Preset::ALL {
+        let mut lines = preset.parts().chunks(5).map(|parts| parts.join("  "));
+        rows.push([preset.name().into(), font(preset).into(), lines.next().unwrap_or_default()]);
+        rows.extend(lines.map(|parts| [String::new(), String::new(), parts]));
+    }
+    let object = |preset: &Preset| json!({ "size": preset.name(), "font": font(preset), "parts": preset.parts() });
+    Output::new(
+        table(rows),
+        json!({ "modules": Preset::ALL.iter().map(object).collect::<Vec<_>>() }),
+    )
+}

@@ -1,0 +1,36 @@
+//! `sim`: a virtual bridge for other programs to talk to.
+
+use crate::{
+    args::Global,
+    live::{catch_signals, must_stop},
+    output::{Output, note},
+    target::Display,
+};
+use anyhow::Result;
+use lcdbridge_sim::{Server, Simulator, Spec};
+use std::{
+    path::Path,
+    time::{Duration, Instant},
+};
+
+const FRAME: Duration = Duration::from_millis(40);
+
+pub fn run(global: &Global, spec: &Spec, link: &Path, text_link: Option<&Path>) -> Result<bool> {
+    catch_signals()?;
+    let mut simulator = Simulator::new(spec);
+    let mut display = Display::new(global, spec, &mut simulator)?;
+    let mut server = Server::new(link, text_link)?;
+    note(format_args!(
+        "try `lcdbridge --device {} write Hello`; stop this with Ctrl-C",
+        link.display()
+    ));
+    let mut drawn = Instant::now();
+    while !must_stop() {
+        server.turn(&mut simulator)?;
+        if drawn.elapsed() >= FRAME {
+            display.draw(&mut simulator)?;
+            drawn = Instant::now();
+        }
+    }
+    display.finish(&mut simulator, Ok(Output::default()))
+}
