@@ -1,0 +1,143 @@
+//! The SAMD21 round its CPU: memory, and the peripherals that the image uses.
+
+mod bus;
+pub mod clocks;
+pub mod flash;
+mod lights;
+mod port;
+mod timers;
+pub mod usb;
+
+use crate::{Corner, Failure, Problem, board::Wires, time::Ticks};
+use clocks::{Clocks, ResetCause};
+use lcdbridge_sim::model::Module;
+use rp2040_emu::{bus::ppb::Ppb, core::Nvic};
+
+pub const RAM_START: u32 = 0x2000_0000;
+pub const RAM_SIZE: usize = 32 * 1024;
+
+/// One access to a register: its offset in its peripheral, and its width in bytes.
+type Access = (u32, usize);
+
+pub struct Chip {
+    pub now: Ticks,
+    pub ram: Box<[u8; RAM_SIZE]>,
+    pub flash: flash::Flash,
+    pub usb: usb::Usb,
+    pub module: Module,
+    pub private_bus: Ppb,
+    pub failure: Option<Failure>,
+    pub asks_for_reset: Option<ResetCause>,
+    /// The instruction that is running, and whether it went to the single-cycle I/O port.
+    pub pc: u32,
+    pub used_io_port: bool,
+    /// Cycles that a word of flash costs in this corner.
+    pub flash_wait: u64,
+    corner: Corner,
+    ticks_per_cycle: Ticks,
+    interrupts: Nvic,
+    clocks: Clocks,
+    port: port::Port,
+    lights: lights::Lights,
+    sys_tick: timers::SysTick,
+    watchdog: timers::Watchdog,
+}
+
+impl Chip {
+    pub fn new(flash: flash::Flash, module: Module, wires: Wires, corner: Corner) -> Self {
+        // RAM comes up holding anything.
+        let mut ram = Box::new([0; RAM_SIZE]);
+        fastrand::Rng::with_seed(0).fill(&mut ram[..]);
+        let mut chip = Self {
+            now: 0,
+            ram,
+            flash,
+            usb: Default::default(),
+            module,
+            private_bus: Ppb::new(),
+            failure: None,
+            asks_for_reset: None,
+            pc: 0,
+            used_io_port: false,
+            flash_wait: 0,
+            corner,
+            ticks_per_cycle: 1,
+            interrupts: Nvic::default(),
+            clocks: Clocks::after(ResetCause::PowerOn),
+            port: port::Port::new(wires),
+            lights: Default::default(),
+            sys_tick: Default::default(),
+            watchdog: Default::default(),
+        };
+        chip.reset(ResetCause::PowerOn);
+        chip
+    }
+
+    /// Resets every peripheral. RAM and flash stay as they are.
+    pub fn reset(&mut self, cause: ResetCause) {
+        self.clocks = Clocks::after(cause);
+        self.port = port::Port::new(self.port.wires);
+        self.flash.reset_controller();
+        (self.usb, self.lights, self.sys_tick, self.watchdog, self.asks_for_reset) =
+            Default::default();
+        self.private_bus = Ppb::new();
+        self.drive_module();
+        if let Err(problem) = self.follow_clocks() {
+            self.fail(problem, 0);
+        }
+    }
+
+    #[inline]
+    pub fn spend(&mut self, cycles: u64) {
+        self.now += cycles * self.ticks_per_cycle;
+    }
+
+    /// Ends the run, unless an earlier failure has.
+    #[cold]
+    pub fn fail(&mut self, problem: Problem, address: u32) {
+        self.failure.get_or_insert(Failure { problem, address, pc: self.pc });
+    }
+
+    /// The first half-word of the instruction at an address, at no cost in time.
+    #[inline]
+    pub fn opcode(&self, address: u32) -> u16 {
+        let (memory, offset) = match address.checked_sub(RAM_START) {
+            Some(offset) => (&self.ram[..], offset as usize),
+            None => (&self.flash.bytes[..], address as usize),
+        };
+        memory.get(offset..offset + 2).map_or(0, |bytes| u16::from_le_bytes([bytes[0], bytes[1]]))
+    }
+
+    pub fn watchdog_has_expired(&self) -> bool {
+        self.watchdog.deadline.is_some_and(|deadline| self.now >= deadline)
+    }
+
+    /// The share of time for which the backlight's pin is high.
+    pub fn backlight(&self) -> f32 {
+        self.port.wires.backlight.map_or(0.0, |pin| match self.port.function(pin) {
+            Some(function) => self.lights.duty(pin, function),
+            None => f32::from(u8::from(self.port.output(pin) == Some(true))),
+        })
+    }
+
+    /// The voltage on the contrast pin, if the DAC drives it.
+    pub fn contrast_volts(&self) -> Option<f32> {
+        let pin = self.port.wires.contrast?;
+        self.lights.volts(pin, self.port.function(pin)?)
+    }
+
+    fn drive_module(&mut self) {
+        self.module.set_pins(crate::time::duration(self.now), self.port.module_pins());
+    }
+
+    /// Takes up the speed and the wait states that the registers now give.
+    fn follow_clocks(&mut self) -> Result<(), Problem> {
+        let hertz = self.clocks.cpu_hertz().ok_or(Problem::NoClock("the CPU"))?;
+        if hertz > 24_000_000 && self.flash.wait_states() == 0 {
+            return Err(Problem::NoWaitState);
+        }
+        self.ticks_per_cycle = crate::time::TICKS_PER_SECOND / u64::from(hertz);
+        self.flash_wait = if self.corner == Corner::Slow { self.flash.wait_states() } else { 0 };
+        Ok(())
+    }
+}

@@ -1,0 +1,117 @@
+//! The lines to the module.
+
+use crate::{
+    board::Samd21,
+    boards::BOARD,
+    port::{A, Mode},
+};
+use lcdbridge_core::board::{Pins, Pull, Register, Transfer};
+use lcdbridge_protocol::Controller;
+
+const DATA: u32 = spread(0xFF);
+
+/// Port bits for each value of the low nibble, and of the high one. In RAM, like their readers.
+// SAFETY: the start-up code fills all of `.data` before `main`.
+#[unsafe(link_section = ".data.nibbles")]
+static NIBBLES: [[u32; 16]; 2] = {
+    let mut table = [[0; 16]; 2];
+    let mut nibble = 0;
+    while nibble < 16 {
+        table[0][nibble] = spread(nibble as u8);
+        table[1][nibble] = spread((nibble as u8) << 4);
+        nibble += 1;
+    }
+    table
+};
+
+/// The bits of port A for a set of data lines.
+const fn spread(lines: u8) -> u32 {
+    let (mut pins, mut line) = (0, 0);
+    while line < 8 {
+        pins |= BOARD.data[line] * (lines as u32 >> line & 1);
+        line += 1;
+    }
+    pins
+}
+
+#[inline(always)]
+fn look_up(lines: u8) -> u32 {
+    let low = if const { spread(0x0F) == 0 } { 0 } else { NIBBLES[0][usize::from(lines & 0x0F)] };
+    low | NIBBLES[1][usize::from(lines >> 4)]
+}
+
+/// Takes the control lines low, before anything slow is done.
+pub fn set_up() {
+    for pin in [BOARD.enable[0], BOARD.enable[1], BOARD.register_select, BOARD.read_write] {
+        pin.set(false);
+        pin.group.make_outputs(pin.mask());
+        pin.configure(Mode::Digital { pulled: false });
+    }
+    A.raise(DATA);
+    A.configure(DATA, Mode::Digital { pulled: true });
+    A.sample_continuously();
+}
+
+impl Pins for Samd21 {
+    #[inline(always)]
+    fn set_register(&mut self, register: Register) {
+        BOARD.register_select.set(register == Register::Data);
+    }
+
+    #[inline(always)]
+    fn set_transfer(&mut self, transfer: Transfer) {
+        BOARD.read_write.set(transfer == Transfer::Read);
+    }
+
+    #[inline(always)]
+    fn set_enable(&mut self, controller: Controller, high: bool) {
+        let pin = if controller == Controller::First { BOARD.enable[0].mask() } else { BOARD.enable[1].mask() };
+        if high { A.raise(pin) } else { A.lower(pin) }
+    }
+
+    #[inline(always)]
+    fn drive(&mut self, levels: u8) {
+        let high = look_up(levels);
+        A.raise(high);
+        A.lower(DATA ^ high);
+        A.make_outputs(DATA);
+    }
+
+    #[inline(always)]
+    fn release(&mut self) {
+        A.make_inputs(DATA);
+        A.raise(DATA);
+    }
+
+    #[inline(always)]
+    fn sample(&mut self) -> u8 {
+        let pins = A.levels();
+        // Spelt out, so that a caller who wants one line pays for one.
+        macro_rules! gather {
+            ($($line:literal)*) => { $(u8::from(pins & BOARD.data[$line] == BOARD.data[$line]) << $line)|* };
+        }
+        gather!(0 1 2 3 4 5 6 7)
+    }
+
+    fn hold_low(&mut self, lines: u8, others: Pull) {
+        let low = look_up(lines);
+        A.configure(DATA, Mode::Digital { pulled: others == Pull::Up });
+        A.make_inputs(DATA ^ low);
+        A.raise(DATA ^ low);
+        A.lower(low);
+        A.make_outputs(low);
+    }
+
+    #[inline(always)]
+    fn without_delay<T>(&mut self, cycles: impl FnOnce(&mut Self) -> T) -> T {
+        from_ram(self, cycles)
+    }
+}
+
+/// Flash has a wait state, which would stretch every pause by a third.
+// SAFETY: the start-up code fills all of `.data` before `main`, and RAM is executable.
+#[unsafe(link_section = ".data.bus")]
+#[inline(never)]
+fn from_ram<T>(board: &mut Samd21, cycles: impl FnOnce(&mut Samd21) -> T) -> T {
+    cycles(board)
+}

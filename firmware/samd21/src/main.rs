@@ -1,0 +1,52 @@
+//! The lcdbridge image for SAMD21 boards: brings the chip up, and runs the core for ever.
+//!
+//! It uses no interrupts, so nothing can stretch a bus cycle.
+
+#![no_std]
+#![no_main]
+
+mod board;
+mod boards;
+mod bus;
+mod clock;
+mod flash;
+mod lights;
+mod port;
+mod reset;
+mod usb;
+
+use atsamd_hal::{clock::GenericClockController, gpio, pac};
+use board::Samd21;
+use boards::BOARD;
+use lcdbridge_core::{Device, board::Identity};
+
+#[cortex_m_rt::entry]
+fn main() -> ! {
+    let (mut board, identity) = bring_up().unwrap_or_else(|| reset::after_panic());
+    let mut device = Device::new(&mut board, identity);
+    loop {
+        device.step(&mut board);
+    }
+}
+
+/// Each `?` is something that can be claimed only once, and this is the only claim.
+#[inline(never)]
+fn bring_up() -> Option<(Samd21, Identity)> {
+    let mut chip = pac::Peripherals::take()?;
+    let core = pac::CorePeripherals::take()?;
+    bus::set_up();
+    // Locked to USB's frames, so no board needs a crystal.
+    let mut clocks = GenericClockController::with_internal_32kosc(
+        chip.gclk,
+        &mut chip.pm,
+        &mut chip.sysctrl,
+        &mut chip.nvmctrl,
+    );
+    let reset = reset::cause(&chip.pm);
+    let watchdog = reset::Watchdog::start(chip.wdt, &mut clocks)?;
+    let lights = lights::Lights::new(chip.tcc0, chip.dac, &mut clocks, &mut chip.pm)?;
+    let serial = usb::serial_number()?;
+    let usb = usb::Usb::new(chip.usb, gpio::Pins::new(chip.port), &mut clocks, &mut chip.pm, serial)?;
+    let board = Samd21::new(clock::SysTick::new(core.SYST), usb, flash::Nvm::new(chip.nvmctrl), lights, watchdog);
+    Some((board, Identity { board: BOARD.name, serial, widest_bus: BOARD.widest_bus(), reset }))
+}

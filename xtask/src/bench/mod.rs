@@ -1,0 +1,135 @@
+//! Drawing speed in virtual time: the image in the emulator's slow corner, beside other drivers.
+
+pub mod host;
+mod image;
+mod peers;
+pub mod profile;
+mod wires;
+
+use anyhow::{Result, ensure};
+use serde_json::json;
+use std::time::Duration;
+
+const US: &str = "lcdbridge";
+/// Redraws behind each figure. Their median is reported, since upkeep falls into a few.
+const REDRAWS: usize = 21;
+
+/// One driver's result in one case.
+struct Figure {
+    case: &'static str,
+    driver: &'static str,
+    time: Duration,
+    /// The time that the controller itself needs.
+    limit: Duration,
+    /// Instructions and data writes.
+    writes: u64,
+    violations: usize,
+}
+
+impl Figure {
+    fn ratio(&self) -> Option<f64> {
+        (!self.limit.is_zero()).then(|| self.time.div_duration_f64(self.limit))
+    }
+}
+
+/// Ten clocks for each instruction.
+fn limit(instructions: u32, khz: u32) -> Duration {
+    Duration::from_millis(10) * instructions / khz
+}
+
+/// The code in a cell of the `round`th screen. Each differs from the screen before.
+fn code(round: usize, row: usize, column: usize) -> u8 {
+    b'A' + ((round + 7 * row + column) % 26) as u8
+}
+
+/// Whether a glass shows the `round`th screen.
+fn shows_round(codes: &[Vec<u8>], round: usize) -> bool {
+    codes.iter().enumerate().all(|(row, line)| {
+        line.iter().enumerate().all(|(column, &each)| each == code(round, row, column))
+    })
+}
+
+fn median<T: Ord + Copy + Default>(mut samples: Vec<T>) -> T {
+    samples.sort();
+    samples.get(samples.len() / 2).copied().unwrap_or_default()
+}
+
+/// Prints every figure, and fails if any of lcdbridge's misses its target.
+pub fn run(as_json: bool) -> Result<()> {
+    let mut figures = image::measure()?;
+    for case in ["20x4-8bit", "20x4-4bit"] {
+        let after =
+            figures.iter().position(|figure| figure.case == case).map_or(0, |ours| ours + 1);
+        figures.splice(after..after, peers::measure(case)?);
+    }
+    let micros = |time: Duration| (time.as_secs_f64() * 1e7).round() / 10.0;
+    if as_json {
+        let object = |figure: &Figure| {
+            json!({
+                "case": figure.case, "driver": figure.driver, "us": micros(figure.time),
+                "limit_us": micros(figure.limit), "writes": figure.writes, "violations": figure.violations,
+            })
+        };
+        println!("{}", figures.iter().map(object).collect::<serde_json::Value>());
+    } else {
+        println!(
+            "{:16}{:16}{:>10}{:>10}{:>9}{:>8}{:>12}",
+            "case", "driver", "µs", "limit", "ratio", "writes", "violations"
+        );
+        for figure in &figures {
+            let Figure { case, driver, writes, violations, .. } = figure;
+            let (time, limit) = (micros(figure.time), micros(figure.limit));
+            let ratio = figure
+                .ratio()
+                .filter(|_| *case != "one-cell")
+                .map_or("-".into(), |ratio| format!("{ratio:.3}"));
+            println!(
+                "{case:16}{driver:16}{time:10.1}{limit:10.1}{ratio:>9}{writes:8}{violations:12}"
+            );
+        }
+    }
+    let missed = missed_targets(&figures);
+    ensure!(missed.is_empty(), "lcdbridge misses its target in {}", missed.join(", "));
+    Ok(())
+}
+
+fn missed_targets(figures: &[Figure]) -> Vec<&'static str> {
+    let meets_target = |ours: &Figure| {
+        let within = |most| ours.ratio().is_some_and(|ratio| ratio <= most);
+        let mut peers = figures.iter().filter(|peer| peer.case == ours.case && peer.driver != US);
+        match ours.case {
+            "20x4-8bit" => within(1.12),
+            "20x4-4bit" => within(1.20) && peers.all(|peer| ours.time < peer.time),
+            "40x4-4bit" => within(1.30),
+            "20x4-stream" => within(1.35),
+            "one-cell" => ours.writes <= 2 && ours.time <= Duration::from_micros(1500),
+            "unchanged" => ours.writes == 0,
+            _ => true,
+        }
+    };
+    let ours = figures.iter().filter(|figure| figure.driver == US);
+    ours.filter(|figure| figure.violations > 0 || !meets_target(figure))
+        .map(|figure| figure.case)
+        .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_slow_run_a_violation_and_a_faster_peer_each_miss_the_target() {
+        let figure = |driver, micros, violations| Figure {
+            case: "20x4-4bit",
+            driver,
+            time: Duration::from_micros(micros),
+            limit: limit(81, 270),
+            writes: 81,
+            violations,
+        };
+        assert_eq!(missed_targets(&[figure(US, 3599, 0), figure("lcd", 3600, 9)]), [""; 0]);
+        assert_eq!(missed_targets(&[figure(US, 3601, 0)]), ["20x4-4bit"]);
+        assert_eq!(missed_targets(&[figure(US, 3100, 1)]), ["20x4-4bit"]);
+        assert_eq!(missed_targets(&[figure(US, 3100, 0), figure("lcd", 3099, 0)]), ["20x4-4bit"]);
+    }
+}

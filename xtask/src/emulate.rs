@@ -1,0 +1,84 @@
+//! Serves the running image to other programs.
+
+use crate::image;
+use anyhow::Result;
+use lcdbridge_emulator::{Board, Emulator, Setup};
+use lcdbridge_sim::{Rig, Server, Spec};
+use std::{
+    fs,
+    path::{Path, PathBuf},
+    sync::atomic::{AtomicBool, Ordering},
+};
+
+/// Where the emulated board meets other programs.
+#[derive(clap::Args)]
+pub struct Links {
+    /// Where to link the command port
+    #[arg(long, value_name = "PATH")]
+    pub link: PathBuf,
+    /// Where to link the text port
+    #[arg(long, value_name = "PATH")]
+    pub text_link: Option<PathBuf>,
+    /// A folder that stands for the bootloader's drive, for `cargo xtask flash --drive`
+    #[arg(long, value_name = "FOLDER")]
+    pub drive: Option<PathBuf>,
+}
+
+/// Serves a board and draws its glass, until Ctrl-C.
+pub fn run(board: Board, spec: Spec, links: &Links) -> Result<()> {
+    static STOP: AtomicBool = AtomicBool::new(false);
+    let mut view = lcdbridge::sim::view(spec.settings().rom);
+    let cable = image::boot(Setup::new(board, spec))?;
+    ctrlc::set_handler(|| STOP.store(true, Ordering::SeqCst))?;
+    eprintln!(
+        "The {board} image is running. Try `lcdbridge --device {} write Hello`; stop with Ctrl-C.",
+        links.link.display()
+    );
+    serve(&mut cable.rig(), links, |emulator| {
+        let blink_on = emulator.now().subsec_millis() < 500;
+        view.draw(&emulator.module().glass(), emulator.backlight(), blink_on)?;
+        Ok(!STOP.load(Ordering::SeqCst))
+    })
+}
+
+/// Serves a board for as long as `goes_on` says so.
+pub fn serve(
+    emulator: &mut Emulator,
+    links: &Links,
+    mut goes_on: impl FnMut(&mut Emulator) -> Result<bool>,
+) -> Result<()> {
+    let mut server = Server::new(&links.link, links.text_link.as_deref())?;
+    while goes_on(emulator)? {
+        server.turn(emulator)?;
+        match (&links.drive, emulator.is_in_bootloader()) {
+            (Some(drive), true) => offer_drive(emulator, drive)?,
+            (None, true) => {
+                eprintln!(
+                    "The board entered its bootloader. With no --drive to copy to, it is reset."
+                );
+                emulator.press_reset();
+            }
+            (_, false) => {}
+        }
+    }
+    Ok(())
+}
+
+/// Shows the bootloader's description, and takes the first whole UF2 file that is copied there.
+fn offer_drive(emulator: &mut Emulator, drive: &Path) -> Result<()> {
+    let description = drive.join("INFO_UF2.TXT");
+    if !description.exists() {
+        fs::create_dir_all(drive)?;
+        fs::write(&description, "UF2 Bootloader (emulated)\r\nBoard-ID: SAMD21-Emulated\r\n")?;
+    }
+    for entry in fs::read_dir(drive)? {
+        let path = entry?.path();
+        if path.extension().is_some_and(|extension| extension == "uf2")
+            && emulator.copy_to_drive(&fs::read(&path)?)
+        {
+            fs::remove_file(path)?;
+            return Ok(fs::remove_file(description)?);
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,120 @@
+//! `cargo xtask`.
+
+use anyhow::Result;
+use clap::Parser;
+use lcdbridge_emulator::Board;
+use lcdbridge_sim::Spec;
+use std::{path::PathBuf, process::ExitCode};
+use xtask::{bench, check, dist, emulate, flash, image, interop, loopback, soak};
+
+/// Build, flash, test, measure and package lcdbridge
+#[derive(Parser)]
+#[command(name = "cargo xtask", bin_name = "cargo xtask")]
+enum Task {
+    /// Build firmware images into target/firmware
+    Build {
+        /// feather-m0, itsybitsy-m0, xiao or qtpy [default: all]
+        #[arg(long)]
+        board: Option<Board>,
+    },
+    /// Build an image, put it on a board, and check that it answers
+    Flash {
+        /// feather-m0, itsybitsy-m0, xiao or qtpy
+        #[arg(long)]
+        board: Board,
+        /// The running bridge's port, serial number or name
+        #[arg(long, env = "LCDBRIDGE_DEVICE")]
+        device: Option<String>,
+        /// Where the bootloader's drive appears, if it is not found
+        #[arg(long)]
+        drive: Option<PathBuf>,
+    },
+    /// Write patterns to all of a module's RAM, and read them back
+    Loopback {
+        /// A bridge's port, serial number or name [default: $LCDBRIDGE_DEVICE, or the one attached]
+        #[arg(long, group = "target")]
+        device: Option<String>,
+        /// Test the simulator
+        #[arg(long, group = "target", value_name = "SPEC", num_args = 0..=1, require_equals = true)]
+        #[arg(default_missing_value = "20x4")]
+        sim: Option<Spec>,
+        /// Test the images on the emulator, in both timing corners
+        #[arg(long, group = "target")]
+        emulate: bool,
+        /// With --emulate, only this board
+        #[arg(long, requires = "emulate")]
+        board: Option<Board>,
+    },
+    /// Serve an image, running on the emulator, on pseudo-terminals
+    Emulate {
+        /// feather-m0, itsybitsy-m0, xiao or qtpy
+        #[arg(long, default_value = "feather-m0")]
+        board: Board,
+        /// The module, as for `lcdbridge --sim`
+        spec: Option<Spec>,
+        #[command(flatten)]
+        links: emulate::Links,
+    },
+    /// Build the images, and run every test
+    Test,
+    /// Run rustfmt, clippy and rustdoc on everything, with warnings denied
+    Lint,
+    /// Upset modules at random, and time their repair
+    Soak {
+        /// Runs on the simulator, for each of wired and grounded R/W
+        #[arg(long, default_value_t = 1000)]
+        runs: u64,
+    },
+    /// Run LCDproc and lcd4linux against the text port
+    Interop,
+    /// Measure drawing on the emulator, beside other drivers
+    Bench {
+        /// Print the figures as JSON
+        #[arg(long, group = "form")]
+        json: bool,
+        /// Print where the image's cycles go while it streams screens
+        #[arg(long, group = "form")]
+        profile: bool,
+        /// Measure the command's wall time and memory on this machine instead
+        #[arg(long, group = "form")]
+        host: bool,
+    },
+    /// Make an archive and a .deb in target/dist
+    Dist,
+}
+
+fn main() -> ExitCode {
+    match run(Task::parse()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run(task: Task) -> Result<()> {
+    let boards = |chosen: Option<Board>| chosen.map_or(Board::ALL.to_vec(), |board| vec![board]);
+    match task {
+        Task::Build { board } => image::build_and_report(&boards(board)),
+        Task::Flash { board, device, drive } => {
+            flash::run(board, device.as_deref(), drive.as_deref())
+        }
+        Task::Loopback { emulate: true, board, .. } => loopback::on_emulator(&boards(board)),
+        Task::Loopback { sim: Some(spec), .. } => loopback::on_simulator(&spec),
+        Task::Loopback { device, .. } => {
+            loopback::on_board(device.or(std::env::var("LCDBRIDGE_DEVICE").ok()).as_deref())
+        }
+        Task::Emulate { board, spec, links } => {
+            emulate::run(board, spec.unwrap_or_default(), &links)
+        }
+        Task::Test => check::test(),
+        Task::Lint => check::lint(),
+        Task::Soak { runs } => soak::run(runs),
+        Task::Interop => interop::run(),
+        Task::Bench { profile: true, .. } => bench::profile::run(),
+        Task::Bench { host: true, .. } => bench::host::run(),
+        Task::Bench { json, .. } => bench::run(json),
+        Task::Dist => dist::run(),
+    }
+}

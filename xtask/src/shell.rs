@@ -1,0 +1,96 @@
+//! Running other programs.
+
+use anyhow::{Context, Result, ensure};
+use std::{
+    path::{Path, PathBuf},
+    process::{Child, Command, Stdio},
+    thread,
+    time::{Duration, Instant},
+};
+
+/// The top of the checkout.
+pub fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap_or(Path::new("."))
+}
+
+/// The cargo that started this, at the top of the checkout, with these words as arguments.
+pub fn cargo(words: &str) -> Command {
+    let mut command = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
+    command.current_dir(root()).args(words.split_whitespace());
+    // What cargo told this program about its own package would make build scripts run again.
+    let is_about_xtask =
+        |name: &String| name.starts_with("CARGO_PKG_") || name.starts_with("CARGO_MANIFEST_");
+    for name in
+        std::env::vars_os().filter_map(|(name, _)| name.into_string().ok()).filter(is_about_xtask)
+    {
+        command.env_remove(name);
+    }
+    command
+}
+
+pub fn run(command: &mut Command) -> Result<()> {
+    let status = command.status().with_context(|| cannot_start(command))?;
+    ensure!(status.success(), "`{}` failed", describe(command));
+    Ok(())
+}
+
+/// What a program prints, if it succeeds.
+pub fn output(command: &mut Command) -> Result<String> {
+    let output = command.stdin(Stdio::null()).output().with_context(|| cannot_start(command))?;
+    ensure!(
+        output.status.success(),
+        "`{}` failed: {}",
+        describe(command),
+        String::from_utf8_lossy(&output.stderr)
+    );
+    Ok(String::from_utf8_lossy(&output.stdout).into())
+}
+
+/// Builds the `lcdbridge` command for release, and returns its path.
+pub fn build_cli() -> Result<PathBuf> {
+    run(&mut cargo(
+        "build --quiet --release --locked --package lcdbridge-cli --target-dir target",
+    ))?;
+    Ok(root().join("target/release").join(format!("lcdbridge{}", std::env::consts::EXE_SUFFIX)))
+}
+
+/// Asks again and again until there is an answer, or `limit` has passed.
+pub fn wait_for<T>(limit: Duration, mut ask: impl FnMut() -> Option<T>) -> Option<T> {
+    let start = Instant::now();
+    loop {
+        match ask() {
+            None if start.elapsed() < limit => thread::sleep(Duration::from_millis(50)),
+            answer => return answer,
+        }
+    }
+}
+
+/// A program that runs until this is dropped.
+pub struct Background(pub Child);
+
+impl Background {
+    pub fn start(command: &mut Command) -> Result<Self> {
+        command.spawn().map(Self).with_context(|| cannot_start(command))
+    }
+}
+
+impl Drop for Background {
+    fn drop(&mut self) {
+        // It may have ended already.
+        let _ = self.0.kill().and_then(|()| self.0.wait());
+    }
+}
+
+fn cannot_start(command: &Command) -> String {
+    format!("cannot start {}; install it", command.get_program().display())
+}
+
+fn describe(command: &Command) -> String {
+    let program = Path::new(command.get_program()).file_name().unwrap_or_default();
+    let words: Vec<_> = [program]
+        .into_iter()
+        .chain(command.get_args())
+        .map(|word| word.to_string_lossy())
+        .collect();
+    words.join(" ")
+}
