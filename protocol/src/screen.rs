@@ -41,6 +41,8 @@ impl Slot {
 /// One controller's RAM: 64 bytes of CGRAM, then 80 of DDRAM in address order.
 // Nested because serde stops at arrays of 32; on the wire it is 144 plain bytes.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+// Aligned, so that a Cortex-M0+ copies it by words.
+#[repr(align(4))]
 pub struct Memory([[u8; 16]; 9]);
 
 impl Memory {

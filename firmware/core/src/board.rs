@@ -8,7 +8,7 @@ pub trait Clock {
     /// The present. The core calls it at least every 100 ms.
     fn now(&mut self) -> Instant;
 
-    /// Waits for at least `ticks`, and as little longer as it can.
+    /// Keeps the calls before and after it at least `ticks` apart, and as little more as it can.
     fn pause(&mut self, ticks: Ticks);
 }
 
@@ -43,6 +43,12 @@ pub enum Pull {
 ///
 /// A board with four data lines ignores the low bits, and reads them as ones.
 pub trait Pins: Clock {
+    /// Levels for the data lines, in the form that is quickest to put on them.
+    type Pattern: Copy;
+
+    /// Works levels out ahead of the bus cycle that needs them.
+    fn pattern(levels: u8) -> Self::Pattern;
+
     /// Sets RS.
     fn set_register(&mut self, register: Register);
 
@@ -53,7 +59,7 @@ pub trait Pins: Clock {
     fn set_enable(&mut self, controller: Controller, high: bool);
 
     /// Drives all data lines.
-    fn drive(&mut self, levels: u8);
+    fn drive(&mut self, pattern: Self::Pattern);
 
     /// Lets all data lines go, to the board's pull-ups.
     fn release(&mut self);
@@ -63,6 +69,13 @@ pub trait Pins: Clock {
 
     /// Drives `lines` low and lets the others go. Ends with a call of `(0, Pull::Up)`.
     fn hold_low(&mut self, lines: u8, others: Pull);
+
+    /// Waits the 20 ns for which RS, R/W and data are held after E falls. A board whose pins
+    /// cannot change that fast need do nothing.
+    #[inline(always)]
+    fn hold(&mut self) {
+        self.pause(Ticks::from_nanos(20));
+    }
 
     /// Runs bus cycles. A board may do so from faster memory.
     #[inline(always)]

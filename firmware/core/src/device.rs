@@ -42,6 +42,7 @@ enum Owed {
 
 impl Device {
     /// Starts a bridge with the settings in the board's flash.
+    #[inline(never)]
     pub fn new(board: &mut impl Board, identity: Identity) -> Self {
         let Saved { settings, screen } = store::load(board, identity.widest_bus);
         board.set_levels(settings.levels);
@@ -185,7 +186,7 @@ impl State {
         for edit in edits {
             screen.apply(&self.settings.geometry, edit?)?;
         }
-        if screen != *self.display.screen() {
+        if self.terminal.has_screen() && screen != *self.display.screen() {
             self.terminal.forget_screen();
         }
         self.display.show(&screen, board.now());

@@ -9,7 +9,7 @@ use lcdbridge_protocol::{
 };
 
 /// Bytes decoded in one step: few enough to fit in a controller's busy time.
-const SLICE: usize = 12;
+const SLICE: usize = 8;
 /// The encoding of `Request::Hello`.
 const HELLO: &[u8] = &[0];
 /// The outbox for refusals that leave the session as it was. The two before it keep the latest

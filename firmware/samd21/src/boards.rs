@@ -11,7 +11,7 @@ pub struct PinMap {
     pub data: [u32; 8],
     pub register_select: Pin,
     pub read_write: Pin,
-    /// Both on port A. Never PA17, which the bootloader blinks.
+    /// Neighbours on port A. Never PA17, which the bootloader blinks.
     pub enable: [Pin; 2],
     pub backlight: Pin,
     /// The function that joins the backlight's pin to TCC0, and the channel that it then follows.

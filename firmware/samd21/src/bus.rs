@@ -10,9 +10,7 @@ use lcdbridge_protocol::Controller;
 
 const DATA: u32 = spread(0xFF);
 
-/// Port bits for each value of the low nibble, and of the high one. In RAM, like their readers.
-// SAFETY: the start-up code fills all of `.data` before `main`.
-#[unsafe(link_section = ".data.nibbles")]
+/// Port bits for each value of the low nibble, and of the high one.
 static NIBBLES: [[u32; 16]; 2] = {
     let mut table = [[0; 16]; 2];
     let mut nibble = 0;
@@ -53,6 +51,18 @@ pub fn set_up() {
 }
 
 impl Pins for Samd21 {
+    /// The bits of port A that are high.
+    type Pattern = u32;
+
+    #[inline(always)]
+    fn pattern(levels: u8) -> u32 {
+        look_up(levels)
+    }
+
+    /// One cycle is 20.8 ns.
+    #[inline(always)]
+    fn hold(&mut self) {}
+
     #[inline(always)]
     fn set_register(&mut self, register: Register) {
         BOARD.register_select.set(register == Register::Data);
@@ -65,13 +75,13 @@ impl Pins for Samd21 {
 
     #[inline(always)]
     fn set_enable(&mut self, controller: Controller, high: bool) {
-        let pin = if controller == Controller::First { BOARD.enable[0].mask() } else { BOARD.enable[1].mask() };
+        const { assert!(BOARD.enable[1].mask() == BOARD.enable[0].mask() << 1) };
+        let pin = BOARD.enable[0].mask() << controller as u32;
         if high { A.raise(pin) } else { A.lower(pin) }
     }
 
     #[inline(always)]
-    fn drive(&mut self, levels: u8) {
-        let high = look_up(levels);
+    fn drive(&mut self, high: u32) {
         A.raise(high);
         A.lower(DATA ^ high);
         A.make_outputs(DATA);

@@ -28,12 +28,19 @@ impl SysTick {
     }
 }
 
-/// Three cycles a turn. The last turn takes two, and the access that follows makes up the third.
+/// With `n` turns it takes 3`n` cycles, and the access that follows takes one more.
 #[inline(always)]
 pub fn pause(ticks: Ticks) {
-    // SAFETY: it touches one register and the flags. It is not marked `nomem`, so that no pin
-    // access is moved across it.
+    // SAFETY: it touches one spare register and the flags. It is not marked `nomem`, so that no
+    // pin access is moved across it.
     unsafe {
-        core::arch::asm!("2: subs {0}, #3", "bhi 2b", inout(reg) ticks.0 => _, options(nostack));
+        core::arch::asm!(
+            "subs {left}, {ticks}, #1",
+            "2: subs {left}, #3",
+            "bgt 2b",
+            ticks = in(reg) ticks.0,
+            left = lateout(reg) _,
+            options(nostack),
+        );
     }
 }

@@ -55,6 +55,12 @@ impl Clock for VirtualBoard {
 }
 
 impl Pins for VirtualBoard {
+    type Pattern = u8;
+
+    fn pattern(levels: u8) -> u8 {
+        levels
+    }
+
     fn set_register(&mut self, register: Register) {
         self.change(|pins| pins.rs = register == Register::Data);
     }

@@ -10,8 +10,6 @@ use crate::{
 };
 use lcdbridge_protocol::{BusWidth, Controller};
 
-/// RS and R/W hold after E falls: 20 ns. It also covers the 10 ns hold of written data.
-const HOLD: Ticks = Ticks::from_nanos(20);
 /// The weakest pull-up in a module, 10 µA, takes 17 µs to raise 50 pF of wiring by 3.3 V.
 const PULL_UP_RISE: Ticks = Ticks::from_micros(25);
 
@@ -37,20 +35,24 @@ impl Bus {
     }
 
     /// One E pulse, whatever the bus width.
-    pub fn pulse(&self, pins: &mut impl Pins, levels: u8) {
-        Self { width: BusWidth::Eight, ..*self }.write(pins, Register::Instruction, levels);
+    pub fn pulse(self, pins: &mut impl Pins, levels: u8) {
+        Self { width: BusWidth::Eight, ..self }.write(pins, Ticks::ZERO, Register::Instruction, levels);
     }
 
-    /// Writes a byte to a controller that is known to be ready.
-    pub fn write(&self, pins: &mut impl Pins, register: Register, byte: u8) {
+    /// Waits out `wait`, after which the controller is known to be ready, and writes a byte.
+    pub fn write<P: Pins>(self, pins: &mut P, wait: Ticks, register: Register, byte: u8) {
+        let patterns = [P::pattern(byte), P::pattern(byte << 4)];
         pins.without_delay(
             #[inline(always)]
-            |pins| self.put(pins, register, byte),
+            move |pins| {
+                pins.pause(wait);
+                self.put(pins, register, patterns);
+            },
         );
     }
 
     /// Reads a byte: the status at any time, or data from a controller that is ready.
-    pub fn read(&self, pins: &mut impl Pins, register: Register) -> u8 {
+    pub fn read(self, pins: &mut impl Pins, register: Register) -> u8 {
         self.start_reading(pins, register);
         pins.pause(self.low);
         let first = self.strobe_in(pins);
@@ -61,7 +63,7 @@ impl Bus {
                 first & 0xF0 | self.strobe_in(pins) >> 4
             }
         };
-        pins.pause(HOLD);
+        pins.hold();
         byte
     }
 
@@ -69,68 +71,70 @@ impl Bus {
     /// Returns whether it did. This is the inner loop of drawing.
     ///
     /// The previous cycle on this controller must lie a whole E cycle back.
-    #[inline]
-    pub fn write_if_ready(
-        &self,
-        pins: &mut impl Pins,
-        wait: Ticks,
-        register: Register,
-        byte: u8,
-    ) -> bool {
+    #[inline(always)]
+    pub fn write_if_ready<P: Pins>(self, pins: &mut P, wait: Ticks, register: Register, byte: u8) -> bool {
+        let (patterns, wait) = ([P::pattern(byte), P::pattern(byte << 4)], wait.max(self.set_up));
         pins.without_delay(
             #[inline(always)]
-            |pins| {
-                self.start_reading(pins, Register::Instruction);
-                pins.pause(wait.max(self.set_up));
-                let ready = self.strobe_in(pins) & BUSY == 0;
-                if self.width == BusWidth::Four {
-                    pins.pause(self.low);
-                    self.strobe(pins);
-                }
-                pins.pause(HOLD);
-                if ready {
-                    self.put(pins, register, byte);
-                } else {
-                    pins.pause(self.low);
-                }
-                ready
+            move |pins| match self.width {
+                // A copy for each width, so that neither is asked between two edges.
+                width @ BusWidth::Four => Self { width, ..self }.poll_and_put(pins, wait, register, patterns),
+                width @ BusWidth::Eight => Self { width, ..self }.poll_and_put(pins, wait, register, patterns),
             },
         )
     }
 
     #[inline(always)]
-    fn put(&self, pins: &mut impl Pins, register: Register, byte: u8) {
-        // R/W falls first: it turns a level translator round before the board drives into it.
-        pins.set_transfer(Transfer::Write);
-        pins.set_register(register);
-        pins.drive(byte);
-        pins.pause(self.low);
-        self.strobe(pins);
+    fn poll_and_put<P: Pins>(self, pins: &mut P, wait: Ticks, register: Register, patterns: [P::Pattern; 2]) -> bool {
+        self.start_reading(pins, Register::Instruction);
+        pins.pause(wait);
+        let ready = self.strobe_in(pins) & BUSY == 0;
         if self.width == BusWidth::Four {
-            pins.pause(HOLD);
-            pins.drive(byte << 4);
-            pins.pause(self.low - HOLD);
+            pins.pause(self.low);
             self.strobe(pins);
         }
-        pins.pause(HOLD);
+        pins.hold();
+        if ready {
+            self.put(pins, register, patterns);
+        } else {
+            pins.pause(self.low);
+        }
+        ready
     }
 
     #[inline(always)]
-    fn start_reading(&self, pins: &mut impl Pins, register: Register) {
+    fn put<P: Pins>(self, pins: &mut P, register: Register, [first, second]: [P::Pattern; 2]) {
+        // R/W falls first: it turns a level translator round before the board drives into it.
+        pins.set_transfer(Transfer::Write);
+        pins.set_register(register);
+        pins.drive(first);
+        pins.pause(self.low);
+        self.strobe(pins);
+        if self.width == BusWidth::Four {
+            pins.hold();
+            pins.drive(second);
+            pins.pause(self.low);
+            self.strobe(pins);
+        }
+        pins.hold();
+    }
+
+    #[inline(always)]
+    fn start_reading(self, pins: &mut impl Pins, register: Register) {
         pins.release();
         pins.set_register(register);
         pins.set_transfer(Transfer::Read);
     }
 
     #[inline(always)]
-    fn strobe(&self, pins: &mut impl Pins) {
+    fn strobe(self, pins: &mut impl Pins) {
         pins.set_enable(self.controller, true);
         pins.pause(self.high);
         pins.set_enable(self.controller, false);
     }
 
     #[inline(always)]
-    fn strobe_in(&self, pins: &mut impl Pins) -> u8 {
+    fn strobe_in(self, pins: &mut impl Pins) -> u8 {
         pins.set_enable(self.controller, true);
         pins.pause(self.high);
         let levels = pins.sample();

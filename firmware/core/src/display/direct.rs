@@ -37,7 +37,7 @@ impl<B: Board> Direct<'_, B> {
     }
 
     pub fn instruct(&mut self, byte: u8) {
-        self.bus.write(self.board, Register::Instruction, byte);
+        self.bus.write(self.board, Ticks::ZERO, Register::Instruction, byte);
         self.wait(if instruction::is_long(byte) {
             self.profile.long
         } else {
@@ -46,7 +46,7 @@ impl<B: Board> Direct<'_, B> {
     }
 
     pub fn write(&mut self, byte: u8) {
-        self.bus.write(self.board, Register::Data, byte);
+        self.bus.write(self.board, Ticks::ZERO, Register::Data, byte);
         self.wait(self.profile.ordinary);
     }
 

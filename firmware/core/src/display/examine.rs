@@ -65,7 +65,7 @@ fn examine_controller(direct: &mut Direct<'_, impl Board>) -> ControllerExam {
 
 /// Return home takes 410 clocks, long enough to time the oscillator within half a percent.
 fn time_home(direct: &mut Direct<'_, impl Board>) -> Option<u16> {
-    direct.bus.write(direct.board, Register::Instruction, HOME);
+    direct.bus.write(direct.board, Ticks::ZERO, Register::Instruction, HOME);
     let start = direct.board.now();
     loop {
         direct.board.pause(direct.profile.gap);

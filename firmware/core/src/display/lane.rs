@@ -60,7 +60,7 @@ impl Lane {
     }
 
     /// Gets the next step ready, unless one is.
-    #[inline]
+    #[inline(never)]
     pub fn plan(&mut self, screen: &ScreenState, profile: &Profile) {
         if self.next.is_some() {
             return;
@@ -91,20 +91,32 @@ impl Lane {
             Some(step) => return self.act_rarely(step, pins, profile, found),
             None => return,
         };
-        let started = pins.now();
-        let wait = self.pace.remaining(started);
         if !polls {
-            pins.pause(wait);
-            self.bus.write(pins, register, byte);
+            let wait = self.pace.remaining(pins.now());
+            self.bus.write(pins, wait, register, byte);
             self.pace.rest(pins.now(), safe);
-        } else if self.bus.write_if_ready(pins, wait, register, byte) {
-            self.pace.rest_until_poll(pins.now(), safe, profile);
-        } else {
-            let at = self.pace.elapsed(started) + wait;
-            self.pace.missed(at, pins.now(), profile);
+        } else if !self.write_when_ready(pins, register, byte, safe, profile) {
             return self.mind_time_out(pins.now(), profile, found);
         }
         self.next = None;
+    }
+
+    /// Polls for as long as the flag is about to fall. Returns whether the byte was written.
+    #[inline(always)]
+    fn write_when_ready(&mut self, pins: &mut impl Pins, register: Register, byte: u8, safe: Ticks, profile: &Profile) -> bool {
+        loop {
+            let started = pins.now();
+            let wait = self.pace.remaining(started);
+            if self.bus.write_if_ready(pins, wait, register, byte) {
+                self.pace.rest_until_poll(pins.now(), safe, profile);
+                return true;
+            }
+            let at = self.pace.elapsed(started) + wait;
+            self.pace.missed(at, pins.now(), profile);
+            if at >= profile.ordinary {
+                return false;
+            }
+        }
     }
 
     #[inline(never)]

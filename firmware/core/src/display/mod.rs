@@ -18,8 +18,9 @@ use lcdbridge_protocol::{
 use profile::Profile;
 use upkeep::Upkeep;
 
-/// A step that is due within this time is waited for, since a turn of the main loop would miss it.
-const LOOKAHEAD: Ticks = Ticks::from_micros(12);
+/// A step that is due within this time is waited for, since another piece of work might miss it.
+/// While drawing, that leaves one piece after each write.
+const LOOKAHEAD: Ticks = Ticks::from_micros(28);
 /// What [`Display::serve`] reports when nothing is planned.
 const NOTHING_DUE: Ticks = Ticks::from_millis(100);
 

@@ -78,7 +78,7 @@ impl Pace {
     pub fn poll_again(&mut self, now: Instant, profile: &Profile) {
         // A late flag is polled at leisure, which leaves the bus to the other controller.
         let elapsed = self.elapsed(now);
-        let breather = Ticks::from_micros(if elapsed < profile.ordinary { 1 } else { 20 });
+        let breather = Ticks::from_micros(if elapsed < profile.ordinary { 1 } else { 40 });
         self.wait = elapsed + breather.max(profile.gap);
     }
 }

@@ -44,6 +44,11 @@ impl Terminal {
         Self { parser: Parser::new(), last_byte: now, modes }
     }
 
+    /// Whether it is in the middle of a page of its own.
+    pub fn has_screen(&self) -> bool {
+        self.modes.page.is_some()
+    }
+
     /// Notes that the command port has changed the screen.
     pub fn forget_screen(&mut self) {
         self.modes.page = None;
