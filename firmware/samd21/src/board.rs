@@ -41,7 +41,17 @@ pub struct Samd21 {
 impl Samd21 {
     pub fn new(mut clock: SysTick, usb: Usb, nvm: Nvm, lights: Lights, watchdog: Watchdog) -> Self {
         let (last_round, levels) = (clock.now(), Levels::default());
-        Self { clock, last_round, reboot: None, levels, is_asleep: false, nvm, lights, watchdog, usb }
+        Self {
+            clock,
+            last_round,
+            reboot: None,
+            levels,
+            is_asleep: false,
+            nvm,
+            lights,
+            watchdog,
+            usb,
+        }
     }
 
     #[inline(never)]

@@ -20,7 +20,12 @@ pub struct Lights {
 }
 
 impl Lights {
-    pub fn new(timer: Tcc0, dac: Dac, clocks: &mut GenericClockController, pm: &mut Pm) -> Option<Self> {
+    pub fn new(
+        timer: Tcc0,
+        dac: Dac,
+        clocks: &mut GenericClockController,
+        pm: &mut Pm,
+    ) -> Option<Self> {
         pm.apbcmask().modify(|_, w| w.tcc0_().set_bit().dac_().set_bit());
         let main_clock = clocks.gclk0();
         clocks.tcc0_tcc1(&main_clock)?;

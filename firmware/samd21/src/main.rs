@@ -46,7 +46,14 @@ fn bring_up() -> Option<(Samd21, Identity)> {
     let watchdog = reset::Watchdog::start(chip.wdt, &mut clocks)?;
     let lights = lights::Lights::new(chip.tcc0, chip.dac, &mut clocks, &mut chip.pm)?;
     let serial = usb::serial_number()?;
-    let usb = usb::Usb::new(chip.usb, gpio::Pins::new(chip.port), &mut clocks, &mut chip.pm, serial)?;
-    let board = Samd21::new(clock::SysTick::new(core.SYST), usb, flash::Nvm::new(chip.nvmctrl), lights, watchdog);
+    let usb =
+        usb::Usb::new(chip.usb, gpio::Pins::new(chip.port), &mut clocks, &mut chip.pm, serial)?;
+    let board = Samd21::new(
+        clock::SysTick::new(core.SYST),
+        usb,
+        flash::Nvm::new(chip.nvmctrl),
+        lights,
+        watchdog,
+    );
     Some((board, Identity { board: BOARD.name, serial, widest_bus: BOARD.widest_bus(), reset }))
 }

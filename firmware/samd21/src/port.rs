@@ -30,7 +30,9 @@ impl Function {
 #[derive(Clone, Copy)]
 pub enum Mode {
     /// Readable, and strongly driven when an output. With `pulled`, it follows OUT when an input.
-    Digital { pulled: bool },
+    Digital {
+        pulled: bool,
+    },
     Peripheral(Function),
 }
 

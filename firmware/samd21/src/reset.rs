@@ -22,7 +22,12 @@ pub struct Watchdog(Wdt);
 impl Watchdog {
     /// Restarts the chip unless it is fed every second.
     pub fn start(timer: Wdt, clocks: &mut GenericClockController) -> Option<Self> {
-        let clock = clocks.configure_gclk_divider_and_source(ClockGenId::Gclk2, 4, ClockSource::Osculp32k, false)?;
+        let clock = clocks.configure_gclk_divider_and_source(
+            ClockGenId::Gclk2,
+            4,
+            ClockSource::Osculp32k,
+            false,
+        )?;
         clocks.wdt(&clock)?;
         timer.config().write(|w| w.per()._8k());
         while timer.status().read().syncbusy().bit_is_set() {}
@@ -59,7 +64,9 @@ pub fn cause(pm: &Pm) -> ResetCause {
 /// Each bootloader has its own magic word, and holds it as a constant. So that is looked for.
 pub fn into_bootloader() -> ! {
     // SAFETY: the addresses are aligned, and in flash.
-    let holds = |magic| BOOTLOADER.step_by(4).any(|at| unsafe { (at as *const u32).read_volatile() } == magic);
+    let holds = |magic| {
+        BOOTLOADER.step_by(4).any(|at| unsafe { (at as *const u32).read_volatile() } == magic)
+    };
     let magic = if !holds(UF2_MAGIC) && holds(SAM_BA_MAGIC) { SAM_BA_MAGIC } else { UF2_MAGIC };
     // SAFETY: the word is RAM that the memory map leaves out.
     unsafe { DOUBLE_TAP.write_volatile(magic) };

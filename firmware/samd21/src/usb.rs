@@ -49,9 +49,13 @@ impl Usb {
         let clock = clocks.usb(&main_clock)?;
         let bus = UsbBus::new(&clock, pm, pins.pa24, pins.pa25, usb);
         let bus = &*singleton!(: UsbBusAllocator<UsbBus> = UsbBusAllocator::new(bus))?;
-        let ports = ["lcdbridge commands", "lcdbridge text"]
-            .map(|name| CdcAcmClass::new_with_interface_names(bus, PACKET as u16, Some(name), None));
-        let strings = StringDescriptors::default().manufacturer(PRODUCT).product(PRODUCT).serial_number(serial);
+        let ports = ["lcdbridge commands", "lcdbridge text"].map(|name| {
+            CdcAcmClass::new_with_interface_names(bus, PACKET as u16, Some(name), None)
+        });
+        let strings = StringDescriptors::default()
+            .manufacturer(PRODUCT)
+            .product(PRODUCT)
+            .serial_number(serial);
         let device = UsbDeviceBuilder::new(bus, UsbVidPid(VENDOR_ID, PRODUCT_ID))
             .strings(&[strings])
             .and_then(|builder| builder.max_packet_size_0(PACKET as u8)?.max_power(CURRENT_MA))

@@ -36,7 +36,12 @@ impl Bus {
 
     /// One E pulse, whatever the bus width.
     pub fn pulse(self, pins: &mut impl Pins, levels: u8) {
-        Self { width: BusWidth::Eight, ..self }.write(pins, Ticks::ZERO, Register::Instruction, levels);
+        Self { width: BusWidth::Eight, ..self }.write(
+            pins,
+            Ticks::ZERO,
+            Register::Instruction,
+            levels,
+        );
     }
 
     /// Waits out `wait`, after which the controller is known to be ready, and writes a byte.
@@ -51,20 +56,23 @@ impl Bus {
         );
     }
 
-    /// Reads a byte: the status at any time, or data from a controller that is ready.
-    pub fn read(self, pins: &mut impl Pins, register: Register) -> u8 {
-        self.start_reading(pins, register);
-        pins.pause(self.low);
-        let first = self.strobe_in(pins);
-        let byte = match self.width {
-            BusWidth::Eight => first,
-            BusWidth::Four => {
-                pins.pause(self.low);
-                first & 0xF0 | self.strobe_in(pins) >> 4
-            }
-        };
-        pins.hold();
-        byte
+    /// Waits out `wait` and reads a byte: the status at any time, or data from a controller that
+    /// is ready.
+    pub fn read(self, pins: &mut impl Pins, wait: Ticks, register: Register) -> u8 {
+        pins.without_delay(
+            #[inline(always)]
+            move |pins| {
+                self.start_reading(pins, register);
+                pins.pause(wait.max(self.low));
+                let mut byte = self.strobe_in(pins);
+                if self.width == BusWidth::Four {
+                    pins.pause(self.low);
+                    byte = byte & 0xF0 | self.strobe_in(pins) >> 4;
+                }
+                pins.hold();
+                byte
+            },
+        )
     }
 
     /// Waits out `wait`, polls the busy flag once, and writes the byte if the flag is down.
@@ -72,20 +80,36 @@ impl Bus {
     ///
     /// The previous cycle on this controller must lie a whole E cycle back.
     #[inline(always)]
-    pub fn write_if_ready<P: Pins>(self, pins: &mut P, wait: Ticks, register: Register, byte: u8) -> bool {
+    pub fn write_if_ready<P: Pins>(
+        self,
+        pins: &mut P,
+        wait: Ticks,
+        register: Register,
+        byte: u8,
+    ) -> bool {
         let (patterns, wait) = ([P::pattern(byte), P::pattern(byte << 4)], wait.max(self.set_up));
         pins.without_delay(
             #[inline(always)]
             move |pins| match self.width {
                 // A copy for each width, so that neither is asked between two edges.
-                width @ BusWidth::Four => Self { width, ..self }.poll_and_put(pins, wait, register, patterns),
-                width @ BusWidth::Eight => Self { width, ..self }.poll_and_put(pins, wait, register, patterns),
+                width @ BusWidth::Four => {
+                    Self { width, ..self }.poll_and_put(pins, wait, register, patterns)
+                }
+                width @ BusWidth::Eight => {
+                    Self { width, ..self }.poll_and_put(pins, wait, register, patterns)
+                }
             },
         )
     }
 
     #[inline(always)]
-    fn poll_and_put<P: Pins>(self, pins: &mut P, wait: Ticks, register: Register, patterns: [P::Pattern; 2]) -> bool {
+    fn poll_and_put<P: Pins>(
+        self,
+        pins: &mut P,
+        wait: Ticks,
+        register: Register,
+        patterns: [P::Pattern; 2],
+    ) -> bool {
         self.start_reading(pins, Register::Instruction);
         pins.pause(wait);
         let ready = self.strobe_in(pins) & BUSY == 0;

@@ -51,7 +51,7 @@ impl<B: Board> Direct<'_, B> {
     }
 
     pub fn read(&mut self, register: Register) -> u8 {
-        let byte = self.bus.read(self.board, register);
+        let byte = self.bus.read(self.board, Ticks::ZERO, register);
         self.wait(self.profile.ordinary);
         byte
     }

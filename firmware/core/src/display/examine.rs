@@ -70,7 +70,7 @@ fn time_home(direct: &mut Direct<'_, impl Board>) -> Option<u16> {
     loop {
         direct.board.pause(direct.profile.gap);
         let elapsed = direct.board.now().since(start);
-        if direct.bus.read(direct.board, Register::Instruction) & BUSY == 0 {
+        if direct.bus.read(direct.board, Ticks::ZERO, Register::Instruction) & BUSY == 0 {
             direct.wait(direct.profile.ordinary);
             return u16::try_from(elapsed.0 / Ticks::PER_MICROSECOND).ok();
         }

@@ -103,7 +103,14 @@ impl Lane {
 
     /// Polls for as long as the flag is about to fall. Returns whether the byte was written.
     #[inline(always)]
-    fn write_when_ready(&mut self, pins: &mut impl Pins, register: Register, byte: u8, safe: Ticks, profile: &Profile) -> bool {
+    fn write_when_ready(
+        &mut self,
+        pins: &mut impl Pins,
+        register: Register,
+        byte: u8,
+        safe: Ticks,
+        profile: &Profile,
+    ) -> bool {
         loop {
             let started = pins.now();
             let wait = self.pace.remaining(started);
@@ -128,25 +135,25 @@ impl Lane {
         found: &mut Findings,
     ) {
         let wait = self.pace.remaining(pins.now());
-        pins.pause(wait);
         match step {
             Step::Pulse(levels, rest) => {
+                pins.pause(wait);
                 self.bus.pulse(pins, levels);
                 self.pace.rest(pins.now(), profile.rest(rest));
             }
             Step::Compare { byte, mask } => {
-                if self.bus.read(pins, Register::Instruction) & BUSY != 0 {
+                if self.bus.read(pins, wait, Register::Instruction) & BUSY != 0 {
                     self.pace.poll_again(pins.now(), profile);
                     return self.mind_time_out(pins.now(), profile, found);
                 }
-                let wrong = (self.bus.read(pins, Register::Data) ^ byte) & mask != 0;
+                let wrong = (self.bus.read(pins, Ticks::ZERO, Register::Data) ^ byte) & mask != 0;
                 self.pace.rest_until_poll(pins.now(), profile.ordinary, profile);
                 if wrong {
                     return self.repair(pins.now(), profile.long, profile, found);
                 }
             }
             Step::CompareAddress(address) => {
-                let wrong = self.bus.read(pins, Register::Instruction) != address;
+                let wrong = self.bus.read(pins, wait, Register::Instruction) != address;
                 self.pace.rest(pins.now(), profile.gap.max(Ticks::from_micros(1)));
                 if wrong {
                     // The module may just have got its power back.
@@ -154,7 +161,7 @@ impl Lane {
                 }
             }
             Step::Probe => {
-                self.health = self.probe(pins, &mut found.wiring);
+                self.health = self.probe(pins, wait, &mut found.wiring);
                 self.pace.rest(pins.now(), profile.ordinary);
                 if self.health.is_faulty() {
                     return self.restart(pins.now(), RETRY.max(profile.power_on), profile);
@@ -167,8 +174,8 @@ impl Lane {
 
     /// With R/W grounded the module takes this read for a write of the idle bus, 0xFF. That only
     /// sets an address.
-    fn probe(&self, pins: &mut impl Pins, wiring: &mut Wiring) -> Health {
-        match self.bus.read(pins, Register::Instruction) {
+    fn probe(&self, pins: &mut impl Pins, wait: Ticks, wiring: &mut Wiring) -> Health {
+        match self.bus.read(pins, wait, Register::Instruction) {
             status if status == PROBE_ADDRESS.0 => {
                 *wiring = Wiring::Wired;
                 Health::Ready

@@ -15,6 +15,7 @@ const BRIDGE_CYCLES: u64 = 4;
 /// A pin's level takes this many cycles to reach the IN register.
 const INPUT_DELAY: u64 = 3;
 const AIRCR: Access = (0xD0C, 4);
+const AIRCR_KEY: u32 = 0xFA05_0000;
 const RESET_REQUEST: u32 = 0x05FA_0004;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -108,6 +109,7 @@ impl Chip {
             Peripheral::Usb => self.usb.read(access),
             Peripheral::Timer => self.lights.read_timer(access),
             Peripheral::Dac => self.lights.read_dac(access),
+            Peripheral::System if access == AIRCR => Ok(AIRCR_KEY),
             Peripheral::System => self.sys_tick.read(access, self.now / self.ticks_per_cycle),
         }
     }
