@@ -99,6 +99,13 @@ impl Display {
                 if self.lanes[each as usize].health.is_faulty() {
                     self.direct(board, each).resynchronise();
                 }
+                // Start from the cursor, wherever the painter happened to stop.
+                let geometry = &self.profile.geometry;
+                let cursor = geometry
+                    .locate(self.screen.cursor.position)
+                    .filter(|place| place.controller == each);
+                let address = geometry.lines().address(cursor.map_or(0, |place| place.offset));
+                self.direct(board, each).instruct(instruction::set_text_address(address));
             }
         }
         let mut direct = self.direct(board, controller);

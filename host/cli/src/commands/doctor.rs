@@ -152,7 +152,8 @@ fn control_lines(exam: &Examination) -> Finding {
     } else if exam.controllers.iter().any(is_busy) {
         (
             "stuck-busy",
-            "The busy flag is stuck. Switch the module off and on; if it stays, try `--timing slow`, then another module.",
+            "The busy flag is stuck, or RS is open. Check RS, and switch the module off and on. If it \
+             stays, try `lcdbridge config --timing slow`, and then another module.",
         )
     } else {
         (

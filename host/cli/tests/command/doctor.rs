@@ -1,0 +1,75 @@
+//! The doctor names each fault that the model can have.
+
+use crate::run;
+
+/// The findings, as one text.
+fn diagnosis(spec: &str) -> String {
+    let run = run(&[&format!("--sim={spec}"), "--json", "doctor"]);
+    let faults = run.json()["faults"].as_array().unwrap().clone();
+    assert_eq!((run.status, faults.len()), (1, 1), "{spec}: {faults:?}");
+    faults[0]["text"].as_str().unwrap().into()
+}
+
+#[test]
+fn each_data_line_fault_is_named() {
+    for (bus, first) in [(4, 4), (8, 0)] {
+        for line in first..8 {
+            let shorted = format!("DB{line} and DB{} are shorted", line + 1);
+            let alone = |state| format!("DB{line} is {state}");
+            let faults = [
+                ("low", alone("stuck low")),
+                ("high", alone("stuck high")),
+                ("open", alone("open")),
+                ("short", shorted),
+            ];
+            for (fault, words) in faults.into_iter().take(if line == 7 { 3 } else { 4 }) {
+                let found = diagnosis(&format!("20x4,bus={bus},fault=db{line}-{fault}"));
+                assert!(found.starts_with(&words), "bus {bus}, db{line}-{fault}: {found}");
+            }
+        }
+    }
+}
+
+#[test]
+fn each_other_fault_is_named() {
+    for bus in [4, 8] {
+        for (spec, words) in [
+            ("16x2,fault=no-module", "No module"),
+            ("40x4,fault=no-module", "No module"),
+            ("16x2,fault=rs-open", "RS is open"),
+            ("16x2,fault=rw-open", "R/W is open"),
+            ("40x4,fault=rs-low", "RS is stuck low"),
+            ("16x2,fault=e-open", "R/W is grounded, or E is open"),
+            ("16x2,rw=grounded", "R/W is grounded, or E is open"),
+            ("40x4,fault=e1-open", "E1 is open"),
+            ("40x4,fault=e2-open", "E2 is open, or the module has only one"),
+            ("40x4,fault=unconfigured-second", "is not configured"),
+            ("16x2,fault=bad-ram", "1 of 144 bytes, from DDRAM 0x05"),
+            ("16x2,fault=stuck-busy", "busy flag is stuck"),
+            ("40x4,fault=stuck-busy", "Controller 1 is stuck busy"),
+        ] {
+            let found = diagnosis(&format!("{spec},bus={bus}"));
+            assert!(found.contains(words), "{spec}, bus {bus}: {found}");
+        }
+    }
+    assert!(diagnosis("16x2,bus=8,fault=low-nibble-open").starts_with("DB0-DB3 are not wired"));
+}
+
+#[test]
+fn a_healthy_module_has_no_fault_and_its_oscillator_is_measured() {
+    for module in ["8x1", "16x1-split,bus=8", "40x1,font=5x10", "20x4", "40x4", "40x4,bus=8"] {
+        for khz in (190..=350).step_by(40) {
+            let report =
+                run(&[&format!("--sim={module},khz={khz}"), "--json", "doctor"]).succeeded().json();
+            assert_eq!(report["glass"]["violations"], serde_json::json!([]));
+            assert!(
+                report["khz"].as_array().unwrap().iter().all(|found| found
+                    .as_u64()
+                    .unwrap()
+                    .abs_diff(khz)
+                    <= 1),
+                "{report}"
+            );
+        }
+    }
+}
