@@ -1,7 +1,7 @@
 //! What the fuzz targets do with an input. Each panics on a finding. The test suite runs them too.
 
 use lcdbridge::{
-    Align, Area, Bridge, Glyph, Screen, Settings,
+    Align, Area, Bridge, Error, Glyph, Screen, Settings,
     sim::{Cable, Rig, Simulator},
 };
 use lcdbridge_protocol::{
@@ -33,13 +33,22 @@ fn feed(cable: &Cable, port: Port, bytes: &[u8]) {
 
 /// Whatever went before, a new program can set the bridge up and show text.
 fn assert_usable(cable: &Cable) {
-    // Long enough for the slowest request, and for a restart that one asked for.
-    cable.rig().run_for(Duration::from_millis(300));
-    let mut bridge =
-        (0..30).find_map(|_| Bridge::over(cable.clone()).ok()).expect("no answer to a hello");
     let settings = cable.rig().module().spec().settings();
-    bridge.configure(Settings::default()).and_then(|()| bridge.configure(settings)).unwrap();
-    bridge.write("usable").and_then(|_| bridge.set_visible(true)).unwrap();
+    let attempt = || {
+        let mut bridge = Bridge::over(cable.clone())?;
+        bridge.configure(Settings::default())?;
+        bridge.configure(settings.clone())?;
+        bridge.write("usable")?;
+        bridge.set_visible(true)
+    };
+    // The input may have left slow requests waiting, or asked for a restart.
+    let is_passing =
+        |error: &Error| error.is_disconnection() || matches!(error, Error::NotABridge(_));
+    (0..30)
+        .map(|_| attempt())
+        .find(|outcome| !outcome.as_ref().is_err_and(is_passing))
+        .unwrap()
+        .unwrap();
     let glass = cable.rig().module().glass();
     assert_eq!(glass.codes()[0][..6], *b"usable");
     assert!(glass.dots()[0][0].iter().any(|&row| row != 0));

@@ -1,13 +1,13 @@
 //! `follow`. A thread drains the pipe, so the glass never holds the writer up or falls behind.
 
 use crate::{
-    input::{self, Tail},
+    input::{self, StreamDecoder, Tail},
     live::Live,
     output::Output,
     target::Target,
 };
 use anyhow::{Context, Result};
-use encoding_rs::{Encoding, UTF_8};
+use encoding_rs::Encoding;
 use lcdbridge::{Align, Area};
 use std::{
     io::{self, Read},
@@ -45,7 +45,7 @@ pub fn run(target: &mut Target, encoding: Option<&'static Encoding>) -> Result<O
     let (shared, drawer, tail) =
         (latest.clone(), thread::current(), Tail::new(screen.rows().into()));
     thread::spawn(move || {
-        let end = drain(tail, encoding.unwrap_or(UTF_8), &shared, &drawer);
+        let end = drain(tail, StreamDecoder::new(encoding), &shared, &drawer);
         shared.get().end = Some(end);
         drawer.unpark();
     });
@@ -66,20 +66,17 @@ pub fn run(target: &mut Target, encoding: Option<&'static Encoding>) -> Result<O
 
 fn drain(
     mut tail: Tail,
-    encoding: &'static Encoding,
+    mut decoder: StreamDecoder,
     latest: &Shared,
     drawer: &Thread,
 ) -> io::Result<()> {
-    let mut decoder = encoding.new_decoder();
-    let (mut bytes, mut text) = (vec![0; CHUNK], String::with_capacity(4 * CHUNK));
+    let (mut bytes, mut text) = (vec![0; CHUNK], String::new());
     loop {
         let length = match io::stdin().read(&mut bytes) {
             Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
             outcome => outcome?,
         };
-        text.clear();
-        // There is room for all of it, and a byte that is not valid becomes a visible mark.
-        let _ = decoder.decode_to_string(&bytes[..length], &mut text, length == 0);
+        decoder.decode(&bytes[..length], &mut text);
         tail.push(&text);
         if latest.get().unshown.replace(tail.text()).is_none() {
             drawer.unpark();

@@ -21,7 +21,7 @@ const LOOKS: [(Rom, &str, &str); 3] = [
 pub fn run(target: &mut Target, may_ask: bool) -> Result<Output> {
     let mut screen = target.bridge.screen();
     screen.codes((0, 0), &CODES);
-    screen.put((1, 0), "Which ROM is it?");
+    screen.put((1, 0), "Which ROM?");
     target.bridge.present(&screen)?;
 
     let rows = (1..).zip(LOOKS).map(|(number, (rom, look, about))| {

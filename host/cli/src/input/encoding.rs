@@ -1,43 +1,86 @@
 //! Works out how a text is encoded.
 
+use crate::output::note;
 use anyhow::{Result, anyhow};
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Decoder, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// What turns up in real text, apart from letters and ASCII.
 const USUAL_SYMBOLS: &str = "°€£¥¢§©®™±×÷·•…–—‘’‚“”„«»¿¡²³¹¼½¾№‰\u{A0}\u{3000}、。「」・！？";
 /// How much of a text is enough to guess from.
 const SAMPLE: usize = 16 * 1024;
 
-/// The text, and the legacy code page if one had to be guessed.
+/// The text, and the encoding that it was read in.
 pub fn decode(
     bytes: &[u8],
     named: Option<&'static Encoding>,
-) -> Result<(String, Option<&'static Encoding>)> {
+) -> Result<(String, &'static Encoding)> {
     let strictly = |encoding: &'static Encoding, bytes| {
-        encoding.decode_without_bom_handling_and_without_replacement(bytes).map(String::from)
+        let text = encoding.decode_without_bom_handling_and_without_replacement(bytes)?;
+        Some((String::from(text), encoding))
     };
     if let Some((encoding, mark)) = Encoding::for_bom(bytes).or(named.map(|named| (named, 0))) {
         let wrong =
             || anyhow!("this is not valid {}; name its encoding with --encoding", encoding.name());
-        return Ok((strictly(encoding, &bytes[mark..]).ok_or_else(wrong)?, None));
+        return strictly(encoding, &bytes[mark..]).ok_or_else(wrong);
     }
-    if let Some(text) =
-        unmarked_utf16(bytes).into_iter().chain([UTF_8]).find_map(|each| strictly(each, bytes))
-    {
-        return Ok((text, None));
+    let mut unicode = unmarked_utf16(bytes).into_iter().chain([UTF_8]);
+    if let Some(decoded) = unicode.find_map(|each| strictly(each, bytes)) {
+        return Ok(decoded);
     }
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     let start = bytes.iter().position(|byte| !byte.is_ascii()).unwrap_or(0).saturating_sub(64);
     let sample = &bytes[start..bytes.len().min(start + SAMPLE)];
     detector.feed(sample, start + SAMPLE >= bytes.len());
-    let guessed =
-        [detector.guess(None, Utf8Detection::Deny), WINDOWS_1252].into_iter().find_map(|guess| {
-            strictly(guess, bytes).filter(|text| is_plausible(text)).map(|text| (text, Some(guess)))
-        });
-    guessed.ok_or_else(|| {
+    let mut guesses = [detector.guess(None, Utf8Detection::Deny), WINDOWS_1252].into_iter();
+    guesses.find_map(|guess| strictly(guess, bytes).filter(|(text, _)| is_plausible(text))).ok_or_else(|| {
         anyhow!("its encoding cannot be told; name it, as in --encoding windows-1251, or save it as UTF-8")
     })
+}
+
+/// Says so if an encoding that nobody named is only a guess.
+pub fn admit_guess(source: &str, encoding: &'static Encoding) {
+    if ![UTF_8, UTF_16LE, UTF_16BE].contains(&encoding) {
+        let name = encoding.name();
+        note(format_args!(
+            "{source} is not Unicode, and was read as {name}; if that is wrong, use --encoding"
+        ));
+    }
+}
+
+/// Decodes a stream. The first piece that is not plain ASCII decides the encoding.
+pub struct StreamDecoder(Option<Decoder>);
+
+impl StreamDecoder {
+    pub fn new(named: Option<&'static Encoding>) -> Self {
+        Self(named.map(Encoding::new_decoder))
+    }
+
+    /// Replaces `text` with the next piece. An empty piece is the end.
+    pub fn decode(&mut self, bytes: &[u8], text: &mut String) {
+        text.clear();
+        if self.0.is_none() && bytes.is_ascii() && !bytes.contains(&0) {
+            return text.push_str(str::from_utf8(bytes).unwrap_or_default());
+        }
+        let decoder = self.0.get_or_insert_with(|| encoding_of_piece(bytes).new_decoder());
+        // A byte that is not valid becomes a visible mark of three.
+        text.reserve(3 * bytes.len() + 16);
+        let _ = decoder.decode_to_string(bytes, text, bytes.is_empty());
+    }
+}
+
+fn encoding_of_piece(bytes: &[u8]) -> &'static Encoding {
+    // The piece may end in the middle of a character.
+    let whole = match str::from_utf8(bytes) {
+        Err(error) if error.error_len().is_none() => &bytes[..error.valid_up_to()],
+        _ => bytes,
+    };
+    let marked = Encoding::for_bom(bytes).map(|(encoding, _)| Ok(encoding));
+    let found = marked.unwrap_or_else(|| decode(whole, None).map(|(_, encoding)| encoding));
+    let encoding =
+        found.map_err(|error| note(format_args!("standard input: {error}"))).unwrap_or(UTF_8);
+    admit_guess("standard input", encoding);
+    encoding
 }
 
 /// In UTF-16, every other byte of Latin, Greek or Cyrillic text is tiny. Other scripts give

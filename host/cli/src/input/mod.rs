@@ -3,6 +3,7 @@
 mod encoding;
 mod tail;
 
+pub use encoding::StreamDecoder;
 pub use tail::Tail;
 
 use crate::output::note;
@@ -22,13 +23,12 @@ const PNG_SIGNATURE: &[u8] = b"\x89PNG";
 /// The text in a file, or on standard input for `-`, without spaces at the ends of its lines.
 pub fn text(path: &Path, encoding: Option<&'static Encoding>) -> Result<String> {
     let bytes = read(path)?;
-    let (text, guess) = encoding::decode(&bytes, encoding).with_context(|| name(path))?;
-    if let Some(guess) = guess {
-        note(format_args!(
-            "{} is not Unicode, and was read as {}; if that is wrong, use --encoding",
-            name(path),
-            guess.name()
-        ));
+    let (text, found) = encoding::decode(&bytes, encoding).with_context(|| name(path))?;
+    if encoding.is_none() {
+        encoding::admit_guess(&name(path), found);
+    }
+    if text.is_empty() {
+        note(format_args!("{} is empty", name(path)));
     }
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
     Ok(text.lines().flat_map(|line| [line.trim_end_matches([' ', '\t']), "\n"]).collect())

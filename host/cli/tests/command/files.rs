@@ -31,7 +31,10 @@ fn text_reads_the_same_however_it_was_saved() {
         ("コンニチハ\nセカイ\n", encoding_rs::SHIFT_JIS),
     ] {
         let expected = write(text.as_bytes(), &["--align", "right"]).rows();
+        let follow = |input: &[u8]| finish(&mut lcdbridge(&["--sim=20x2", "follow"]), input).rows();
+        let followed = follow(text.as_bytes());
         for form in saved_forms(text, code_page) {
+            assert_eq!(follow(&form), followed, "{form:02X?}");
             assert_eq!(write(&form, &["--align", "right"]).rows(), expected, "{form:02X?}");
         }
     }

@@ -2,7 +2,7 @@
 
 use lcdbridge_protocol::usb::{PRODUCT, PRODUCT_ID, VENDOR_ID};
 use serialport::{SerialPortInfo, SerialPortType, UsbPortInfo};
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, path::Path};
 
 /// A bridge on USB.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -26,11 +26,39 @@ impl Attached {
 
 /// The attached bridges, each once, in order of serial number.
 pub fn list() -> Vec<Attached> {
+    among(system_ports())
+}
+
+pub(super) fn system_ports() -> Vec<SerialPortInfo> {
     // Without /sys, as in some containers, the ports cannot be listed.
-    if cfg!(target_os = "linux") && !std::path::Path::new("/sys/class/tty").is_dir() {
+    if cfg!(target_os = "linux") && !Path::new("/sys/class/tty").is_dir() {
         return Vec::new();
     }
-    among(serialport::available_ports().unwrap_or_default())
+    serialport::available_ports().unwrap_or_default()
+}
+
+/// Where to look for a bridge that was last at `old_path`.
+pub(super) fn port_now(serial: &str, old_path: &str) -> Option<String> {
+    port_among(system_ports(), serial, old_path)
+}
+
+fn port_among(ports: Vec<SerialPortInfo>, serial: &str, old_path: &str) -> Option<String> {
+    let target = Path::new(old_path).canonicalize().unwrap_or(old_path.into());
+    let is_old = |name: &String| name == old_path || Path::new(name) == target;
+    let is_on_usb = |port: &SerialPortInfo| matches!(port.port_type, SerialPortType::UsbPort(_));
+    // The old name may have gone to a stranger, who must not be opened or greeted.
+    let is_taken = ports.iter().any(|port| is_old(&port.port_name) && is_on_usb(port));
+    for bridge in among(ports) {
+        let has_old_port = is_old(&bridge.port) || bridge.text_port.iter().any(is_old);
+        if bridge.has_serial(serial) || bridge.serial.is_none() && has_old_port {
+            return Some(if has_old_port && !bridge.is_sure {
+                old_path.into()
+            } else {
+                bridge.port
+            });
+        }
+    }
+    (!is_taken).then(|| old_path.into())
 }
 
 fn among(mut ports: Vec<SerialPortInfo>) -> Vec<Attached> {
@@ -134,6 +162,18 @@ mod tests {
             ];
             assert_eq!(pairs(ports), ["COM10 COM9"]);
         }
+    }
+
+    #[test]
+    fn a_replugged_bridge_is_followed_and_a_stranger_in_its_place_is_left_alone() {
+        let stranger = port("/dev/ttyACM0", Some("C3"), "Keyboard prototype", Some(0));
+        let moved = port("/dev/ttyACM1", Some("A1"), "lcdbridge", Some(0));
+        let look = |ports: &[&SerialPortInfo], old| {
+            port_among(ports.iter().copied().cloned().collect(), "A1", old)
+        };
+        assert_eq!(look(&[&stranger, &moved], "/dev/ttyACM0").unwrap(), "/dev/ttyACM1");
+        assert_eq!(look(&[&stranger], "/dev/ttyACM0"), None);
+        assert_eq!(look(&[&stranger], "target/lcd").unwrap(), "target/lcd");
     }
 
     #[test]

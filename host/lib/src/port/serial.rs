@@ -1,6 +1,6 @@
 //! A serial port as a transport.
 
-use super::{Transport, list, stream::is_passing};
+use super::{Transport, discovery, stream::is_passing};
 use crate::Error;
 use serialport::SerialPort;
 use std::{
@@ -44,10 +44,8 @@ impl Serial {
 fn explain(path: &str, error: serialport::Error) -> Error {
     use serialport::ErrorKind::{Io, NoDevice};
     // Windows reports a port that is in use and one that is absent alike.
-    let is_listed = || {
-        let ports = serialport::available_ports().unwrap_or_default();
-        ports.iter().any(|port| port.port_name.eq_ignore_ascii_case(path))
-    };
+    let is_listed =
+        || discovery::system_ports().iter().any(|port| port.port_name.eq_ignore_ascii_case(path));
     match error.kind() {
         Io(ErrorKind::PermissionDenied) => Error::PermissionDenied(path.into()),
         NoDevice if !cfg!(windows) || is_listed() => Error::Busy(path.into()),
@@ -76,13 +74,8 @@ impl Transport for Serial {
 
     fn reopen(&mut self, serial: &str) -> Result<(), Error> {
         self.port = None;
-        let moved = list().into_iter().find(|bridge| bridge.has_serial(serial));
-        let path = match moved {
-            Some(bridge) if bridge.text_port.as_ref() != Some(&self.path) || bridge.is_sure => {
-                bridge.port
-            }
-            _ => self.path.clone(),
-        };
+        let path = discovery::port_now(serial, &self.path);
+        let path = path.ok_or_else(|| Error::NoSuchDevice(serial.into()))?;
         *self = Self::open(&path, Duration::ZERO)?;
         Ok(())
     }
@@ -100,5 +93,21 @@ impl Drop for Serial {
         {
             port.clear(serialport::ClearBuffer::Output).unwrap_or_default();
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn permission_denied_names_the_cure() {
+        let denied = explain("ttyACM0", io::Error::from(ErrorKind::PermissionDenied).into());
+        assert!(matches!(&denied, Error::PermissionDenied(port) if port == "ttyACM0"));
+        assert!(denied.to_string().contains(if cfg!(target_os = "linux") {
+            "dialout"
+        } else {
+            "access"
+        }));
     }
 }
