@@ -64,9 +64,8 @@ pub fn cause(pm: &Pm) -> ResetCause {
 /// Each bootloader has its own magic word, and holds it as a constant. So that is looked for.
 pub fn into_bootloader() -> ! {
     // SAFETY: the addresses are aligned, and in flash.
-    let holds = |magic| {
-        BOOTLOADER.step_by(4).any(|at| unsafe { (at as *const u32).read_volatile() } == magic)
-    };
+    let word = |address: usize| unsafe { (address as *const u32).read_volatile() };
+    let holds = |magic| BOOTLOADER.step_by(4).any(|address| word(address) == magic);
     let magic = if !holds(UF2_MAGIC) && holds(SAM_BA_MAGIC) { SAM_BA_MAGIC } else { UF2_MAGIC };
     // SAFETY: the word is RAM that the memory map leaves out.
     unsafe { DOUBLE_TAP.write_volatile(magic) };

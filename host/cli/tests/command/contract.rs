@@ -48,7 +48,7 @@ fn drawing_commands_draw() {
         ("glyph 3 ..... .#.#. ##### ##### .###. ..#.. --at 0,0", ["♥", ""]),
         ("raw write 0x41 66", ["AB", ""]),
         ("marquee --speed 100 --loops 1 0123456789 b", ["01234567", "b"]),
-        ("identify", ["A ¥ μ ｱ", "Which RO"]),
+        ("identify", ["A ¥ µ ｱ", "Which RO"]),
     ] {
         let mut arguments = vec!["--sim=8x2"];
         arguments.extend(command.split(' '));
