@@ -17,6 +17,8 @@ const BACKLOG: usize = 1024;
 pub struct Server {
     terminals: Vec<(Port, system::Terminal)>,
     last_turn: Instant,
+    /// Whether the last turn passed output on, so that more of the same reply may follow.
+    is_answering: bool,
 }
 
 impl Server {
@@ -40,13 +42,14 @@ impl Server {
                 terminals.push((port, system::Terminal::new(link).map_err(explain)?));
             }
         }
-        Ok(Self { terminals, last_turn: Instant::now() })
+        Ok(Self { terminals, last_turn: Instant::now(), is_answering: false })
     }
 
     /// Waits a few milliseconds for input, lets the rig run, and passes its output on.
     pub fn turn(&mut self, rig: &mut dyn Rig) -> io::Result<()> {
         let has_backlog = self.terminals.iter().any(|(port, _)| rig.backlog(*port) > 0);
-        let patience = if has_backlog { Duration::ZERO } else { LONGEST_TURN / 2 };
+        let is_busy = std::mem::take(&mut self.is_answering) || has_backlog;
+        let patience = if is_busy { Duration::ZERO } else { LONGEST_TURN / 2 };
         system::wait_for_input(self.terminals.iter().map(|(_, terminal)| terminal), patience)?;
         let mut is_asked = has_backlog;
         for (port, terminal) in &mut self.terminals {
@@ -61,6 +64,7 @@ impl Server {
         rig.run_until_output(if is_asked { LONGEST_TURN } else { passed.min(LONGEST_TURN) });
         for port in [Port::Command, Port::Text] {
             let output = rig.receive(port);
+            self.is_answering |= !output.is_empty();
             if let Some((_, terminal)) = self.terminals.iter_mut().find(|(of, _)| *of == port) {
                 terminal.write(&output)?;
             }
