@@ -60,7 +60,8 @@ fn reboot(board: Board, device: Option<&str>) -> Result<Option<Bridge>> {
     let info = bridge.info()?;
     ensure!(
         info.board == board.name(),
-        "the bridge is a {}, not a {board}; correct --board, or press reset twice to flash it anyway",
+        "the bridge is a {}, not a {board}; correct --board, \
+         or press reset twice to flash it anyway",
         info.board
     );
     eprintln!("Restarting {} into its bootloader.", info.serial);
@@ -99,7 +100,10 @@ fn copy(uf2: &[u8], drive: &Path, board: Board) -> Result<()> {
 }
 
 fn sam_ba_port(ports: Vec<SerialPortInfo>) -> Option<String> {
-    let is_sam_ba = |port: &SerialPortInfo| matches!(&port.port_type, SerialPortType::UsbPort(usb) if SAM_BA_IDS.contains(&(usb.vid, usb.pid)));
+    let is_sam_ba = |port: &SerialPortInfo| match &port.port_type {
+        SerialPortType::UsbPort(usb) => SAM_BA_IDS.contains(&(usb.vid, usb.pid)),
+        _ => false,
+    };
     ports.into_iter().find(is_sam_ba).map(|port| port.port_name)
 }
 

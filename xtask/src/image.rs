@@ -56,7 +56,8 @@ pub fn build_and_report(boards: &[Board]) -> Result<()> {
         let built = build(board)?;
         let (flash, ram) = (built.flash, built.image.stack_floor - RAM_START);
         println!(
-            "target/firmware/lcdbridge-{board}.uf2: flash {flash} of {FLASH_LIMIT} bytes, static RAM {ram} of {RAM_LIMIT}"
+            "target/firmware/lcdbridge-{board}.uf2: flash {flash} of {FLASH_LIMIT} bytes, \
+             static RAM {ram} of {RAM_LIMIT}"
         );
     }
     Ok(())

@@ -63,7 +63,8 @@ pub fn run(runs: u64) -> Result<()> {
             let seen = times.iter().filter(|time| !time.is_zero()).count();
             let (worst, limit) = (times.iter().max().copied().unwrap_or_default(), wiring.limit());
             println!(
-                "{place}, {wiring:?}: {runs} runs passed, {seen} with visible damage; worst recovery {worst:.1?} of {limit:?}"
+                "{place}, {wiring:?}: {runs} runs passed, {seen} with visible damage; \
+                 worst recovery {worst:.1?} of {limit:?}"
             );
         }
     }

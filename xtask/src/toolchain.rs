@@ -14,7 +14,7 @@ const DEBIAN_PROGRAMS: &str = "/usr/bin";
 
 /// A cargo command for another target, with a target folder of its own.
 pub fn cargo_for(target: &str, subcommand: &str) -> Result<Command> {
-    if !is_installed(target) && !has_debian_route() {
+    if !is_installed(target) && !has_debian_route(subcommand) {
         set_up(target)?;
     }
     let mut command = if is_installed(target) {
@@ -37,9 +37,10 @@ fn is_installed(target: &str) -> bool {
         .is_ok_and(|folder| folder.is_dir())
 }
 
-fn has_debian_route() -> bool {
+fn has_debian_route(subcommand: &str) -> bool {
+    let program = if subcommand == "clippy" { "cargo-clippy" } else { "cargo" };
     let sysroot = ask_rustc(&format!("{DEBIAN_PROGRAMS}/rustc"), &["--print", "sysroot"]);
-    Path::new(DEBIAN_PROGRAMS).join("cargo").exists()
+    Path::new(DEBIAN_PROGRAMS).join(program).exists()
         && sysroot
             .is_ok_and(|sysroot| sysroot.join("lib/rustlib/src/rust/library/Cargo.lock").exists())
 }

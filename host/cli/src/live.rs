@@ -16,8 +16,12 @@ static STOP: AtomicBool = AtomicBool::new(false);
 
 /// Makes Ctrl-C, SIGTERM and SIGHUP wake this thread and set [`must_stop`].
 pub fn catch_signals() -> Result<()> {
-    let this = thread::current();
+    let (this, mut first_signal) = (thread::current(), None);
     let caught = ctrlc::set_handler(move || {
+        // A later signal ends a command that cannot get to its clean-up. `timeout` sends two at once.
+        if first_signal.get_or_insert_with(Instant::now).elapsed() > Duration::from_secs(1) {
+            std::process::exit(1);
+        }
         STOP.store(true, Ordering::SeqCst);
         this.unpark();
     });

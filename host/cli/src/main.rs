@@ -12,7 +12,8 @@ use clap::Parser;
 use std::{io, process::ExitCode};
 
 fn main() -> ExitCode {
-    let Cli { global, command } = Cli::parse();
+    let Cli { global, command } =
+        Cli::try_parse().unwrap_or_else(|error| args::with_hint(error).exit());
     if let Err(error) = global.check(&command) {
         error.exit();
     }

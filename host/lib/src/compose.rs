@@ -95,7 +95,8 @@ fn drawn(places: &[Place]) -> impl Iterator<Item = Drawn> {
 /// Chooses the glyphs that get slots, by the screen alone, and loads those that are not there yet.
 fn allocate(places: &[Place], bank: &mut Bank, font: Font) -> Vec<(Drawn, Slot)> {
     let is_named = |slot| {
-        places.iter().any(|place| matches!(place.cell, Cell::Code(code) if Slot::shown_by(code, font) == Some(slot)))
+        let shows = |code| Slot::shown_by(code, font) == Some(slot);
+        places.iter().any(|place| matches!(place.cell, Cell::Code(code) if shows(code)))
     };
     let (undefined, mut free): (Vec<_>, Vec<_>) =
         Slot::all(font).filter(|&slot| !bank.is_reserved(slot)).partition(|&slot| is_named(slot));

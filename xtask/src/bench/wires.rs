@@ -64,13 +64,7 @@ impl Bus {
             _ if old != new => self.data_changed = self.wait_until(self.fell + ns(10)),
             _ => {}
         }
-        let (data, rw) = (new.data, new.rw);
-        // A pin that is only ever pulled low lets go of the line in time for a read.
-        let driven = if self.is_open_drain {
-            new.driven & !data & if rw { 0 } else { 0xFF }
-        } else {
-            new.driven
-        };
+        let driven = if self.is_open_drain { new.driven & !new.data } else { new.driven };
         self.module.set_pins(self.now, Pins { driven, ..new });
     }
 

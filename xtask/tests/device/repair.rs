@@ -90,7 +90,14 @@ fn watch_upkeep<C: Chip>(
     rig.run_for(time);
     assert_eq!(rig.module().violations(), []);
     let wrongness = rig.module().wrongness(start + time);
-    (wrongness, wrongness.total.div_duration_f64(time))
+    let share = wrongness.total.div_duration_f64(time);
+    println!(
+        "{spec}, {} characters: {:.2}%, for {:.2?} at most",
+        text.chars().count(),
+        100.0 * share,
+        wrongness.longest
+    );
+    (wrongness, share)
 }
 
 const EIGHT_GLYPHS: &str = "ążśźęćńł\nążśźęćńł\nążśźęćńł\nążśźęćńł";

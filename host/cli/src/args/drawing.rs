@@ -73,7 +73,8 @@ pub struct Marquee {
 #[derive(Args)]
 pub struct Bar {
     /// From 0 to 100; one for each row, or with --vertical one for each column
-    #[arg(required = true, value_name = "PERCENT", value_parser = values::percent, allow_negative_numbers = true)]
+    #[arg(required = true, value_name = "PERCENT", value_parser = values::percent)]
+    #[arg(allow_negative_numbers = true)]
     pub fractions: Vec<f32>,
     /// Text before a bar; repeat it for each
     #[arg(long, conflicts_with = "vertical")]

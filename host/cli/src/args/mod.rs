@@ -7,7 +7,10 @@ pub mod values;
 pub use config::{Config, ConfigAction};
 pub use drawing::{Bar, Big, Decoding, Field, GlyphArgs, Marquee, Text, Write};
 
-use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum, error::ErrorKind};
+use clap::{
+    Args, CommandFactory, Parser, Subcommand, ValueEnum,
+    error::{ContextKind, ErrorKind},
+};
 use lcdbridge::{Controller, Level, sim::Spec};
 use std::{path::PathBuf, time::Duration};
 use values::Place;
@@ -225,6 +228,16 @@ pub enum Direction {
 pub enum Switch {
     On,
     Off,
+}
+
+/// Explains `--sim 16x2`, in which the size is taken for a command.
+pub fn with_hint(error: clap::Error) -> clap::Error {
+    let word = error.get(ContextKind::InvalidSubcommand).map(ToString::to_string);
+    match word.filter(|word| !word.is_empty() && word.parse::<Spec>().is_ok()) {
+        Some(spec) if error.kind() == ErrorKind::InvalidSubcommand => Cli::command()
+            .error(error.kind(), format!("'{spec}' is no command; write --sim={spec}")),
+        _ => error,
+    }
 }
 
 impl Global {

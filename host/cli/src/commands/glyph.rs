@@ -22,7 +22,9 @@ pub fn read(args: &GlyphArgs) -> Result<Vec<Glyph>> {
                 .filter(|row| !row.is_empty());
             let is_array = rows.iter().any(|row| row.contains('{'));
             let text = if is_array { rows.join(" ") } else { lines.collect::<Vec<_>>().join("\n") };
-            return Ok(vec![text.parse().context("in the glyph's rows, one to a line")?]);
+            return Ok(vec![
+                text.parse().context("in the glyph, where each row counts as a line")?,
+            ]);
         }
     };
     let mut found = input::glyphs(path, args.decoding.encoding)?;

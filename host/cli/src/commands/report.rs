@@ -95,7 +95,10 @@ pub fn modules() -> Output {
         rows.push([preset.name().into(), font(preset).into(), lines.next().unwrap_or_default()]);
         rows.extend(lines.map(|parts| [String::new(), String::new(), parts]));
     }
-    let object = |preset: &Preset| json!({ "size": preset.name(), "font": font(preset), "parts": preset.parts() });
+    let object = |preset: &Preset| {
+        let (size, parts) = (preset.name(), preset.parts());
+        json!({ "size": size, "font": font(preset), "parts": parts })
+    };
     Output::new(
         table(rows),
         json!({ "modules": Preset::ALL.iter().map(object).collect::<Vec<_>>() }),

@@ -95,6 +95,7 @@ fn a_range_is_named_with_its_refusal() {
             .failed(status, message);
     }
     run(&["--sim=16x2,khz=5", "clear"]).failed(2, "50 to 1000");
+    run(&["--sim", "16x2", "clear"]).failed(2, "write --sim=16x2");
     run(&["--png", "x.png", "clear"]).failed(2, "add --sim");
     run(&["--sim=16x2,rw=grounded", "read"]).failed(1, "R/W pin is grounded");
     run(&["--device", "./no/such/port", "clear"])

@@ -7,7 +7,7 @@ fn diagnosis(spec: &str) -> String {
     let run = run(&[&format!("--sim={spec}"), "--json", "doctor"]);
     let faults = run.json()["faults"].as_array().unwrap().clone();
     assert_eq!((run.status, faults.len()), (1, 1), "{spec}: {faults:?}");
-    faults[0]["text"].as_str().unwrap().into()
+    faults[0]["cause"].as_str().unwrap().into()
 }
 
 #[test]

@@ -9,6 +9,7 @@ use crate::{
     screen::{Cell, Drawn, Rank, StandIn},
 };
 use lcdbridge_protocol::{Font, Rom};
+use std::{collections::HashMap, ops::Range};
 use unicode_normalization::UnicodeNormalization;
 use unicode_segmentation::UnicodeSegmentation;
 use unicode_width::UnicodeWidthChar;
@@ -28,11 +29,20 @@ pub struct Charset {
 impl Charset {
     /// Appends the cells for plain text of one line.
     pub fn shape(self, text: &str, cells: &mut Vec<Cell>) {
+        // Where each character's cells were first put. Working them out takes microseconds.
+        let mut seen = HashMap::<&str, Range<usize>>::new();
         for cluster in text.graphemes(true) {
             match cluster {
                 " " => cells.push(Cell::Space),
                 "\t" => cells.resize((cells.len() / TAB_STOP + 1) * TAB_STOP, Cell::Space),
-                _ => self.shape_cluster(cluster, cells),
+                _ if let Some(earlier) = seen.get(cluster) => {
+                    cells.extend_from_within(earlier.clone())
+                }
+                _ => {
+                    let start = cells.len();
+                    self.shape_cluster(cluster, cells);
+                    seen.insert(cluster, start..cells.len());
+                }
             }
         }
     }

@@ -1,0 +1,193 @@
+//! Turns the bridge's measurements of the wiring into plain words.
+
+use lcdbridge::{
+    BusWidth, ControllerExam, Examination, LineMode, Memory, ReadWriteLine, Settings, Timing,
+};
+use std::fmt;
+
+/// What a bus reads as when nothing drives it.
+const SILENT: [u8; 2] = [0xFF; 2];
+/// Return home takes this many clocks.
+const HOME_CLOCKS: u32 = 410;
+/// With more bytes than this bad, it is not the RAM that is broken.
+const MOST_BAD_RAM: u8 = 100;
+/// The standard timing's 190 kHz, less what the measurement may be out by.
+const SLOWEST_KHZ: u32 = 185;
+
+/// A fault. Controllers are numbered from 1.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Finding {
+    StuckLow(Lines),
+    StuckHigh(Lines),
+    Shorted(Lines),
+    Open(Lines),
+    NoModule,
+    LowNibbleOpen,
+    Silent,
+    BusyOrRsOpen,
+    ControlOpen,
+    RsLow,
+    FirstEnableOpen,
+    NoSecond,
+    UnconfiguredSecond,
+    StuckBusy { controller: usize },
+    Slow { controller: usize },
+    BadRam { controller: usize, bytes: u8, first: u8 },
+}
+
+/// A set of data lines, with DB`n` in bit `n`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Lines(u8);
+
+/// A fault in the data lines garbles everything else, so it is then reported alone.
+pub fn findings(exam: &Examination, settings: &Settings) -> Vec<Finding> {
+    let used = if settings.bus == BusWidth::Eight { 0xFF } else { 0xF0 };
+    let among_used = |lines: u8| (lines & used != 0).then_some(Lines(lines & used));
+    let tied = [
+        among_used(exam.stuck_low).map(Finding::StuckLow),
+        among_used(exam.stuck_high).map(Finding::StuckHigh),
+        among_used(exam.shorted).map(|_| Finding::Shorted(Lines(exam.shorted))),
+    ];
+    let mut found: Vec<_> = tied.into_iter().flatten().collect();
+    if !found.is_empty() || settings.read_write == ReadWriteLine::Grounded {
+        return found;
+    }
+    // A level translator hides the module's pull-ups, so they count only when nothing answers.
+    if !exam.controllers.iter().any(answers) {
+        return vec![match used & !exam.pulled_up {
+            0 => control_lines(exam),
+            open if open == used => Finding::NoModule,
+            0x0F => Finding::LowNibbleOpen,
+            open => Finding::Open(Lines(open)),
+        }];
+    }
+    found.extend(
+        (1..)
+            .zip(&exam.controllers)
+            .filter_map(|(number, each)| controller_fault(each, number, settings)),
+    );
+    // RS is shared, so both controllers report it.
+    found.dedup();
+    found
+}
+
+pub fn oscillator_khz(exam: &ControllerExam, settings: &Settings) -> Option<u32> {
+    let micros = u32::from(exam.home_us);
+    (micros > 0 && settings.timing != Timing::Ws0010)
+        .then(|| (HOME_CLOCKS * 1000 + micros / 2) / micros)
+}
+
+fn answers(exam: &ControllerExam) -> bool {
+    exam.status == ControllerExam::ADDRESSES
+}
+
+fn control_lines(exam: &Examination) -> Finding {
+    match exam.controllers.iter().find(|each| each.status != SILENT) {
+        None => Finding::Silent,
+        Some(heard) if heard.status.iter().all(|status| status & 0x80 != 0) => {
+            Finding::BusyOrRsOpen
+        }
+        Some(_) => Finding::ControlOpen,
+    }
+}
+
+fn controller_fault(
+    exam: &ControllerExam,
+    controller: usize,
+    settings: &Settings,
+) -> Option<Finding> {
+    let is_configured = controller <= settings.geometry.controllers().len();
+    let is_slow = oscillator_khz(exam, settings).is_some_and(|khz| khz < SLOWEST_KHZ);
+    Some(match (is_configured, answers(exam)) {
+        (false, true) => Finding::UnconfiguredSecond,
+        (true, false) if exam.status != SILENT => Finding::StuckBusy { controller },
+        (true, false) if controller == 2 => Finding::NoSecond,
+        (true, false) => Finding::FirstEnableOpen,
+        _ if exam.bad_bytes > MOST_BAD_RAM => Finding::RsLow,
+        _ if exam.bad_bytes > 0 => {
+            Finding::BadRam { controller, bytes: exam.bad_bytes, first: exam.first_bad_byte }
+        }
+        _ if is_slow && settings.timing == Timing::Standard => Finding::Slow { controller },
+        _ => return None,
+    })
+}
+
+impl Finding {
+    /// A fixed word for programs.
+    pub fn kind(self) -> &'static str {
+        match self {
+            Self::StuckLow(_) => "stuck-low",
+            Self::StuckHigh(_) => "stuck-high",
+            Self::Shorted(_) => "shorted",
+            Self::Open(_) => "open",
+            Self::NoModule => "no-module",
+            Self::LowNibbleOpen => "low-nibble-open",
+            Self::Silent => "silent",
+            Self::BusyOrRsOpen | Self::StuckBusy { .. } => "stuck-busy",
+            Self::ControlOpen => "control-open",
+            Self::RsLow => "rs-low",
+            Self::FirstEnableOpen => "e1-open",
+            Self::NoSecond => "no-second",
+            Self::UnconfiguredSecond => "unconfigured-second",
+            Self::Slow { .. } => "slow",
+            Self::BadRam { .. } => "bad-ram",
+        }
+    }
+
+    pub fn cause(self) -> String {
+        match self {
+            Self::StuckLow(lines) => format!("{lines} stuck low"),
+            Self::StuckHigh(lines) => format!("{lines} stuck high"),
+            Self::Shorted(lines) => format!("{lines} shorted together"),
+            Self::Open(lines) => format!("{lines} open"),
+            Self::NoModule => "No module is connected, or it has no power".into(),
+            Self::LowNibbleOpen => "DB0-DB3 are not wired, but the bus is set to 8 bits".into(),
+            Self::Silent => "The module cannot be read: R/W is grounded, or E is open".into(),
+            Self::BusyOrRsOpen => "The busy flag is stuck, or RS is open".into(),
+            Self::ControlOpen => "RS is open, R/W is open, or two data lines are swapped".into(),
+            Self::RsLow => "Instructions work but data does not: RS is stuck low".into(),
+            Self::FirstEnableOpen => "Only the controller on E2 answers: E1 is open".into(),
+            Self::NoSecond => "No second controller: E2 is open, or the module has only one".into(),
+            Self::UnconfiguredSecond => "A second controller answers, but is not configured".into(),
+            Self::StuckBusy { controller } => format!("Controller {controller} is stuck busy"),
+            Self::Slow { controller } => format!("Controller {controller} is slower than 190 kHz"),
+            Self::BadRam { controller, bytes, first } => {
+                let place = match first.checked_sub(Memory::TEXT.start as u8) {
+                    Some(offset) => format!("DDRAM {}", LineMode::Two.address(offset)),
+                    None => format!("CGRAM 0x{first:02X}"),
+                };
+                format!("Controller {controller} has bad RAM: {bytes} of 144 bytes, from {place}")
+            }
+        }
+    }
+
+    pub fn cure(self) -> &'static str {
+        match self {
+            Self::StuckLow(_) => "Look for a short to ground, or a module without power",
+            Self::StuckHigh(_) => "Look for a short to the supply",
+            Self::Shorted(_) => "Look for a solder bridge between the pins",
+            Self::Open(_) | Self::ControlOpen | Self::FirstEnableOpen => {
+                "Check the wires and their solder joints"
+            }
+            Self::NoModule => "Check its cable, VSS and VDD",
+            Self::LowNibbleOpen => "Wire them, or run `lcdbridge config save --bus 4`",
+            Self::Silent => "If the test screen shows, it is R/W, and only reading back is lost",
+            Self::BusyOrRsOpen => "Check RS; then switch off and on, or try another module",
+            Self::RsLow => "Look for a short to ground",
+            Self::NoSecond => "Check E2, or set the right size",
+            Self::UnconfiguredSecond => "Run `lcdbridge config save --size 40x4`",
+            Self::StuckBusy { .. } => "Switch off and on, or try another module",
+            Self::Slow { .. } => "Run `lcdbridge config save --timing slow`",
+            Self::BadRam { .. } => "Replace the module",
+        }
+    }
+}
+
+impl fmt::Display for Lines {
+    /// The lines as the subject of a sentence, with its verb.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let lines = (0..8).filter(|line| self.0 >> line & 1 == 1);
+        let names: Vec<_> = lines.map(|line| format!("DB{line}")).collect();
+        write!(f, "{} {}", names.join(" and "), if names.len() == 1 { "is" } else { "are" })
+    }
+}
