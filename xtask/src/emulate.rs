@@ -1,7 +1,8 @@
 //! Serves the running image to other programs.
 
 use crate::image;
-use anyhow::Result;
+use anyhow::{Result, ensure};
+use lcdbridge::BusWidth;
 use lcdbridge_emulator::{Board, Emulator, Setup};
 use lcdbridge_sim::{Rig, Server, Spec};
 use std::{
@@ -27,6 +28,10 @@ pub struct Links {
 /// Serves a board and draws its glass, until Ctrl-C.
 pub fn run(board: Board, spec: Spec, links: &Links) -> Result<()> {
     static STOP: AtomicBool = AtomicBool::new(false);
+    ensure!(
+        board.has_eight_data_lines() || spec.settings().bus == BusWidth::Four,
+        "the {board} has pins for a 4-bit bus only; leave out bus=8"
+    );
     let mut view = lcdbridge::sim::view(spec.settings().rom);
     let cable = image::boot(Setup::new(board, spec))?;
     ctrlc::set_handler(|| STOP.store(true, Ordering::SeqCst))?;
