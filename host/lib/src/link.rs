@@ -5,11 +5,7 @@ use lcdbridge_protocol::{
     Info, Refusal, Reply, Request,
     frame::{self, Arrival, Decoder, Direction, Frame, Header, KNOCK, LONGEST_MESSAGE},
 };
-use std::{
-    collections::VecDeque,
-    hash::{BuildHasher, RandomState},
-    time::Duration,
-};
+use std::{collections::VecDeque, time::Duration};
 
 /// The bridge keeps its last two replies, so no more requests may be unanswered.
 pub const WINDOW: usize = 2;
@@ -50,9 +46,7 @@ impl Link {
     /// Opens a new session.
     pub fn hello(&mut self) -> Result<Info, Error> {
         self.close();
-        // Keyed by the system's randomness, which no program can have seeded.
-        let session = RandomState::new().hash_one(std::process::id());
-        self.next = Some(Header { session: session as u32, sequence: 0 });
+        self.next = Some(Header { session: self.transport.new_session(), sequence: 0 });
         self.submit(&Request::Hello)?;
         match self.collect(HELLO_LIMIT)? {
             Reply::Info(info) => Ok(info),

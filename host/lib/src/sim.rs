@@ -16,15 +16,23 @@ use lcdbridge_protocol::usb::Port;
 use lcdbridge_sim::picture::View;
 use std::{
     io,
-    sync::{Arc, Mutex, MutexGuard, PoisonError},
+    sync::{
+        Arc, Mutex, MutexGuard, PoisonError,
+        atomic::{AtomicU32, Ordering},
+    },
     time::Duration,
 };
+
+/// Far from the small numbers that tests pick for frames of their own.
+const FIRST_SESSION: u32 = 0x5E55_1001;
 
 /// The USB cable to a simulated bridge. Time is virtual: it passes only while a call waits.
 ///
 /// Clones lead to the same bridge.
 pub struct Cable<R = Simulator> {
     rig: Arc<Mutex<R>>,
+    /// The next session's number. They are counted, so that a simulation repeats exactly.
+    session: Arc<AtomicU32>,
     /// The appearance on USB that this cable was opened to.
     connection: Option<u32>,
 }
@@ -39,7 +47,8 @@ impl Cable {
 impl<R: Rig> Cable<R> {
     /// A cable to any rig.
     pub fn to(rig: R) -> Self {
-        Self { connection: rig.connection(), rig: Arc::new(Mutex::new(rig)) }
+        let session = Arc::new(AtomicU32::new(FIRST_SESSION));
+        Self { connection: rig.connection(), session, rig: Arc::new(Mutex::new(rig)) }
     }
 
     /// The bridge and its module. Calls through the cable wait while this is held.
@@ -61,7 +70,11 @@ impl<R: Rig> Cable<R> {
 
 impl<R: Rig> Clone for Cable<R> {
     fn clone(&self) -> Self {
-        Self { rig: self.rig.clone(), connection: self.rig().connection() }
+        Self {
+            rig: self.rig.clone(),
+            session: self.session.clone(),
+            connection: self.rig().connection(),
+        }
     }
 }
 
@@ -90,6 +103,10 @@ impl<R: Rig> Transport for Cable<R> {
 
     fn name(&self) -> String {
         "the simulated bridge".into()
+    }
+
+    fn new_session(&mut self) -> u32 {
+        self.session.fetch_add(1, Ordering::Relaxed)
     }
 
     fn now(&self) -> Duration {

@@ -127,6 +127,9 @@ impl<C: Chip> Transport for BadLink<C> {
     fn receive(&mut self, limit: Duration) -> io::Result<Vec<u8>> {
         self.cable.receive(limit).map(|bytes| self.spoil(1, &bytes))
     }
+    fn new_session(&mut self) -> u32 {
+        self.cable.new_session()
+    }
     fn now(&self) -> Duration {
         self.cable.now()
     }

@@ -10,6 +10,7 @@ pub(crate) use stream::Stream;
 
 use crate::Error;
 use std::{
+    hash::{BuildHasher, RandomState},
     io,
     sync::LazyLock,
     time::{Duration, Instant},
@@ -31,6 +32,12 @@ pub trait Transport: Send {
     /// What error messages call it.
     fn name(&self) -> String {
         "the stream".into()
+    }
+
+    /// A number for a new session, which no program has used with this bridge lately.
+    fn new_session(&mut self) -> u32 {
+        // Keyed by the system's randomness, which no program can have seeded.
+        RandomState::new().hash_one(std::process::id()) as u32
     }
 
     /// The time by which deadlines are measured, from any start.
