@@ -36,7 +36,10 @@ pub fn compose(
             approximated += usize::from(slot.is_none());
             match slot.or_else(|| nearest_graph(drawn, &slots)) {
                 Some((_, slot)) => places[index].cell = Cell::Code(slot.code(font)),
-                None => spell_out(&mut places[index..], drawn.stand_in.codes()),
+                None => {
+                    let look_up = || screen.charset.stand_in_for(drawn.glyph);
+                    spell_out(&mut places[index..], drawn.stand_in.unwrap_or_else(look_up).codes());
+                }
             }
         }
         for place in places {
@@ -58,7 +61,7 @@ fn places(screen: &Screen, controller: Controller, before: &Bank) -> Vec<Place> 
     let place = |position: Position| {
         let location = geometry.locate(position).filter(|place| place.controller == controller)?;
         let (cell, is_kept) = match screen.cell(position) {
-            Cell::Transparent => (kept(screen, before, location), true),
+            Cell::Transparent => (kept(before, location, screen.charset.font), true),
             cell => (cell, false),
         };
         // Text must not spread off the screen.
@@ -71,16 +74,13 @@ fn places(screen: &Screen, controller: Controller, before: &Bank) -> Vec<Place> 
 
 /// An automatic glyph is kept by its dots, so that it can move to another slot. A user's slot is
 /// kept by its code, as is a blank one, which can only have been asked for by code.
-fn kept(screen: &Screen, before: &Bank, location: Location) -> Cell {
-    let font = screen.charset.font;
+fn kept(before: &Bank, location: Location, font: Font) -> Cell {
     let code = before.memory.text()[usize::from(location.offset)];
     let automatic = Slot::shown_by(code, font).filter(|&slot| !before.is_reserved(slot));
     match automatic.map(|slot| Glyph::from_dots(before.memory.glyph(slot, font))) {
-        Some(glyph) if !glyph.rows().is_empty() => Cell::Drawn(Drawn {
-            glyph,
-            rank: Rank::Kept,
-            stand_in: screen.charset.stand_in_for(glyph),
-        }),
+        Some(glyph) if !glyph.rows().is_empty() => {
+            Cell::Drawn(Drawn { glyph, rank: Rank::Kept, stand_in: None })
+        }
         _ if code == b' ' => Cell::Space,
         _ => Cell::Code(code),
     }
@@ -128,7 +128,7 @@ fn allocate(places: &[Place], bank: &mut Bank, font: Font) -> Vec<(Drawn, Slot)>
     slots
 }
 
-/// For part of a graph, the loaded part of the same kind that is nearest in size, if any is near.
+/// For part of a graph, the loaded part of the same kind that is nearest in size.
 fn nearest_graph(wanted: Drawn, slots: &[(Drawn, Slot)]) -> Option<&(Drawn, Slot)> {
     let is_same_kind = |other: &Drawn| {
         matches!(

@@ -17,7 +17,9 @@ pub enum Cell {
 pub struct Drawn {
     pub glyph: Glyph,
     pub rank: Rank,
-    pub stand_in: StandIn,
+    /// Unknown for dots that were found on the glass. Looking those up takes milliseconds, so it
+    /// waits until they lose their slot.
+    pub stand_in: Option<StandIn>,
 }
 
 /// The order in which glyphs get slots. Those whose stand-ins are poorest go first.

@@ -58,7 +58,7 @@ impl Charset {
         match rom::code(self.rom, '█') {
             _ if glyph.rows().is_empty() => Cell::Code(b' '),
             Some(code) if is_full => Cell::Code(code),
-            _ => Cell::Drawn(Drawn { glyph, rank, stand_in: StandIn::new(stand_in) }),
+            _ => Cell::Drawn(Drawn { glyph, rank, stand_in: Some(StandIn::new(stand_in)) }),
         }
     }
 
