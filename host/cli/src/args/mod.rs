@@ -66,20 +66,7 @@ pub enum Command {
     /// Print what the module's own RAM holds
     Read,
     /// Show this computer's name, address, load and uptime until stopped
-    Monitor {
-        /// Seconds between readings
-        #[arg(long, value_name = "SECONDS", default_value = "1", value_parser = values::seconds)]
-        interval: Duration,
-        /// Seconds for each page, on a panel too small for everything
-        #[arg(long, value_name = "SECONDS", default_value = "5", value_parser = values::seconds)]
-        page_time: Duration,
-        /// Stay on this page, from 1
-        #[arg(long)]
-        page: Option<usize>,
-        /// Draw once, and leave it on the glass
-        #[arg(long)]
-        once: bool,
-    },
+    Monitor(Monitor),
     /// Show the time in big digits until stopped
     Clock {
         /// Count hours from 1 to 12
@@ -178,6 +165,22 @@ pub enum Command {
     /// Print the man page
     #[command(hide = true)]
     Man,
+}
+
+#[derive(Args)]
+pub struct Monitor {
+    /// Seconds between readings
+    #[arg(long, value_name = "SECONDS", default_value = "1", value_parser = values::seconds)]
+    pub interval: Duration,
+    /// Seconds for each page, on a panel too small for everything
+    #[arg(long, value_name = "SECONDS", default_value = "5", value_parser = values::seconds)]
+    pub page_time: Duration,
+    /// Stay on this page, from 1
+    #[arg(long)]
+    pub page: Option<usize>,
+    /// Draw once, and leave it on the glass
+    #[arg(long)]
+    pub once: bool,
 }
 
 #[derive(Subcommand)]

@@ -59,7 +59,7 @@ fn changed(mut settings: Settings, args: &Config) -> Result<Settings> {
 }
 
 /// The preset's name, or the size of a custom map.
-pub fn size_name(geometry: &Geometry) -> String {
+fn size_name(geometry: &Geometry) -> String {
     let is_same = |preset: &&Preset| {
         preset.geometry().with_font(Font::Dots5x8) == geometry.clone().with_font(Font::Dots5x8)
     };

@@ -29,13 +29,10 @@ pub fn read(args: &GlyphArgs) -> Result<Vec<Glyph>> {
     };
     let mut found = input::glyphs(path, args.decoding.encoding)?;
     if let Some(wanted) = &args.name {
-        let names: Vec<_> = found.iter().take(20).map(|(name, _)| name.clone()).collect();
+        if found.iter().all(|(name, _)| name != wanted) {
+            return Err(input::unknown_glyph(wanted, &found));
+        }
         found.retain(|(name, _)| name == wanted);
-        ensure!(
-            !found.is_empty(),
-            "no glyph is named '{wanted}'; the names are {}",
-            names.join(", ")
-        );
     }
     Ok(found.into_iter().map(|(_, glyph)| glyph).collect())
 }

@@ -54,9 +54,7 @@ pub fn run(global: &Global, command: Command) -> Result<bool> {
         }
         Command::Clear => silently(&Bridge::clear),
         Command::Read => on_bridge(&report::read),
-        Command::Monitor { interval, page_time, page, once } => on_target(&mut |target| {
-            monitor::run(target, monitor::Pace { interval, page_time, page, once })
-        }),
+        Command::Monitor(args) => on_target(&mut |target| monitor::run(target, &args)),
         Command::Clock { twelve_hour, once } => {
             on_target(&mut |target| clock::run(target, twelve_hour, once))
         }

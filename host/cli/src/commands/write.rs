@@ -50,9 +50,7 @@ impl Message {
                 bail!("{{{name}}} is no character code; the range is 0 to 255, or 0x00 to 0xFF");
             }
             if !self.glyphs.is_empty() {
-                let names: Vec<_> =
-                    self.glyphs.iter().take(20).map(|(name, _)| &name[..]).collect();
-                bail!("no glyph is named '{name}'; the names are {}", names.join(", "));
+                return Err(input::unknown_glyph(name, &self.glyphs));
             }
         }
         Ok(screen)

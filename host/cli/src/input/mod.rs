@@ -7,7 +7,7 @@ pub use encoding::StreamDecoder;
 pub use tail::Tail;
 
 use crate::output::note;
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, anyhow, bail};
 use encoding_rs::{Encoding, WINDOWS_1252};
 use lcdbridge::Glyph;
 use std::{
@@ -54,6 +54,12 @@ pub fn glyphs(path: &Path, encoding: Option<&'static Encoding>) -> Result<Vec<(S
     Ok(named
         .map(|(index, each)| (each.name.clone().unwrap_or_else(|| unnamed(index)), each.glyph))
         .collect())
+}
+
+/// The error for a name that none of these glyphs has.
+pub fn unknown_glyph(name: &str, glyphs: &[(String, Glyph)]) -> anyhow::Error {
+    let names: Vec<_> = glyphs.iter().take(20).map(|(name, _)| &name[..]).collect();
+    anyhow!("no glyph is named '{name}'; the names are {}", names.join(", "))
 }
 
 /// Tells someone at a terminal why nothing is happening.

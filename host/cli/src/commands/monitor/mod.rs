@@ -3,33 +3,30 @@
 mod layout;
 mod sensors;
 
-use crate::{args::values::within, live::Live, output::Output, target::Target};
+use crate::{
+    args::{Monitor, values::within},
+    live::Live,
+    output::Output,
+    target::Target,
+};
 use anyhow::{Context, Result};
 use sensors::Sensors;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-#[derive(Clone, Copy)]
-pub struct Pace {
-    pub interval: Duration,
-    pub page_time: Duration,
-    pub page: Option<usize>,
-    pub once: bool,
-}
-
-pub fn run(target: &mut Target, pace: Pace) -> Result<Output> {
+pub fn run(target: &mut Target, args: &Monitor) -> Result<Output> {
     let mut live = Live::new(target)?;
     let pages = layout::pages(&live.screen());
     let chosen =
-        pace.page.map(|page| within("the page", page as i64, 1, pages as u8)).transpose()?;
+        args.page.map(|page| within("the page", page as i64, 1, pages as u8)).transpose()?;
     let mut sensors = Sensors::new().context("cannot read this system's status")?;
     // CPU load and network speed are differences between two readings.
     let mut pause = sysinfo::MINIMUM_CPU_UPDATE_INTERVAL;
     let start = Instant::now();
     for step in 0.. {
-        if !live.wait(std::mem::replace(&mut pause, pace.interval)) {
+        if !live.wait(std::mem::replace(&mut pause, args.interval)) {
             return live.leave_blank().map(|()| Output::default());
         }
-        let turn = start.elapsed().div_duration_f64(pace.page_time) as usize % pages;
+        let turn = start.elapsed().div_duration_f64(args.page_time) as usize % pages;
         let mut screen = live.screen();
         layout::draw(
             &mut screen,
@@ -38,7 +35,7 @@ pub fn run(target: &mut Target, pace: Pace) -> Result<Output> {
             step,
         );
         live.show(&screen)?;
-        if pace.once {
+        if args.once {
             break;
         }
     }
