@@ -1,6 +1,6 @@
 //! The cases, run through the host library, USB and the image.
 
-use super::{Figure, REDRAWS, US, code, limit, median, shows_round};
+use super::{Figure, REDRAWS, Sample, US, code, limit, sample, shows_round};
 use crate::image;
 use anyhow::{Result, ensure};
 use lcdbridge::{
@@ -61,10 +61,8 @@ impl Bench {
         self.cable.rig().module().take_activity()
     }
 
-    fn figure(&self, case: &'static str, limit: Duration, samples: Vec<(Duration, u64)>) -> Figure {
-        let (times, writes) = samples.into_iter().unzip();
-        let violations = self.cable.rig().module().violations().len();
-        Figure { case, driver: US, time: median(times), limit, writes: median(writes), violations }
+    fn figure(&self, case: &'static str, limit: Duration, samples: Vec<Sample>) -> Figure {
+        Figure::new(case, US, limit, samples, self.cable.rig().module())
     }
 
     fn redraw(&mut self, case: &'static str, limit: Duration, with_glyphs: bool) -> Result<Figure> {
@@ -78,8 +76,7 @@ impl Bench {
             }
             self.activity();
             self.bridge.present(&screen)?;
-            let activity = self.activity();
-            samples.push((span(activity), activity.writes));
+            samples.push(sample(self.activity()));
 
             let glass = self.cable.rig().module().glass();
             let mut codes = glass.codes();
@@ -100,13 +97,13 @@ impl Bench {
             self.bridge.queue(&self.screen(round))?;
         }
         self.bridge.flush()?;
-        let activity = self.activity();
-        ensure!(activity.writes >= 80 * STREAMED as u64, "some screens were not drawn whole");
+        let (time, writes) = sample(self.activity());
+        ensure!(writes >= 80 * STREAMED as u64, "some screens were not drawn whole");
         ensure!(
             shows_round(&self.cable.rig().module().glass().codes(), STREAMED),
             "the glass is wrong after the stream"
         );
-        let each = (span(activity) / STREAMED as u32, activity.writes / STREAMED as u64);
+        let each = (time / STREAMED as u32, writes / STREAMED as u64);
         Ok(self.figure("20x4-stream", limit(81, 270), vec![each]))
     }
 
@@ -134,8 +131,7 @@ impl Bench {
         for _ in 0..REDRAWS {
             self.activity();
             self.bridge.present(&self.screen(0))?;
-            let activity = self.activity();
-            samples.push((span(activity), activity.writes));
+            samples.push(sample(self.activity()));
         }
         Ok(self.figure("unchanged", Duration::ZERO, samples))
     }
@@ -160,11 +156,4 @@ impl Bench {
             vec![(activity.last_end.unwrap_or_default(), activity.writes)],
         ))
     }
-}
-
-fn span(activity: Activity) -> Duration {
-    activity
-        .last_end
-        .zip(activity.first_edge)
-        .map_or(Duration::ZERO, |(end, start)| end.saturating_sub(start))
 }

@@ -7,6 +7,7 @@ pub mod profile;
 mod wires;
 
 use anyhow::{Result, ensure};
+use lcdbridge_sim::model::{Activity, Module};
 use serde_json::json;
 use std::time::Duration;
 
@@ -26,7 +27,29 @@ struct Figure {
     violations: usize,
 }
 
+/// The time that one drawing took, and its instructions and data writes.
+type Sample = (Duration, u64);
+
+/// From the first E edge to the end of the last instruction.
+fn sample(activity: Activity) -> Sample {
+    let edges = activity.last_end.zip(activity.first_edge);
+    (edges.map_or(Duration::ZERO, |(end, start)| end.saturating_sub(start)), activity.writes)
+}
+
 impl Figure {
+    /// The medians of some samples, which were drawn on `module`.
+    fn new(
+        case: &'static str,
+        driver: &'static str,
+        limit: Duration,
+        samples: Vec<Sample>,
+        module: &Module,
+    ) -> Self {
+        let (times, writes) = samples.into_iter().unzip();
+        let violations = module.violations().len();
+        Self { case, driver, time: median(times), limit, writes: median(writes), violations }
+    }
+
     fn ratio(&self) -> Option<f64> {
         (!self.limit.is_zero()).then(|| self.time.div_duration_f64(self.limit))
     }

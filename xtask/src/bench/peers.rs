@@ -2,10 +2,10 @@
 //! set, and its own code costs no time.
 
 use super::{
-    Figure, REDRAWS, code, limit, median, shows_round,
+    Figure, REDRAWS, Sample, code, limit, sample, shows_round,
     wires::{Bus, Line, Port, Wire},
 };
-use anyhow::{Result, anyhow, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use hd44780_driver::{HD44780, bus::DataBus};
 use lcd1602_driver::{
     command::DataWidth,
@@ -17,33 +17,21 @@ use std::{cell::RefCell, time::Duration};
 /// The shortest poll interval that lcd1602-driver takes for its start-up.
 const START_UP_POLL_US: u32 = 10;
 
-/// Times and write counts.
-type Samples = Vec<(Duration, u64)>;
-
 pub fn measure(case: &'static str) -> Result<Vec<Figure>> {
-    type Driver = fn(&RefCell<Bus>, u32) -> Result<Samples>;
+    type Driver = fn(&RefCell<Bus>, u32) -> Result<Vec<Sample>>;
     let lines = if case.ends_with("8bit") { 8 } else { 4 };
     let drivers =
         [("lcd", lcd_crate as Driver), ("lcd1602-driver", lcd1602), ("hd44780-driver", hd44780)];
     let measure = |(driver, run): (_, Driver)| {
         let bus = RefCell::new(Bus::new(&format!("20x4,bus={lines}").parse()?));
-        let (times, writes) =
-            run(&bus, lines).map_err(|error| error.context(driver))?.into_iter().unzip();
-        let violations = bus.borrow().module.violations().len();
-        Ok(Figure {
-            case,
-            driver,
-            time: median(times),
-            limit: limit(81, 270),
-            writes: median(writes),
-            violations,
-        })
+        let samples = run(&bus, lines).context(driver)?;
+        Ok(Figure::new(case, driver, limit(81, 270), samples, &bus.into_inner().module))
     };
     drivers.into_iter().map(measure).collect()
 }
 
-fn redraws(bus: &RefCell<Bus>, mut draw: impl FnMut(&[u8]) -> Result<()>) -> Result<Samples> {
-    let sample = |round| {
+fn redraws(bus: &RefCell<Bus>, mut draw: impl FnMut(&[u8]) -> Result<()>) -> Result<Vec<Sample>> {
+    let redraw = |round| {
         let row = |row| (0..20).map(move |column| code(round, row, column));
         let in_address_order: Vec<_> = [0, 2, 1, 3].into_iter().flat_map(row).collect();
         bus.borrow_mut().now += Duration::from_millis(2);
@@ -51,16 +39,12 @@ fn redraws(bus: &RefCell<Bus>, mut draw: impl FnMut(&[u8]) -> Result<()>) -> Res
         draw(&in_address_order)?;
         let module = &mut bus.borrow_mut().module;
         ensure!(shows_round(&module.glass().codes(), round), "the glass is wrong");
-        let activity = module.take_activity();
-        Ok((
-            activity.last_end.unwrap_or_default() - activity.first_edge.unwrap_or_default(),
-            activity.writes,
-        ))
+        Ok(sample(module.take_activity()))
     };
-    (1..=REDRAWS).map(sample).collect()
+    (1..=REDRAWS).map(redraw).collect()
 }
 
-fn lcd_crate(bus: &RefCell<Bus>, lines: u32) -> Result<Samples> {
+fn lcd_crate(bus: &RefCell<Bus>, lines: u32) -> Result<Vec<Sample>> {
     let mut display = lcd::Display::new(Port(bus, lines));
     display.init(lcd::FunctionLine::Line2, lcd::FunctionDots::Dots5x8);
     display.display(
@@ -80,12 +64,12 @@ fn wires(bus: &RefCell<Bus>) -> ([Wire<'_>; 3], [Wire<'_>; 8]) {
     (control, std::array::from_fn(|line| Wire(bus, Line::Data(line as u8))))
 }
 
-fn lcd1602(bus: &RefCell<Bus>, lines: u32) -> Result<Samples> {
+fn lcd1602(bus: &RefCell<Bus>, lines: u32) -> Result<Vec<Sample>> {
     fn run<'a>(
         mut sender: impl SendCommand<Wire<'a>, true>,
         mut delay: Wire<'a>,
         width: DataWidth,
-    ) -> Result<Samples> {
+    ) -> Result<Vec<Sample>> {
         let bus = delay.0;
         let mut display = Lcd::new(
             &mut sender,
@@ -116,11 +100,11 @@ fn lcd1602(bus: &RefCell<Bus>, lines: u32) -> Result<Samples> {
     }
 }
 
-fn hd44780(bus: &RefCell<Bus>, lines: u32) -> Result<Samples> {
+fn hd44780(bus: &RefCell<Bus>, lines: u32) -> Result<Vec<Sample>> {
     fn run(
         display: hd44780_driver::error::Result<HD44780<impl DataBus>>,
         mut delay: Wire<'_>,
-    ) -> Result<Samples> {
+    ) -> Result<Vec<Sample>> {
         let failed = |_| anyhow!("a pin failed");
         let mut display = display.map_err(failed)?;
         redraws(delay.0, |codes| {

@@ -68,8 +68,8 @@ impl Bus {
         self.module.set_pins(self.now, Pins { driven, ..new });
     }
 
-    fn sample(&mut self, calls: u32) -> u8 {
-        self.now += PIN_CALL * calls;
+    fn sample(&mut self) -> u8 {
+        self.now += PIN_CALL;
         let now = self.wait_until(self.rose + ns(360));
         self.module.sample(now)
     }
@@ -126,7 +126,7 @@ impl embedded_hal::digital::OutputPin for Wire<'_> {
 
 impl embedded_hal::digital::InputPin for Wire<'_> {
     fn is_high(&mut self) -> Result<bool, Infallible> {
-        let levels = self.0.borrow_mut().sample(1);
+        let levels = self.0.borrow_mut().sample();
         Ok(matches!(self.1, Line::Data(line) if levels >> line & 1 == 1))
     }
     fn is_low(&mut self) -> Result<bool, Infallible> {
@@ -201,7 +201,7 @@ impl lcd::Hardware for Port<'_> {
     }
     /// The crate looks only at the busy flag, so only that pin is charged for.
     fn read_data(&mut self) -> u8 {
-        self.0.borrow_mut().sample(1) >> (8 - self.1)
+        self.0.borrow_mut().sample() >> (8 - self.1)
     }
 }
 
