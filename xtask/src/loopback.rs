@@ -55,7 +55,7 @@ fn blocks(lines: LineMode) -> Vec<Block> {
 }
 
 /// Runs the suite and puts the screen back. Returns the number of bytes that were checked.
-pub fn check(bridge: &mut Bridge) -> Result<usize> {
+fn check(bridge: &mut Bridge) -> Result<usize> {
     ensure!(
         bridge.info()?.wiring != Wiring::Grounded,
         "the loopback reads the module back, which cannot be done while its R/W pin is grounded \

@@ -72,7 +72,7 @@ pub fn run(runs: u64) -> Result<()> {
 }
 
 /// Fills the screen with letters and glyphs, and perhaps shifts it and shows a cursor.
-pub fn draw_at_random(bridge: &mut Bridge, random: &mut Rng) -> Result<()> {
+fn draw_at_random(bridge: &mut Bridge, random: &mut Rng) -> Result<()> {
     let mut screen = bridge.screen().with_offscreen();
     let mut glyphs = Vec::new();
     for _ in 0..random.usize(..=8) {

@@ -50,11 +50,6 @@ impl Simulator {
         &mut self.board.flash
     }
 
-    /// The levels at the backlight and contrast outputs.
-    pub fn levels(&self) -> Levels {
-        self.board.levels
-    }
-
     fn run(&mut self, time: Duration, done: impl Fn(&VirtualBoard) -> bool) {
         let ticks = (time.as_nanos() * u128::from(Ticks::PER_MICROSECOND)).div_ceil(1000);
         let end = self.board.ticks.saturating_add(ticks.try_into().unwrap_or(u64::MAX));
