@@ -2,7 +2,7 @@
 //! the screen cannot drift from the bridge's.
 
 use crate::{Bank, Controller, Cursor, Geometry, Position, Refusal, ScreenState, Slot};
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, Serializer};
 
 /// One change to the wanted screen.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -15,7 +15,7 @@ pub enum Edit<'a> {
         /// The first cell.
         position: Position,
         /// One code for each cell.
-        #[serde(serialize_with = "crate::message::as_bytes")]
+        #[serde(serialize_with = "as_bytes")]
         codes: &'a [u8],
     },
     /// Defines a glyph.
@@ -27,7 +27,7 @@ pub enum Edit<'a> {
         /// Whether the user defined it; see [`Bank::reserved`].
         reserved: bool,
         /// Dot rows from the top, with the leftmost dot in bit 4.
-        #[serde(serialize_with = "crate::message::as_bytes")]
+        #[serde(serialize_with = "as_bytes")]
         rows: &'a [u8],
     },
     /// Moves the cursor and sets its look.
@@ -41,11 +41,32 @@ pub enum Edit<'a> {
     },
     /// Switches the display off (`true`) or on.
     Hide(bool),
+    /// Has the bridge replace an area that is not drawn again in time. It came with version 2.
+    Expire(#[serde(borrow)] Expiry<'a>),
+}
+
+/// When an area goes stale, and what it then shows. Cells that others draw on meanwhile are spared.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Expiry<'a> {
+    /// The top left cell.
+    pub first: Position,
+    /// The bottom right cell.
+    pub last: Position,
+    /// The time from this draw.
+    pub millis: u32,
+    /// Rows of the ROM's codes, with 0x0A between them.
+    #[serde(serialize_with = "as_bytes")]
+    pub codes: &'a [u8],
+}
+
+impl Expiry<'_> {
+    /// The most bytes in [`Self::codes`].
+    pub const LONGEST: usize = 64;
 }
 
 /// A list of [`Edit`]s, encoded one after another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Edits<'a>(#[serde(serialize_with = "crate::message::as_bytes")] &'a [u8]);
+pub struct Edits<'a>(#[serde(serialize_with = "as_bytes")] &'a [u8]);
 
 impl<'a> Edits<'a> {
     /// Encodes `edits` in `buffer`, if they fit.
@@ -111,6 +132,14 @@ impl ScreenState {
                 self.bank(geometry, controller)?.shift = cells;
             }
             Edit::Hide(hidden) => self.hidden = hidden,
+            Edit::Expire(Expiry { first, last, codes, .. }) => {
+                if codes.len() > Expiry::LONGEST {
+                    return Err(Refusal::TooLong { most: Expiry::LONGEST as u16 });
+                }
+                for corner in [first, last] {
+                    geometry.locate(corner).ok_or_else(|| Refusal::outside(geometry, corner))?;
+                }
+            }
         }
         Ok(())
     }
@@ -142,4 +171,9 @@ impl ScreenState {
             at.column = at.column.saturating_add(place.room);
         }
     }
+}
+
+/// Writes a slice in one piece. The wire form is the same as element by element.
+pub(crate) fn as_bytes<S: Serializer>(bytes: &&[u8], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_bytes(bytes)
 }

@@ -60,11 +60,23 @@ pub fn encode(
     message: &impl Serialize,
     frame: &mut Frame,
 ) -> Result<(), TooLong> {
-    let mut content = [0; LONGEST_CONTENT];
+    // Most replies are one byte, and clearing the long buffer would take a SAMD21 a character's time.
+    encode_in(&mut [0; HEADER + 1 + CHECK], direction, header, message, frame)
+        .or_else(|TooLong| encode_in(&mut [0; LONGEST_CONTENT], direction, header, message, frame))
+}
+
+fn encode_in(
+    content: &mut [u8],
+    direction: Direction,
+    header: Header,
+    message: &impl Serialize,
+    frame: &mut Frame,
+) -> Result<(), TooLong> {
     content[0] = direction as u8;
     content[1..5].copy_from_slice(&header.session.to_le_bytes());
     content[5..HEADER].copy_from_slice(&header.sequence.to_le_bytes());
-    let room = &mut content[HEADER..HEADER + LONGEST_MESSAGE];
+    let last = content.len() - CHECK;
+    let room = &mut content[HEADER..last];
     let end = HEADER + postcard::to_slice(message, room).map_err(|_| TooLong)?.len();
     let check = checksum(&content[..end]);
     content[end..end + CHECK].copy_from_slice(&check.to_le_bytes());

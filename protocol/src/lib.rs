@@ -12,23 +12,37 @@ mod catalogue;
 mod edit;
 pub mod frame;
 mod geometry;
+mod health;
 mod info;
+mod keys;
 mod message;
+mod options;
+mod refusal;
 mod screen;
 mod settings;
+mod size;
+mod status;
+mod timing;
 pub mod usb;
 
-pub use catalogue::{Preset, UnknownModule};
-pub use edit::{Edit, Edits};
+pub use catalogue::Preset;
+pub use edit::{Edit, Edits, Expiry};
 pub use geometry::{
     Address, Controller, Font, Geometry, GeometryError, LineMode, Location, Position, Run,
 };
-pub use info::{ControllerExam, Examination, Health, Info, ResetCause, Wiring};
-pub use message::{RawAccess, Refusal, Reply, Request, StartupScreen};
-pub use screen::{Bank, Cursor, CursorStyle, Memory, ScreenState, Slot};
-pub use settings::{
-    BusWidth, Figure, Figures, Level, Levels, Name, NameError, ReadWriteLine, Rom, Settings, Timing,
+pub use health::Health;
+pub use info::{ControllerExam, Examination, Info, ResetCause, Wiring};
+pub use keys::{Key, KeyLog};
+pub use message::{Notice, RawAccess, Reply, Request, StartupScreen};
+pub use options::{
+    Color, ColorError, I2cAddress, KeyInput, Mapping, Options, Polarity, TextPort, Via,
 };
+pub use refusal::Refusal;
+pub use screen::{Bank, Cursor, CursorStyle, Memory, ScreenState, Slot};
+pub use settings::{BusWidth, Level, Levels, Name, NameError, ReadWriteLine, Rom, Settings};
+pub use size::UnknownModule;
+pub use status::{Backpack, I2cExamination, PanicPlace, Status};
+pub use timing::{Figure, Figures, Timing};
 
 /// The protocol version that [`Info`] reports. It rises when requests are added.
-pub const VERSION: u8 = 1;
+pub const VERSION: u8 = 2;

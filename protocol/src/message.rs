@@ -1,10 +1,10 @@
 //! Requests and replies.
 
 use crate::{
-    Controller, Edits, Examination, Figure, Geometry, GeometryError, Health, Info, Levels, Memory,
-    Position, ScreenState, Settings, Slot,
+    Color, Controller, Edits, Examination, I2cExamination, Info, KeyLog, Level, Levels, Memory,
+    Refusal, ScreenState, Settings, Status, edit::as_bytes,
 };
-use serde::{Deserialize, Serialize, Serializer};
+use serde::{Deserialize, Serialize};
 
 /// What a host can ask. The bridge answers in order, each request once its effect is on the glass.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -43,11 +43,54 @@ pub enum Request<'a> {
     Examine,
     /// Restarts into the bootloader, after replying.
     Bootloader,
+    /// Asks for [`Reply::Status`]. This and all below it came with version 2.
+    Status,
+    /// Asks for the [`Options`](crate::Options) that are not at their defaults, in [`Reply::Bytes`].
+    Options,
+    /// Applies entries of [`Options`](crate::Options) without storing them: all, or none.
+    SetOptions(#[serde(serialize_with = "as_bytes")] &'a [u8]),
+    /// Sets those of the levels that are given, and wakes the light.
+    Light {
+        /// The backlight.
+        backlight: Option<Level>,
+        /// The contrast.
+        contrast: Option<Level>,
+        /// The backlight's colour.
+        color: Option<Color>,
+    },
+    /// Shows a notice over the wanted screen, in place of any other. `None` dismisses it.
+    Notice(#[serde(borrow)] Option<Notice<'a>>),
+    /// Asks for [`Reply::Keys`].
+    Keys,
+    /// Measures the I²C bus into [`Reply::I2cExamination`], then redraws the screen.
+    ExamineI2c,
+}
+
+/// Text that covers the wanted screen for a while.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Notice<'a> {
+    /// How long it shows, or 0 to hold it. It always stays until each page has had its turn.
+    pub millis: u32,
+    /// The backlight's colour meanwhile.
+    pub color: Option<Color>,
+    /// Up to 64 bytes for each controller's CGRAM.
+    #[serde(serialize_with = "as_bytes")]
+    pub glyphs: &'a [u8],
+    /// Rows of character codes, with 0x0A between them. More than the glass has are shown in pages.
+    #[serde(serialize_with = "as_bytes")]
+    pub codes: &'a [u8],
+}
+
+impl Notice<'_> {
+    /// The most bytes in [`Self::codes`].
+    pub const LONGEST: usize = 400;
+    /// How long each page shows.
+    pub const PAGE_MILLIS: u32 = 2500;
 }
 
 impl<'a> Request<'a> {
     /// The number of variants, which tells a newer host's request from a malformed one.
-    const KNOWN: u8 = 13;
+    const KNOWN: u8 = 20;
 
     /// Decodes the message of a frame.
     pub fn decode(message: &'a [u8]) -> Result<Self, Refusal> {
@@ -108,6 +151,12 @@ pub enum Reply<'a> {
     Memory(Memory),
     /// Measurements of the wiring.
     Examination(Examination),
+    /// What the bridge is doing.
+    Status(Status),
+    /// The latest key presses.
+    Keys(KeyLog),
+    /// Measurements of the I²C bus.
+    I2cExamination(I2cExamination),
 }
 
 impl<'a> Reply<'a> {
@@ -115,119 +164,4 @@ impl<'a> Reply<'a> {
     pub fn decode(message: &'a [u8]) -> Option<Self> {
         postcard::from_bytes(message).ok()
     }
-}
-
-/// Why a request was not carried out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
-#[non_exhaustive]
-pub enum Refusal {
-    /// The request is newer than the firmware.
-    #[error("the firmware does not know request {tag}; update it")]
-    UnknownRequest {
-        /// The first byte of the request.
-        tag: u8,
-    },
-    /// The request could not be decoded.
-    #[error("the firmware could not decode the request; it may need an update")]
-    Malformed,
-    /// No hello opened this session, or the bridge has restarted since.
-    #[error("the bridge has restarted or serves another program; say hello again")]
-    UnknownSession,
-    /// An earlier request has not arrived.
-    #[error("the bridge is waiting for request {expected}")]
-    OutOfOrder {
-        /// The sequence number that comes next.
-        expected: u16,
-    },
-    /// A guarded draw found the screen changed by the text port.
-    #[error("the text port has changed the screen; fetch it and draw again")]
-    ScreenChanged,
-    /// A cell is not on the screen.
-    #[error(
-        "position {position} is off the screen; rows are 0 to {} and columns 0 to {}",
-        .rows.saturating_sub(1), .columns.saturating_sub(1)
-    )]
-    Position {
-        /// The cell asked for.
-        position: Position,
-        /// Rows on the glass.
-        rows: u8,
-        /// Columns on the glass.
-        columns: u8,
-    },
-    /// A glyph slot does not exist.
-    #[error("there is no slot {}; slots are 0 to {}", .slot.0, .slots.saturating_sub(1))]
-    Slot {
-        /// The slot asked for.
-        slot: Slot,
-        /// Slots in this font.
-        slots: u8,
-    },
-    /// A glyph is taller than a cell.
-    #[error("the glyph is too tall; this module's glyphs have 1 to {most} rows")]
-    GlyphHeight {
-        /// Dot rows in a cell.
-        most: u8,
-    },
-    /// A shift is longer than a line.
-    #[error("cannot shift by {cells}; shifts are 0 to {}", .length.saturating_sub(1))]
-    Shift {
-        /// The shift asked for.
-        cells: u8,
-        /// Cells in a line.
-        length: u8,
-    },
-    /// The geometry has one controller.
-    #[error("this module has only controller 1")]
-    NoSecondController,
-    /// An echo or a raw access is too long.
-    #[error("too many bytes; the range is 0 to {most}")]
-    TooLong {
-        /// The most bytes allowed.
-        most: u16,
-    },
-    /// The address map describes no module.
-    #[error("{0}")]
-    Geometry(GeometryError),
-    /// The board has too few pins for an 8-bit bus.
-    #[error("this board has pins for a 4-bit bus only")]
-    BusWidth,
-    /// A custom time is out of range.
-    #[error("{figure} cannot be {value}; the range is {least} to {most}")]
-    Timing {
-        /// Which time.
-        figure: Figure,
-        /// The value asked for.
-        value: u16,
-        /// The least allowed.
-        least: u16,
-        /// The most allowed.
-        most: u16,
-    },
-    /// A controller is faulty. A draw is still kept, and appears when the controller works.
-    #[error("the LCD's {controller} is {health}; check the wiring, or run `lcdbridge doctor`")]
-    Module {
-        /// The first faulty controller.
-        controller: Controller,
-        /// What is wrong with it.
-        health: Health,
-    },
-    /// R/W is grounded.
-    #[error("the module cannot be read while its R/W pin is grounded; wire R/W to the board")]
-    CannotRead,
-    /// The flash did not hold what was written.
-    #[error("the board's flash did not keep the settings; the old ones still apply at power-on")]
-    Storage,
-}
-
-impl Refusal {
-    /// The refusal for a cell that `geometry` lacks.
-    pub fn outside(geometry: &Geometry, position: Position) -> Self {
-        Self::Position { position, rows: geometry.rows(), columns: geometry.columns() }
-    }
-}
-
-/// Writes a slice in one piece. The wire form is the same as element by element.
-pub(crate) fn as_bytes<S: Serializer>(bytes: &&[u8], serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.serialize_bytes(bytes)
 }

@@ -51,6 +51,9 @@ impl Memory {
     /// Where DDRAM lies in [`Self::bytes`].
     pub const TEXT: Range<usize> = 64..144;
 
+    /// Where each of DDRAM's lines lies in [`Self::bytes`], in two-line mode.
+    pub const LINES: [Range<usize>; 2] = [64..104, 104..144];
+
     /// All 144 bytes.
     #[inline]
     pub fn bytes(&self) -> &[u8] {
@@ -153,6 +156,14 @@ pub struct ScreenState {
 }
 
 impl ScreenState {
+    /// Puts a character code in a cell, if the geometry has that cell.
+    pub fn set_code(&mut self, geometry: &Geometry, cell: Position, code: u8) {
+        if let Some(place) = geometry.locate(cell) {
+            self.banks[place.controller as usize].memory.text_mut()[usize::from(place.offset)] =
+                code;
+        }
+    }
+
     /// The character code in a cell, visible or off-screen.
     pub fn code(&self, geometry: &Geometry, cell: Position) -> Option<u8> {
         let place = geometry.locate(cell)?;

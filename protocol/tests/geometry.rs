@@ -71,7 +71,7 @@ fn part_numbers_take_their_variant_suffixes() {
         assert_eq!(named(part), named(size), "{part}");
     }
     assert_eq!(named("DMC-40131").font(), Font::Dots5x10);
-    for unknown in ["", "DMC", "DMC-162020", "21x4", "20x44"] {
+    for unknown in ["", "DMC", "DMC-162020", "41x4", "16x2-split", "15x1-split", "20x44"] {
         assert!(unknown.parse::<Geometry>().is_err(), "{unknown}");
     }
 }
@@ -85,7 +85,8 @@ fn a_custom_map_covers_an_80x2() {
         run(1, 40, 40, Second, 0x40),
     ];
     let geometry = Geometry::custom(LineMode::Two, &runs).unwrap();
-    assert_eq!(geometry.to_string(), "custom 80x2");
+    assert_eq!(geometry.to_string(), "80x2");
+    assert_eq!(geometry, named("80x2"));
     assert_eq!(address(&geometry, 1, 79), Some((Second, 0x67)));
 }
 
@@ -104,4 +105,44 @@ fn impossible_maps_are_refused() {
         assert_eq!(Geometry::custom(LineMode::Two, runs), Err(error));
     }
     assert_eq!(named("16x2").with_font(Font::Dots5x10), Err(GeometryError::TallFont));
+}
+
+#[test]
+fn sizes_are_taken_as_they_are_sold() {
+    for (size, names) in [
+        (
+            "16x2",
+            &["1602", "1602A", "lcd1602", "LCD 1602", "2x16", "16 × 2", "16*2", "WH1602B-TMI-JT"][..],
+        ),
+        ("20x4", &["2004", "2004a", "LCD2004", "4X20", "NHD-0420DZ-FSW-FBW", "wh2004a"]),
+        ("8x2", &["0802", "2x8"]),
+        ("40x4", &["4004", "NHD-0440WH-ATFH-JT"]),
+    ] {
+        names.iter().for_each(|name| assert_eq!(named(name), named(size), "{name}"));
+    }
+}
+
+#[test]
+fn any_size_that_two_controllers_hold_has_a_name() {
+    for (name, row, column, expected) in [
+        ("12x2", 1, 11, (First, 0x4B)),
+        ("12x4", 3, 0, (First, 0x4C)),
+        ("27x4", 3, 26, (Second, 0x5A)),
+        ("80x2", 0, 40, (Second, 0x00)),
+        ("20x1-split", 0, 10, (First, 0x40)),
+        ("40x1-split", 0, 39, (First, 0x53)),
+    ] {
+        assert_eq!(address(&named(name), row, column), Some(expected), "{name}");
+        assert_eq!(named(name).to_string(), name);
+    }
+}
+
+#[test]
+fn a_size_that_cannot_work_is_refused_with_its_reason() {
+    for (name, reason) in
+        [("12864", "graphic"), ("128x64", "graphic"), ("80x4", "four controllers")]
+    {
+        let error = name.parse::<Geometry>().unwrap_err().to_string();
+        assert!(error.contains(reason), "{name}: {error}");
+    }
 }

@@ -78,7 +78,7 @@ fn every_request_has_its_bytes() {
         assert_eq!(bytes(&request), expected, "{request:?}");
         assert_eq!(Request::decode(expected), Ok(request));
     }
-    assert_eq!(Request::decode(&[13, 1, 2]), Err(Refusal::UnknownRequest { tag: 13 }));
+    assert_eq!(Request::decode(&[20, 1, 2]), Err(Refusal::UnknownRequest { tag: 20 }));
     assert_eq!(Request::decode(&[12, 0]), Err(Refusal::Malformed));
     assert_eq!(Request::decode(&[]), Err(Refusal::Malformed));
 }
@@ -212,4 +212,119 @@ fn one_frame_carries_a_whole_40x4_with_its_glyphs() {
     let mut buffer = [0; LONGEST_MESSAGE];
     let draw = Request::Draw { guarded: true, edits: Edits::encode(&edits, &mut buffer).unwrap() };
     assert_eq!(arrivals(&framed(Direction::Request, 0, &draw), 64)[0].1, bytes(&draw));
+}
+
+#[test]
+fn version_2_has_its_bytes() {
+    let notice = Notice { millis: 300, color: None, glyphs: &[31], codes: b"a" };
+    let light =
+        Request::Light { backlight: Some(Level(9)), contrast: None, color: Some(Color(1, 2, 3)) };
+    let cases: [(Request, &[u8]); 8] = [
+        (Request::Status, &[13]),
+        (Request::Options, &[14]),
+        (Request::SetOptions(&[1, 1, 1]), &[15, 3, 1, 1, 1]),
+        (light, &[16, 1, 9, 0, 1, 1, 2, 3]),
+        (Request::Notice(Some(notice)), &[17, 1, 0xAC, 2, 0, 1, 31, 1, b'a']),
+        (Request::Notice(None), &[17, 0]),
+        (Request::Keys, &[18]),
+        (Request::ExamineI2c, &[19]),
+    ];
+    for (request, expected) in cases {
+        assert_eq!(bytes(&request), expected, "{request:?}");
+        assert_eq!(Request::decode(expected), Ok(request));
+    }
+    let expiry = Expiry { first: (0, 1).into(), last: (2, 3).into(), millis: 5, codes: b"-" };
+    assert_eq!(bytes(&Edit::Expire(expiry)), [6, 0, 1, 2, 3, 5, 1, b'-']);
+    assert_eq!(bytes(&Reply::Refused(Refusal::Option { tag: 4 })), [1, 17, 4]);
+
+    let mut log = KeyLog::default();
+    Key::ALL.iter().for_each(|&key| log.push(key));
+    assert_eq!(bytes(&Reply::Keys(log)), [8, 5, 5, 0, 1, 2, 3, 4]);
+    let (mut status, mut backpack) = (Status::default(), Backpack::default());
+    (backpack.via, backpack.address, backpack.polarity, backpack.khz) =
+        (Via::Pcf8574, I2cAddress(0x27), Polarity::Low, 100);
+    (status.hidden, status.has_keys, status.backpack) = (true, true, Some(backpack));
+    status.panic = Some(PanicPlace { file: "a".try_into().unwrap(), line: 7 });
+    assert_eq!(
+        bytes(&Reply::Status(status)),
+        [7, 0, 1, 0, 0, 0, 1, 1, 2, 0x27, 0, 1, 100, 1, 1, b'a', 7]
+    );
+    let mut exam = I2cExamination::default();
+    (exam.pulled_up, exam.addresses, exam.mapping) =
+        ([true, false], [I2cAddress(0x3F)].into(), Some(Mapping::Lcdxio));
+    assert_eq!(bytes(&Reply::I2cExamination(exam)), [9, 1, 0, 0, 0, 1, 0x3F, 1, 2]);
+}
+
+/// These bytes are in boards' flash too.
+#[test]
+fn every_option_has_its_entry() {
+    let mut options = Options::default();
+    (options.text_port, options.light_timeout_s, options.via) =
+        (TextPort::Unicode, 300, Via::RgbPlate);
+    (options.address, options.mapping, options.polarity) =
+        (Some(I2cAddress(0x21)), Some(Mapping::Dual), Some(Polarity::Low));
+    (options.i2c_khz, options.keys, options.color) =
+        (Some(400), KeyInput::HalfStepEncoder, Color(1, 2, 3));
+    let entries: &[&[u8]] = &[
+        &[1, 1, 1],
+        &[2, 2, 0xAC, 2],
+        &[3, 1, 4],
+        &[4, 2, 1, 0x21],
+        &[5, 2, 1, 3],
+        &[6, 2, 1, 1],
+        &[7, 3, 1, 0x90, 3],
+        &[8, 1, 3],
+        &[9, 3, 1, 2, 3],
+    ];
+    assert_eq!(options.changes_from(&Options::default())[..], entries.concat());
+    assert_eq!(
+        Options::from_entries(&[&[200, 2, 9, 9], &entries.concat()[..]].concat()),
+        options,
+        "a later release's entry is skipped"
+    );
+    for (entries, refusal) in [
+        (&[200, 0][..], Refusal::Option { tag: 200 }),
+        (&[4, 2, 1, 0x78], Refusal::Option { tag: 4 }),
+        (&[7, 2, 1, 99], Refusal::Option { tag: 7 }),
+        (&[1, 2, 1], Refusal::Malformed),
+        (&[1], Refusal::Malformed),
+    ] {
+        let mut refused = Options::default();
+        assert_eq!((refused.apply(entries), refused), (Err(refusal), Options::default()));
+    }
+}
+
+#[test]
+fn the_key_log_keeps_the_newest_and_notices_a_restart() {
+    let mut log = KeyLog::default();
+    (0..200).for_each(|press| log.push(Key::ALL[press % 5]));
+    assert_eq!(log.after(198), [Key::Right, Key::Select]);
+    assert_eq!([200, 0, 900].map(|seen| log.after(seen).len()), [0, 128, 128]);
+}
+
+#[test]
+fn a_colour_is_a_name_or_six_hex_digits() {
+    for (text, printed) in [("RED", "red"), ("#00ffff", "cyan"), ("0A0B0C", "#0A0B0C")] {
+        assert_eq!(text.parse::<Color>().unwrap().to_string(), printed);
+    }
+    ["", "#FFF", "+12345", "pink"]
+        .iter()
+        .for_each(|text| assert!(text.parse::<Color>().is_err(), "{text}"));
+}
+
+/// 512 bytes of message, 11 round it, 3 of stuffing and the closing zero.
+#[test]
+fn the_longest_frame_is_as_documented() {
+    assert_eq!(LONGEST_FRAME, 527);
+    assert!(framed(Direction::Request, 1, &Request::Echo(&[1; 509])).len() > 523);
+    let header = Header { session: 1, sequence: 1 };
+    assert_eq!(
+        encode(Direction::Request, header, &Request::Echo(&[1; 510]), &mut Frame::new()),
+        Err(TooLong)
+    );
+}
+
+#[test]
+fn every_percentage_is_a_level_that_reads_back() {
+    (0..=100).for_each(|percent| assert_eq!(Level::from_percent(percent).percent(), percent));
 }

@@ -16,7 +16,9 @@ pub fn test() -> Result<()> {
     image::build_and_report(&Board::ALL)?;
     // Windows cannot replace the xtask that is running, so the tests get a folder of their own there.
     let folder = if cfg!(windows) { "--target-dir target/test" } else { "" };
-    shell::run(&mut cargo(&format!("test --workspace --locked --no-fail-fast {folder}")))?;
+    shell::run(&mut cargo(&format!(
+        "test --workspace --exclude lcdbridge-python --locked --no-fail-fast {folder}"
+    )))?;
     loopback::on_emulator(&Board::ALL)?;
     println!("All tests passed.");
     Ok(())
@@ -24,10 +26,10 @@ pub fn test() -> Result<()> {
 
 /// Checks the form of all code, and that the library and command compile for other systems.
 pub fn lint() -> Result<()> {
-    for manifest in ["Cargo.toml", "firmware/samd21/Cargo.toml", "fuzz/Cargo.toml"] {
+    for manifest in ["Cargo.toml", "firmware/samd21/Cargo.toml", "xtask/fuzz/Cargo.toml"] {
         shell::run(&mut cargo(&format!("fmt --all --check --manifest-path {manifest}")))?;
     }
-    for scope in ["--workspace", "--manifest-path fuzz/Cargo.toml --target-dir target"] {
+    for scope in ["--workspace", "--manifest-path xtask/fuzz/Cargo.toml --target-dir target"] {
         shell::run(
             cargo(&format!("clippy --quiet --locked --all-targets {scope}")).args(DENY_WARNINGS),
         )?;

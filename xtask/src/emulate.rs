@@ -2,8 +2,8 @@
 
 use crate::image;
 use anyhow::{Result, ensure};
-use lcdbridge::BusWidth;
-use lcdbridge_emulator::{Board, Emulator, Setup};
+use lcdbridge::{BusWidth, sim::Cable};
+use lcdbridge_emulator::{Board, Emulator, Image, Setup};
 use lcdbridge_sim::{Rig, Server, Spec};
 use std::{
     fs,
@@ -26,17 +26,18 @@ pub struct Links {
 }
 
 /// Serves a board and draws its glass, until Ctrl-C.
-pub fn run(board: Board, spec: Spec, links: &Links) -> Result<()> {
+pub fn run(board: Board, spec: Spec, is_blank: bool, links: &Links) -> Result<()> {
     static STOP: AtomicBool = AtomicBool::new(false);
     ensure!(
         board.has_eight_data_lines() || spec.settings().bus == BusWidth::Four,
         "the {board} has pins for a 4-bit bus only; leave out bus=8"
     );
     let mut view = lcdbridge::sim::view(spec.settings().rom);
-    let cable = image::boot(Setup::new(board, spec))?;
+    let setup = Setup::new(board, spec);
+    let cable = if is_blank { Cable::to(blank(setup)?) } else { image::boot(setup)? };
     ctrlc::set_handler(|| STOP.store(true, Ordering::SeqCst))?;
     eprintln!(
-        "The {board} image is running. Try `lcdbridge --device {} write Hello`; stop with Ctrl-C.",
+        "The {board} is running. Try `lcdbridge --device {} write Hello`; stop with Ctrl-C.",
         links.link.display()
     );
     serve(&mut cable.rig(), links, |emulator| {
@@ -44,6 +45,14 @@ pub fn run(board: Board, spec: Spec, links: &Links) -> Result<()> {
         view.draw(&emulator.module().glass(), emulator.backlight(), blink_on)?;
         Ok(!STOP.load(Ordering::SeqCst))
     })
+}
+
+/// A board as it is sold: in its bootloader, with no image and no settings.
+pub fn blank(setup: Setup) -> Result<Emulator> {
+    let stack_floor = image::build(setup.board)?.image.stack_floor;
+    let mut emulator = Emulator::new(&Image { uf2: Vec::new(), stack_floor }, setup);
+    emulator.erase_flash();
+    Ok(emulator)
 }
 
 /// Serves a board for as long as `goes_on` says so.
@@ -74,7 +83,11 @@ fn offer_drive(emulator: &mut Emulator, drive: &Path) -> Result<()> {
     let description = drive.join("INFO_UF2.TXT");
     if !description.exists() {
         fs::create_dir_all(drive)?;
-        fs::write(&description, "UF2 Bootloader (emulated)\r\nBoard-ID: SAMD21-Emulated\r\n")?;
+        let id = emulator.board().bootloader_id();
+        fs::write(
+            &description,
+            format!("UF2 Bootloader (emulated)\r\nBoard-ID: SAMD21G18A{id}v0\r\n"),
+        )?;
     }
     for entry in fs::read_dir(drive)? {
         let path = entry?.path();

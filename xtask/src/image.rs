@@ -6,6 +6,7 @@ use crate::{
 };
 use anyhow::{Context, Result, ensure};
 use lcdbridge::sim::{Cable, Rig};
+use lcdbridge_cli::flash::{FLASH_START, encode_uf2};
 use lcdbridge_emulator::{Board, Emulator, Image, Setup};
 use object::{
     LittleEndian, Object, ObjectSymbol,
@@ -20,12 +21,10 @@ use std::{
     time::Duration,
 };
 
-const FLASH_LIMIT: usize = 48 * 1024;
-const RAM_LIMIT: u32 = 12 * 1024;
-const FLASH_START: u32 = 0x2000;
+const FLASH_LIMIT: usize = 128 * 1024;
+/// For static data and stack together. `memory.x` gives the image no more.
+const RAM_LIMIT: u32 = 28 * 1024;
 const RAM_START: u32 = 0x2000_0000;
-/// The bootloader writes only blocks of exactly one flash row.
-const UF2_PAYLOAD: usize = 256;
 
 /// One board's firmware, as written to `target/firmware`.
 pub struct Built {
@@ -46,7 +45,7 @@ pub fn path(board: Board, extension: &str) -> PathBuf {
 pub fn build(board: Board) -> Result<Arc<Built>> {
     static BUILT: Mutex<[Option<Arc<Built>>; 4]> = Mutex::new([const { None }; 4]);
     let kept = &mut BUILT.lock().unwrap_or_else(PoisonError::into_inner)[board as usize];
-    let built = kept.clone().map_or_else(|| compile(board).map(Arc::new), Ok)?;
+    let built = kept.clone().map_or_else(|| compile_and_write(board).map(Arc::new), Ok)?;
     Ok(kept.insert(built).clone())
 }
 
@@ -57,7 +56,8 @@ pub fn build_and_report(boards: &[Board]) -> Result<()> {
         let (flash, ram) = (built.flash, built.image.stack_floor - RAM_START);
         println!(
             "target/firmware/lcdbridge-{board}.uf2: flash {flash} of {FLASH_LIMIT} bytes, \
-             static RAM {ram} of {RAM_LIMIT}"
+             static RAM {ram}, which leaves {} for the stack",
+            RAM_LIMIT - ram
         );
     }
     Ok(())
@@ -75,8 +75,25 @@ pub fn boot(setup: Setup) -> Result<Cable<Emulator>> {
     Ok(Cable::to(emulator))
 }
 
-fn compile(board: Board) -> Result<Built> {
+fn compile_and_write(board: Board) -> Result<Built> {
+    let (built, elf, binary) = compile(board, root())?;
+    fs::create_dir_all(root().join("target/firmware"))?;
+    for (extension, bytes) in [("elf", &elf), ("bin", &binary), ("uf2", &built.image.uf2)] {
+        // Another test process may be reading it.
+        if fs::read(path(board, extension)).ok().as_ref() != Some(bytes) {
+            fs::write(path(board, extension), bytes)?;
+        }
+    }
+    Ok(built)
+}
+
+/// Builds a board's image from a checkout. Returns it with its ELF file and its bytes of flash.
+pub(crate) fn compile(
+    board: Board,
+    checkout: &std::path::Path,
+) -> Result<(Built, Vec<u8>, Vec<u8>)> {
     let mut cargo = toolchain::cargo_for(THUMB, "build")?;
+    cargo.current_dir(checkout);
     shell::run(cargo.args([
         "--quiet",
         "--release",
@@ -96,17 +113,7 @@ fn compile(board: Board) -> Result<Built> {
         "the {board} image takes {} bytes of flash; the limit is {FLASH_LIMIT}",
         binary.len()
     );
-    let ram = stack_floor - RAM_START;
-    ensure!(
-        ram <= RAM_LIMIT,
-        "the {board} image takes {ram} bytes of static RAM; the limit is {RAM_LIMIT}"
-    );
-
-    let uf2 = uf2(&binary);
-    fs::create_dir_all(root().join("target/firmware"))?;
-    for (extension, bytes) in [("elf", &elf), ("bin", &binary), ("uf2", &uf2)] {
-        fs::write(path(board, extension), bytes)?;
-    }
+    let uf2 = encode_uf2(&binary);
     let symbols = file.symbols().filter(|symbol| symbol.size() > 0).map(|symbol| {
         let start = symbol.address() as u32 & !1;
         (
@@ -114,7 +121,12 @@ fn compile(board: Board) -> Result<Built> {
             format!("{:#}", rustc_demangle::demangle(symbol.name().unwrap_or_default())),
         )
     });
-    Ok(Built { image: Image { uf2, stack_floor }, flash: binary.len(), symbols: symbols.collect() })
+    let built = Built {
+        image: Image { uf2, stack_floor },
+        flash: binary.len(),
+        symbols: symbols.collect(),
+    };
+    Ok((built, elf, binary))
 }
 
 fn flash_contents(file: &ElfFile32<'_, LittleEndian>, elf: &[u8]) -> Result<Vec<u8>> {
@@ -133,29 +145,4 @@ fn flash_contents(file: &ElfFile32<'_, LittleEndian>, elf: &[u8]) -> Result<Vec<
         }
     }
     Ok(binary)
-}
-
-fn uf2(binary: &[u8]) -> Vec<u8> {
-    const HAS_FAMILY: u32 = 0x2000;
-    const SAMD21: u32 = 0x68ED_2B88;
-    let count = binary.len().div_ceil(UF2_PAYLOAD) as u32;
-    let mut file = Vec::new();
-    for (number, payload) in (0..).zip(binary.chunks(UF2_PAYLOAD)) {
-        let (start, size) = (file.len(), UF2_PAYLOAD as u32);
-        let header = [
-            0x0A32_4655,
-            0x9E5D_5157,
-            HAS_FAMILY,
-            FLASH_START + number * size,
-            size,
-            number,
-            count,
-            SAMD21,
-        ];
-        file.extend(header.map(u32::to_le_bytes).as_flattened());
-        file.extend(payload);
-        file.resize(start + 508, 0);
-        file.extend(0x0AB1_6F30_u32.to_le_bytes());
-    }
-    file
 }

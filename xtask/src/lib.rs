@@ -2,12 +2,17 @@
 
 pub mod bench;
 pub mod check;
+pub mod compat;
+pub mod control;
 pub mod dist;
 pub mod emulate;
 pub mod flash;
 pub mod image;
 pub mod interop;
+#[cfg(unix)]
+pub mod kernel;
 pub mod loopback;
+pub mod python;
 mod shell;
 pub mod soak;
 mod toolchain;

@@ -59,7 +59,7 @@ fn check(bridge: &mut Bridge) -> Result<usize> {
     ensure!(
         bridge.info()?.wiring != Wiring::Grounded,
         "the loopback reads the module back, which cannot be done while its R/W pin is grounded \
-         (or E is open); wire R/W to the board as in docs/hardware.md"
+         (or E is open, or a backpack has no track to it); wire R/W to the board as in docs/hardware.md"
     );
     let geometry = bridge.settings().geometry.clone();
     let (mut checked, mut faults) = (0, Vec::new());
@@ -88,20 +88,36 @@ fn check(bridge: &mut Bridge) -> Result<usize> {
     Ok(checked)
 }
 
+impl Block {
+    /// The instructions that go to its first address.
+    fn rewind(&self) -> [u8; 2] {
+        [INCREMENT, self.set_address | self.addresses.start]
+    }
+}
+
+/// Fills a block, and returns the bytes.
+fn write_block(
+    bridge: &mut Bridge,
+    controller: Controller,
+    block: &Block,
+    pattern: Pattern,
+) -> Result<Vec<u8>, Error> {
+    let bytes: Vec<_> =
+        block.addresses.clone().map(|address| pattern.byte(controller, address)).collect();
+    bridge.raw(controller, RawAccess::Instructions(&block.rewind()))?;
+    bridge.raw(controller, RawAccess::Write(&bytes)).map(|_| bytes)
+}
+
 /// One line for each address that read back wrongly.
 fn check_block(
     bridge: &mut Bridge,
     controller: Controller,
     block: &Block,
 ) -> Result<Vec<String>, Error> {
-    let rewind = [INCREMENT, block.set_address | block.addresses.start];
     let mut wrong = BTreeMap::<u8, Vec<String>>::new();
     for pattern in Pattern::all() {
-        let written: Vec<_> =
-            block.addresses.clone().map(|address| pattern.byte(controller, address)).collect();
-        bridge.raw(controller, RawAccess::Instructions(&rewind))?;
-        bridge.raw(controller, RawAccess::Write(&written))?;
-        bridge.raw(controller, RawAccess::Instructions(&rewind))?;
+        let written = write_block(bridge, controller, block, pattern)?;
+        bridge.raw(controller, RawAccess::Instructions(&block.rewind()))?;
         let read = bridge.raw(controller, RawAccess::Read(written.len() as u8))?;
         if read.len() != written.len() {
             return Err(Error::BadReply);
@@ -162,29 +178,73 @@ pub fn on_simulator(spec: &Spec) -> Result<()> {
     Ok(())
 }
 
-/// Tests each board's image on three sizes, each bus width that it has, and both corners.
+/// Tests each board's image in both corners: on three sizes with each bus width that it has, and
+/// through each backpack.
 pub fn on_emulator(boards: &[Board]) -> Result<()> {
+    const BACKPACKS: [&str; 5] = [
+        "20x4,via=pcf8574",
+        "16x2,via=pcf8574,mapping=mjkdz,address=0x3F",
+        "16x2,via=rgb-plate",
+        "20x4,via=mcp23008",
+        "40x4,via=pcf8574",
+    ];
     for &board in boards {
         let widths: &[u8] = if board.has_eight_data_lines() { &[4, 8] } else { &[4] };
-        let (mut runs, mut peak_stack) = (0, 0);
-        for (size, width) in ["16x2", "20x4", "40x4"]
+        let on_pins = ["16x2", "20x4", "40x4"]
             .into_iter()
-            .flat_map(|size| widths.iter().map(move |width| (size, width)))
+            .flat_map(|size| widths.iter().map(move |width| format!("{size},bus={width}")));
+        let corners = [(Corner::Fast, System::Windows), (Corner::Slow, System::Linux)];
+        // A backpack takes seconds, so its corners are shared among the boards.
+        let by_i2c = (board as usize..)
+            .zip(BACKPACKS)
+            .map(|(turn, spec)| (spec.to_owned(), corners[turn % 2]));
+        let (mut runs, mut peak_stack) = (0, 0);
+        for (spec, (corner, system)) in
+            on_pins.flat_map(|spec| corners.map(|corner| (spec.clone(), corner))).chain(by_i2c)
         {
-            for (corner, system) in [(Corner::Fast, System::Windows), (Corner::Slow, System::Linux)]
-            {
-                let spec = format!("{size},bus={width}");
-                let case = || format!("{board}, {spec}, {corner:?} corner");
-                let cable =
-                    image::boot(Setup { corner, system, ..Setup::new(board, spec.parse()?) })
-                        .with_context(case)?;
-                check_rig(&cable).with_context(case)?;
-                (runs, peak_stack) = (runs + 1, peak_stack.max(cable.rig().peak_stack()));
-            }
+            let case = || format!("{board}, {spec}, {corner:?} corner");
+            let cable = image::boot(Setup { corner, system, ..Setup::new(board, spec.parse()?) })
+                .with_context(case)?;
+            let can_read = !(spec.contains("mcp23008") || spec.starts_with("40x4,via"));
+            if can_read { check_rig(&cable).map(drop) } else { check_by_sight(&cable) }
+                .with_context(case)?;
+            (runs, peak_stack) = (runs + 1, peak_stack.max(cable.rig().peak_stack()));
         }
         println!(
             "{board:13} passed {runs} emulated loopbacks with no violation; peak stack {peak_stack} bytes"
         );
     }
     Ok(())
+}
+
+/// For a backpack with no track to R/W: writes the same patterns, and reads them off the model's glass.
+fn check_by_sight<R: Rig + 'static>(cable: &Cable<R>) -> Result<()> {
+    let mut bridge = Bridge::over(cable.clone())?;
+    let geometry = bridge.settings().geometry.clone();
+    for pattern in Pattern::all() {
+        for &controller in geometry.controllers() {
+            for block in blocks(geometry.lines()) {
+                write_block(&mut bridge, controller, &block, pattern)?;
+            }
+        }
+        let glass = cable.rig().module().glass();
+        let (codes, dots) = (glass.codes(), glass.dots());
+        for position in geometry.positions() {
+            let place = geometry.locate(position).context("a cell has no address")?;
+            let code = pattern.byte(place.controller, geometry.lines().address(place.offset).0);
+            let rows: Vec<_> = (0..8)
+                .map(|row| pattern.byte(place.controller, code % 8 * 8 + row) & 0x1F)
+                .collect();
+            let (row, column) = (usize::from(position.row), usize::from(position.column));
+            ensure!(
+                codes[row][column] == code && (code >= 16 || dots[row][column] == rows),
+                "cell {position} is wrong in {pattern:?}"
+            );
+        }
+    }
+    bridge.resume()?;
+    match cable.rig().module().violations().first() {
+        Some(violation) => bail!("the model saw a violation {violation}"),
+        None => Ok(()),
+    }
 }

@@ -5,7 +5,9 @@ use clap::Parser;
 use lcdbridge_emulator::Board;
 use lcdbridge_sim::Spec;
 use std::{path::PathBuf, process::ExitCode};
-use xtask::{bench, check, dist, emulate, flash, image, interop, loopback, soak};
+use xtask::{
+    bench, check, compat, control, dist, emulate, flash, image, interop, loopback, python, soak,
+};
 
 /// Build, flash, test, measure and package lcdbridge
 #[derive(Parser)]
@@ -52,6 +54,9 @@ enum Task {
         board: Board,
         /// The module, as for `lcdbridge --sim`
         spec: Option<Spec>,
+        /// Start in the bootloader, with no image and no settings
+        #[arg(long, requires = "drive")]
+        blank: bool,
         #[command(flatten)]
         links: emulate::Links,
     },
@@ -61,25 +66,38 @@ enum Task {
     Lint,
     /// Upset modules at random, and time their repair
     Soak {
-        /// Runs on the simulator, for each of wired and grounded R/W
+        /// Runs on the simulator, for each way to the module
         #[arg(long, default_value_t = 1000)]
         runs: u64,
     },
-    /// Run LCDproc and lcd4linux against the text port
+    /// Make USB control requests of the image at every gap that a host may leave
+    Control {
+        /// Requests at random gaps, in each timing corner
+        #[arg(long, default_value_t = 100_000)]
+        requests: usize,
+    },
+    /// Boot Debian's Linux in QEMU, and run the command against the image there
+    #[cfg(unix)]
+    Kernel,
+    /// Check today's command and image against the released ones
+    Compat,
+    /// Build the wheel, run its checks, and take a blank board to a display with it
+    Python,
+    /// Run LCDproc, lcd4linux and the MQTT example against a bridge
     Interop,
     /// Measure drawing on the emulator, beside other drivers
     Bench {
         /// Print the figures as JSON
         #[arg(long, group = "form")]
         json: bool,
-        /// Print where the image's cycles go while it streams screens
-        #[arg(long, group = "form")]
-        profile: bool,
+        /// Print where the image's cycles go while it streams screens to this module
+        #[arg(long, group = "form", value_name = "SPEC", num_args = 0..=1, default_missing_value = "20x4")]
+        profile: Option<String>,
         /// Measure the command's wall time and memory on this machine instead
         #[arg(long, group = "form")]
         host: bool,
     },
-    /// Make an archive and a .deb in target/dist
+    /// Make an archive, a .deb and a wheel in target/dist
     Dist,
 }
 
@@ -105,14 +123,19 @@ fn run(task: Task) -> Result<()> {
         Task::Loopback { device, .. } => {
             loopback::on_board(device.or(std::env::var("LCDBRIDGE_DEVICE").ok()).as_deref())
         }
-        Task::Emulate { board, spec, links } => {
-            emulate::run(board, spec.unwrap_or_default(), &links)
+        Task::Emulate { board, spec, blank, links } => {
+            emulate::run(board, spec.unwrap_or_default(), blank, &links)
         }
         Task::Test => check::test(),
         Task::Lint => check::lint(),
         Task::Soak { runs } => soak::run(runs),
+        Task::Control { requests } => control::run(requests),
+        #[cfg(unix)]
+        Task::Kernel => xtask::kernel::run(),
+        Task::Compat => compat::run(),
+        Task::Python => python::check(),
         Task::Interop => interop::run(),
-        Task::Bench { profile: true, .. } => bench::profile::run(),
+        Task::Bench { profile: Some(spec), .. } => bench::profile::run(&spec),
         Task::Bench { host: true, .. } => bench::host::run(),
         Task::Bench { json, .. } => bench::run(json),
         Task::Dist => dist::run(),

@@ -15,8 +15,15 @@ pub fn root() -> &'static Path {
 
 /// The cargo that started this, at the top of the checkout, with these words as arguments.
 pub fn cargo(words: &str) -> Command {
-    let mut command = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
-    command.current_dir(root()).args(words.split_whitespace());
+    let mut command = at_root(std::env::var_os("CARGO").unwrap_or("cargo".into()));
+    command.args(words.split_whitespace());
+    command
+}
+
+/// A program that runs at the top of the checkout, and may itself run cargo.
+pub fn at_root(program: impl AsRef<std::ffi::OsStr>) -> Command {
+    let mut command = Command::new(program);
+    command.current_dir(root());
     // What cargo told this program about its own package would make build scripts run again.
     let is_about_xtask =
         |name: &String| name.starts_with("CARGO_PKG_") || name.starts_with("CARGO_MANIFEST_");
@@ -44,6 +51,38 @@ pub fn output(command: &mut Command) -> Result<String> {
         String::from_utf8_lossy(&output.stderr)
     );
     Ok(String::from_utf8_lossy(&output.stdout).into())
+}
+
+pub fn is_root() -> bool {
+    output(Command::new("id").arg("-u")).is_ok_and(|id| id.trim() == "0")
+}
+
+/// Debian's apt-get, set to ask nothing.
+pub fn apt(words: &[&str]) -> Result<String> {
+    output(Command::new("apt-get").args(words).env("DEBIAN_FRONTEND", "noninteractive"))
+}
+
+/// Updates apt's lists, if this user may. Whether they are good enough shows in the next step.
+pub fn update_package_lists() {
+    if is_root() {
+        drop(apt(&["update"]));
+    }
+}
+
+/// Installs the Debian package of each program that is missing, or says which to install.
+pub fn require_packages(programs: &[(&str, &str)]) -> Result<()> {
+    let missing: Vec<_> = programs
+        .iter()
+        .filter(|(program, _)| !Path::new(program).exists())
+        .map(|(_, package)| *package)
+        .collect();
+    if missing.is_empty() {
+        return Ok(());
+    }
+    ensure!(is_root(), "this needs Debian's {}; install them as root", missing.join(", "));
+    eprintln!("Installing Debian's {}.", missing.join(", "));
+    update_package_lists();
+    apt(&[&["install", "--yes", "--no-install-recommends"], &missing[..]].concat()).map(drop)
 }
 
 /// Builds the `lcdbridge` command for release, and returns its path.

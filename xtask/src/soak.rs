@@ -11,59 +11,106 @@ use lcdbridge_emulator::{Board, Setup};
 use lcdbridge_sim::{Glass, model::Upset};
 use std::time::Duration;
 
-/// The longest that upkeep may leave a healthy glass wrong.
-const UNSEEN: Duration = Duration::from_millis(5);
-/// Runs on the emulated image, for each wiring.
+/// Runs on the emulated image, for each way.
 const EMULATED_RUNS: u64 = 12;
 
-/// How R/W is wired.
+/// The way to the module, and whether it can be read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Wiring {
-    /// The module can be read.
+pub enum Way {
+    /// The pins, with R/W wired.
     Wired,
-    /// It cannot.
+    /// The pins, with R/W grounded.
     Grounded,
+    /// A PCF8574 in each mapping that can read.
+    Pcf8574,
+    /// The PCF8574 of a 40x4, which cannot.
+    DualPcf8574,
+    /// Adafruit's backpack, which cannot.
+    Mcp23008,
+    /// Adafruit's plate, which can.
+    RgbPlate,
 }
 
-impl Wiring {
+impl Way {
+    /// Every way.
+    pub const ALL: [Self; 6] = [
+        Self::Wired,
+        Self::Grounded,
+        Self::Pcf8574,
+        Self::DualPcf8574,
+        Self::Mcp23008,
+        Self::RgbPlate,
+    ];
+
     /// The time within which a fault must be repaired.
     pub fn limit(self) -> Duration {
-        Duration::from_millis(if self == Self::Wired { 500 } else { 5000 })
+        Duration::from_millis(match self {
+            Self::Wired => 500,
+            Self::Pcf8574 | Self::RgbPlate => 1000,
+            Self::Grounded | Self::DualPcf8574 | Self::Mcp23008 => 5000,
+        })
+    }
+
+    fn is_i2c(self) -> bool {
+        !matches!(self, Self::Wired | Self::Grounded)
+    }
+
+    /// The longest that upkeep may leave a healthy glass wrong. At 100 kHz, a return home and
+    /// the 20 instructions that set a shift again take 10 ms for each controller.
+    fn unseen(self) -> Duration {
+        Duration::from_millis(match self {
+            Self::Wired | Self::Grounded => 5,
+            Self::DualPcf8574 => 25,
+            _ => 15,
+        })
     }
 }
 
-/// The module for a seed: each size and bus width in turn, with any oscillator in range.
-fn spec(seed: u64, wiring: Wiring) -> String {
-    let (size, bus) = (["16x2", "20x4", "40x4"][seed as usize % 3], [4, 8][seed as usize / 3 % 2]);
-    format!("{size},bus={bus},khz={},rw={wiring:?}", Rng::with_seed(seed).u32(190..=350))
+/// The module for a seed: each size, bus width and mapping in turn, with any oscillator in range.
+fn spec(seed: u64, way: Way) -> String {
+    let turn = seed as usize;
+    let (size, small) = (["16x2", "20x4", "40x4"][turn % 3], ["16x2", "20x4"][turn % 2]);
+    let module = match way {
+        Way::Wired | Way::Grounded => {
+            format!("{size},bus={},rw={way:?}", [4, 8][turn / 3 % 2])
+        }
+        Way::Pcf8574 => {
+            format!("{small},via=pcf8574,mapping={}", ["common", "mjkdz", "lcdxio"][turn % 3])
+        }
+        Way::DualPcf8574 => "40x4,via=pcf8574".into(),
+        Way::Mcp23008 => format!("{small},via=mcp23008"),
+        Way::RgbPlate => format!("{small},via=rgb-plate"),
+    };
+    format!("{module},khz={}", Rng::with_seed(seed).u32(190..=350))
 }
 
 /// One run on the simulator. Returns the time from the fault to the right glass.
-pub fn simulated(seed: u64, wiring: Wiring) -> Result<Duration> {
-    let spec = spec(seed, wiring);
-    trial(&Cable::simulate(&spec.parse()?), seed, wiring)
+pub fn simulated(seed: u64, way: Way) -> Result<Duration> {
+    let spec = spec(seed, way);
+    trial(&Cable::simulate(&spec.parse()?), seed, way)
         .with_context(|| format!("seed {seed}, {spec}"))
 }
 
-/// The same on the image.
-pub fn emulated(seed: u64, wiring: Wiring) -> Result<Duration> {
-    let spec = spec(seed, wiring);
-    let cable = image::boot(Setup::new(Board::Feather, spec.parse()?))?;
-    trial(&cable, seed, wiring).with_context(|| format!("seed {seed}, {spec}, emulated"))
+/// The same on the image. Each board in turn gets a backpack.
+pub fn emulated(seed: u64, way: Way) -> Result<Duration> {
+    let spec = spec(seed, way);
+    let board = if way.is_i2c() { Board::ALL[seed as usize % 4] } else { Board::Feather };
+    let cable = image::boot(Setup::new(board, spec.parse()?))?;
+    trial(&cable, seed, way).with_context(|| format!("seed {seed}, {spec}, emulated {board}"))
 }
 
 /// Prints the worst recovery of many runs, and fails if any is late or wrong.
 pub fn run(runs: u64) -> Result<()> {
-    type Run = fn(u64, Wiring) -> Result<Duration>;
+    type Run = fn(u64, Way) -> Result<Duration>;
     for (place, runs, one) in
         [("simulator", runs, simulated as Run), ("image", EMULATED_RUNS, emulated)]
     {
-        for wiring in [Wiring::Wired, Wiring::Grounded] {
-            let times = (0..runs).map(|seed| one(seed, wiring)).collect::<Result<Vec<_>>>()?;
+        for way in Way::ALL {
+            let times = (0..runs).map(|seed| one(seed, way)).collect::<Result<Vec<_>>>()?;
             let seen = times.iter().filter(|time| !time.is_zero()).count();
-            let (worst, limit) = (times.iter().max().copied().unwrap_or_default(), wiring.limit());
+            let (worst, limit) = (times.iter().max().copied().unwrap_or_default(), way.limit());
             println!(
-                "{place}, {wiring:?}: {runs} runs passed, {seen} with visible damage; \
+                "{place}, {way:?}: {runs} runs passed, {seen} with visible damage; \
                  worst recovery {worst:.1?} of {limit:?}"
             );
         }
@@ -101,7 +148,7 @@ fn reference(spec: &Spec, mut random: Rng) -> Result<Glass> {
     Ok(cable.rig().module().glass())
 }
 
-fn trial<R: Rig + 'static>(cable: &Cable<R>, seed: u64, wiring: Wiring) -> Result<Duration> {
+fn trial<R: Rig + 'static>(cable: &Cable<R>, seed: u64, way: Way) -> Result<Duration> {
     let mut random = Rng::with_seed(seed);
     let spec = cable.rig().module().spec().clone();
     let mut bridge = Bridge::over(cable.clone())?;
@@ -110,9 +157,9 @@ fn trial<R: Rig + 'static>(cable: &Cable<R>, seed: u64, wiring: Wiring) -> Resul
 
     let (upset, recovery) = {
         let rig = &mut *cable.rig();
-        rig.run_for(wiring.limit().mul_f32(random.f32() * 0.6));
-        let upset = strike(rig, &mut random, wiring);
-        (upset, watch_recovery(rig, right, wiring).with_context(|| format!("{upset:?}"))?)
+        rig.run_for(way.limit().mul_f32(random.f32() * 0.6));
+        let upset = strike(rig, &mut random, way);
+        (upset, watch_recovery(rig, right, way).with_context(|| format!("{upset:?}"))?)
     };
     // Damage that did not show must not spoil the next screen either.
     cable.rig().module().forgive();
@@ -121,9 +168,9 @@ fn trial<R: Rig + 'static>(cable: &Cable<R>, seed: u64, wiring: Wiring) -> Resul
     let mut rig = cable.rig();
     let now = rig.now();
     rig.module().watch_for(now, next);
-    rig.run_for(2 * UNSEEN);
+    rig.run_for(2 * way.unseen());
     ensure!(
-        rig.module().wrongness(now + 2 * UNSEEN).longest < UNSEEN,
+        rig.module().wrongness(now + 2 * way.unseen()).longest < way.unseen(),
         "the next screen after {upset:?} is wrong"
     );
     ensure!(
@@ -135,8 +182,8 @@ fn trial<R: Rig + 'static>(cable: &Cable<R>, seed: u64, wiring: Wiring) -> Resul
 }
 
 /// Makes one thing go wrong. A lasting fault is held for a while, and then ended.
-fn strike(rig: &mut impl Rig, random: &mut Rng, wiring: Wiring) -> Upset {
-    let upset = match random.u8(..9) {
+fn strike(rig: &mut impl Rig, random: &mut Rng, way: Way) -> Upset {
+    let upset = match random.u8(..if way.is_i2c() { 12 } else { 9 }) {
         0 => Upset::ExtraPulse,
         1 => Upset::DoubledPulse(random.u8(..)),
         2 => Upset::MissedPulse(random.u8(..)),
@@ -146,7 +193,10 @@ fn strike(rig: &mut impl Rig, random: &mut Rng, wiring: Wiring) -> Upset {
         // Each of the eight kinds of instruction is as likely as the others.
         6 => Upset::Instruction(random.u8(0x80..) >> random.u8(..8)),
         7 => Upset::StuckBusy(true),
-        _ => Upset::Unplugged(true),
+        8 => Upset::Unplugged(true),
+        9 => Upset::MissedAcknowledge(random.u8(..)),
+        10 => Upset::StuckSda(random.u8(1..=9)),
+        _ => Upset::BackpackBrownOut,
     };
     let (chip, now) = (random.usize(..2), rig.now());
     rig.module().upset(now, chip, upset);
@@ -155,22 +205,22 @@ fn strike(rig: &mut impl Rig, random: &mut Rng, wiring: Wiring) -> Upset {
         Upset::Unplugged(_) => Upset::Unplugged(false),
         _ => return upset,
     };
-    rig.run_for(wiring.limit().mul_f32(random.f32()));
+    rig.run_for(way.limit().mul_f32(random.f32()));
     let now = rig.now();
     rig.module().upset(now, chip, ending);
     upset
 }
 
 /// Watches until a fifth longer than the limit has passed since the fault took effect.
-fn watch_recovery(rig: &mut impl Rig, right: Glass, wiring: Wiring) -> Result<Duration> {
+fn watch_recovery(rig: &mut impl Rig, right: Glass, way: Way) -> Result<Duration> {
     let start = rig.now();
     rig.module().watch_for(start, right.clone());
     let (mut wrong_until, mut struck) = (start, None);
-    while rig.now() < struck.unwrap_or(start + wiring.limit()) + wiring.limit() * 6 / 5 {
+    while rig.now() < struck.unwrap_or(start + way.limit()) + way.limit() * 6 / 5 {
         rig.run_for(Duration::from_millis(1));
         let now = rig.now();
         let wrongness = rig.module().wrongness(now);
-        if wrongness.longest > UNSEEN {
+        if wrongness.longest > way.unseen() {
             wrong_until = wrongness.longest_ended;
         }
         // Each stretch is judged by itself.
@@ -181,6 +231,6 @@ fn watch_recovery(rig: &mut impl Rig, right: Glass, wiring: Wiring) -> Result<Du
     }
     ensure!(rig.failure().is_none(), "{}", rig.failure().unwrap_or_default());
     let recovery = wrong_until.saturating_sub(struck.context("the fault never took effect")?);
-    ensure!(recovery <= wiring.limit(), "the glass was still wrong after {recovery:?}");
+    ensure!(recovery <= way.limit(), "the glass was still wrong after {recovery:?}");
     Ok(recovery)
 }

@@ -1,6 +1,6 @@
 //! Finds, or sets up, a compiler for targets other than this machine.
 
-use crate::shell::{self, output, root};
+use crate::shell::{self, apt, output, root};
 use anyhow::{Context, Result, ensure};
 use std::{
     path::{Path, PathBuf},
@@ -66,17 +66,10 @@ fn debian_cargo(target: &str, subcommand: &str) -> Result<Command> {
 }
 
 fn set_up(target: &str) -> Result<()> {
-    let apt = |words: &[&str]| {
-        output(Command::new("apt-get").args(words).env("DEBIAN_FRONTEND", "noninteractive"))
-    };
-    let is_root = output(Command::new("id").arg("-u")).is_ok_and(|id| id.trim() == "0");
     let install =
         |flag| apt(&[&["install", flag, "--no-install-recommends"][..], &DEBIAN_PACKAGES].concat());
-    if is_root {
-        // Whether the lists are good enough shows in the next step.
-        let _ = apt(&["update"]);
-    }
-    if is_root && install("--simulate").is_ok() {
+    shell::update_package_lists();
+    if shell::is_root() && install("--simulate").is_ok() {
         eprintln!(
             "No compiler for {target} is here; installing Debian's {}.",
             DEBIAN_PACKAGES.join(", ")

@@ -1,6 +1,6 @@
 //! The fuzz targets, on seeded mutations of good input.
 
-#[path = "../../fuzz/src/lib.rs"]
+#[path = "../fuzz/src/lib.rs"]
 mod targets;
 
 use fastrand::Rng;
@@ -44,6 +44,10 @@ fn commands() {
             &[2, 8, 1],
             &[2, 5, 0],
             &[1, 11],
+            &[5, 15, 3, 1, 1, 1],
+            &[10, 17, 1, 9, 0, 1, 31, 3, 0, b'\n', 1],
+            &[11, 3, 0, 8, 6, 0, 0, 0, 7, 5, 1, b'-'],
+            &[1, 19],
             &[0x83, 1, 0, 2],
         ],
     );
@@ -64,6 +68,12 @@ fn glyph_file() {
             art,
             b"byte a[8] = {{B00100, 0x1F}, /* c */ {31}};",
             b"0b1, 01010\n",
+            b"f = (1, 2, 0x1f)\nlcd.create_char(0, f) # 'x\n",
+            b"data:\n  - 0b1\n  - 3\n",
+            b"#define a_width 5\nchar a_bits[] = \"\\x01\\2\";",
+            b"Row1 '.*...|*....'\n$CustomChar(1,2,3)\nDeflcdchar 0,1",
+            b"P1 5 2 10101 01010",
+            b"P4 5 1 \xF8",
             "Ж\x1b[1mｶﾞ{a}\t".as_bytes(),
         ],
     );
@@ -79,6 +89,9 @@ fn text_port() {
             glyph,
             b"\xFE\x47\x28\x04ab\xFE\x4C\xFE\x4D\xFE\x37",
             b"\xFESur\xFE\x56\xFE\x40",
+            b"\xFE\x7C\x02\x01\x01\x20\xFE\x3D\x01\x0B\xFE\x23\x13\x08\xFE\x6F\x02\x01\x03",
+            b"\xFE\xC1\x01\x0712345678\xFE\xC0\x01\xFE\x26",
+            "żółć€ガ℃".as_bytes(),
         ],
     );
 }

@@ -1,7 +1,9 @@
 //! What the core needs from a board.
 
 use crate::{Instant, Ticks};
-use lcdbridge_protocol::{BusWidth, Controller, Levels, ResetCause, usb::Port};
+use lcdbridge_protocol::{
+    BusWidth, Controller, I2cAddress, Levels, PanicPlace, ResetCause, usb::Port,
+};
 
 /// A source of time.
 pub trait Clock {
@@ -77,7 +79,7 @@ pub trait Pins: Clock {
         self.pause(Ticks::from_nanos(20));
     }
 
-    /// Runs bus cycles. A board may do so from faster memory.
+    /// Runs `cycles`, pauses included. A board may do so from memory that has no wait state.
     #[inline(always)]
     fn without_delay<T>(&mut self, cycles: impl FnOnce(&mut Self) -> T) -> T {
         cycles(self)
@@ -94,6 +96,16 @@ pub trait Ports {
 
     /// Offers one packet, possibly empty, to the host. Returns whether it was taken.
     fn transmit(&mut self, port: Port, packet: &[u8]) -> bool;
+
+    /// Whether the last packet offered still waits for the host to read it.
+    fn has_unsent(&mut self, _port: Port) -> bool {
+        false
+    }
+
+    /// Whether a program on the host has the port open, as far as DTR tells.
+    fn is_open(&mut self, _port: Port) -> bool {
+        true
+    }
 }
 
 /// Bytes in a flash page, the unit of writing.
@@ -128,7 +140,52 @@ pub struct Identity {
     pub reset: ResetCause,
 }
 
-/// A whole board.
+/// One step of an I²C transfer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum I2cStep {
+    /// A start, or a repeated one, and an address to write to.
+    StartWrite(I2cAddress),
+    /// The same for reading, and the first byte.
+    StartRead(I2cAddress),
+    /// A byte.
+    Write(u8),
+    /// A stop. A byte that was read is not acknowledged.
+    Stop,
+}
+
+/// How far an [`I2cStep`] has got.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum I2cProgress {
+    /// It is under way. On a stuck bus it may stay so for ever.
+    Busy,
+    /// It is over. The byte counts only after [`I2cStep::StartRead`].
+    Done(u8),
+    /// It was not acknowledged, or the bus was lost.
+    Failed,
+}
+
+/// What a board does with SDA or SCL while its I²C controller is off.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum I2cLine {
+    /// Drives it low.
+    Low,
+    /// Lets it go, to a weak pull-up.
+    PulledUp,
+    /// Lets it go, to a weak pull-down, which a backpack's pull-up overcomes.
+    PulledDown,
+}
+
+/// The pins that the module needs, and that are therefore no key pins.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct PinsInUse {
+    /// The parallel bus, apart from E2.
+    pub parallel: bool,
+    /// E2.
+    pub second_enable: bool,
+}
+
+/// A whole board. With the provided methods it has no I²C bus and no keys.
 pub trait Board: Pins + Ports + Flash {
     /// Answers USB control requests and feeds the watchdog. The core calls it in every step and
     /// in every long wait.
@@ -139,4 +196,44 @@ pub trait Board: Pins + Ports + Flash {
 
     /// Restarts into the bootloader, once the host has had time to take the last reply.
     fn enter_bootloader_soon(&mut self);
+
+    /// Whether USB allows the current for a backlight just now.
+    fn may_light(&mut self) -> bool {
+        true
+    }
+
+    /// Where the firmware panicked, if that is why it started.
+    fn panic_place(&mut self) -> Option<PanicPlace> {
+        None
+    }
+
+    /// Switches the I²C controller off, and sets SDA and SCL.
+    fn i2c_set_lines(&mut self, _lines: [I2cLine; 2]) {}
+
+    /// The levels of SDA and SCL, after [`Self::i2c_set_lines`].
+    fn i2c_levels(&mut self) -> [bool; 2] {
+        [false; 2]
+    }
+
+    /// Resets the I²C controller, and gives it the pins. Its clock is at most `khz`.
+    fn i2c_open(&mut self, _khz: u16) {}
+
+    /// Gives the pins back to the parallel bus.
+    fn i2c_close(&mut self) {}
+
+    /// Begins a step, without waiting. The last one must be over.
+    fn i2c_begin(&mut self, _step: I2cStep) {}
+
+    /// Looks at the step that was begun last.
+    fn i2c_progress(&mut self) -> I2cProgress {
+        I2cProgress::Failed
+    }
+
+    /// Makes inputs of the key pins that are free, or with `None` of none.
+    fn claim_key_pins(&mut self, _beside: Option<PinsInUse>) {}
+
+    /// The key pins that are pulled low: K1 in bit 0, up to K4.
+    fn key_pins(&mut self) -> u8 {
+        0
+    }
 }

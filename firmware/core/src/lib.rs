@@ -2,17 +2,35 @@
 //!
 //! A board implements the traits in [`board`], makes a [`Device`], and calls [`Device::step`] for
 //! ever. The SAMD21 image and the simulator both do just that.
+//!
+//! # Inlining
+//!
+//! Between two characters there are about 1,700 CPU cycles, and the loop must do one piece of other
+//! work in them. So three attributes are used, in this crate and in the image, and for no other reason:
+//!
+//! - `#[inline(always)]` on what must end up inside a routine in RAM, by `Pins::without_delay`: the
+//!   bus cycles, where a call would stretch a pulse, and the loop from one character to the next.
+//! - `#[inline]` on the rest of what runs once for each character.
+//! - `#[inline(never)]` on rare work with large locals, which would otherwise swell the loop's
+//!   stack frame and push its variables out of reach of the short load instructions.
+//!
+//! `State::new` is the one exception. It is always inlined, as a copy of its result would take a
+//! quarter of the RAM.
 
 #![no_std]
 
 pub mod board;
 mod device;
 mod display;
+mod expiry;
+mod keys;
+mod light;
 mod link;
+mod notice;
 mod store;
 mod terminal;
 mod time;
 
 pub use device::Device;
-pub use store::provision;
+pub use store::{provision, provision_with_options};
 pub use time::{Instant, Ticks};

@@ -12,6 +12,8 @@ use lcdbridge_protocol::{
 const SLICE: usize = 8;
 /// The encoding of `Request::Hello`.
 const HELLO: &[u8] = &[0];
+/// The first byte of a `Request::Draw`.
+const DRAW: u8 = 3;
 /// The outbox for refusals that leave the session as it was. The two before it keep the latest
 /// replies, one for each request that a host may have in flight.
 const ASIDE: usize = 2;
@@ -71,15 +73,26 @@ impl Link {
         self.message() == HELLO
     }
 
+    /// Whether the waiting frame is a draw, and the next request of the session.
+    #[inline]
+    pub fn has_next_draw(&self) -> bool {
+        self.arrived.is_some()
+            && self.message().first() == Some(&DRAW)
+            && self.arrived
+                == self
+                    .latest
+                    .map(|latest| Header { sequence: latest.sequence.wrapping_add(1), ..latest })
+    }
+
     /// The message of the frame that arrived last. It stays until the next pump.
     pub fn message(&self) -> &[u8] {
         self.decoder.message()
     }
 
-    /// Takes the waiting frame. Returns true if it is a new request, which then needs a reply;
+    /// Takes the waiting frame. Returns its header if it is a new request, which then needs a reply;
     /// any other frame is answered here.
-    pub fn accept(&mut self) -> bool {
-        let Some(header) = self.arrived.take() else { return false };
+    pub fn accept(&mut self) -> Option<Header> {
+        let header = self.arrived.take()?;
         let refusal = match self.latest.filter(|latest| latest.session == header.session) {
             None if !self.is_hello() => Refusal::UnknownSession,
             Some(latest) if header.sequence != latest.sequence.wrapping_add(1) => {
@@ -87,24 +100,22 @@ impl Link {
                     self.outboxes[..ASIDE].iter().position(|(of, _)| *of == Some(header))
                 {
                     self.sending = Some((kept, 0));
-                    return false;
+                    return None;
                 }
                 Refusal::OutOfOrder { expected: latest.sequence.wrapping_add(1) }
             }
             _ => {
                 self.latest = Some(header);
-                return true;
+                return self.latest;
             }
         };
         self.post(ASIDE, header, &Reply::Refused(refusal));
-        false
+        None
     }
 
-    /// Answers the request that was accepted last.
-    pub fn reply(&mut self, reply: &Reply<'_>) {
-        if let Some(header) = self.latest {
-            self.post(usize::from(header.sequence % 2), header, reply);
-        }
+    /// Answers a request that was accepted.
+    pub fn reply(&mut self, header: Header, reply: &Reply<'_>) {
+        self.post(usize::from(header.sequence % 2), header, reply);
     }
 
     fn post(&mut self, outbox: usize, header: Header, reply: &Reply<'_>) {

@@ -1,6 +1,6 @@
 //! Settings in flash.
 //!
-//! The area is a ring of eight places. A save goes to the place after the newest whole record and
+//! The area is a ring of eight records. A save goes to the one after the newest whole record and
 //! touches no other, so a power cut leaves the old record or the new one. Each row is erased once
 //! in eight saves and written four times between erases; the chip allows eight.
 //!
@@ -10,14 +10,16 @@
 //! | 1 | format version |
 //! | 4 | generation, one more for each save |
 //! | 2 | length of the contents |
-//! | n | contents; in version 1, postcard of the settings and an optional start-up screen |
+//! | n | postcard of the settings and an optional start-up screen, then the entries of the options |
 //! | 4 | CRC-32 of all that |
+//!
+//! Firmware that knows no options passes over them, so the version is still 1.
 
 use crate::board::{FLASH_AREA, FLASH_PAGE, FLASH_ROW, Flash};
-use lcdbridge_protocol::{BusWidth, Refusal, ScreenState, Settings, frame::checksum};
+use lcdbridge_protocol::{BusWidth, Options, Refusal, ScreenState, Settings, frame::checksum};
 
-const PLACE: usize = 512;
-const PLACES: usize = FLASH_AREA / PLACE;
+const RECORD_SIZE: usize = 512;
+const RECORDS: usize = FLASH_AREA / RECORD_SIZE;
 const MAGIC: [u8; 4] = *b"LCDB";
 const VERSION: u8 = 1;
 const HEADER: usize = 11;
@@ -28,6 +30,7 @@ const CHECK: usize = 4;
 pub struct Saved {
     pub settings: Settings,
     pub screen: Option<ScreenState>,
+    pub options: Options,
 }
 
 struct Record<'a> {
@@ -38,11 +41,15 @@ struct Record<'a> {
 
 /// The saved values, or the defaults if there are none that this board can use.
 pub fn load(flash: &mut impl Flash, widest: BusWidth) -> Saved {
-    let mut bytes = [0; PLACE];
-    let record = newest(flash).and_then(|(place, _)| read(flash, place, &mut bytes));
+    let mut bytes = [0; RECORD_SIZE];
+    let record = newest(flash).and_then(|(index, _)| read(flash, index, &mut bytes));
     let contents = record.filter(|record| record.version == VERSION).map(|record| record.contents);
-    let saved = contents.and_then(|contents| postcard::from_bytes(contents).ok());
-    let saved = saved.map(|(settings, screen)| Saved { settings, screen });
+    let saved = contents.and_then(|contents| postcard::take_from_bytes(contents).ok());
+    let saved = saved.map(|((settings, screen), rest)| Saved {
+        settings,
+        screen,
+        options: Options::from_entries(rest),
+    });
     saved.filter(|saved| saved.is_usable(widest)).unwrap_or_default()
 }
 
@@ -53,18 +60,18 @@ pub fn save(flash: &mut impl Flash, saved: &Saved, widest: BusWidth) -> Result<(
     }
     let (first, generation) =
         newest(flash).map_or((0, 0), |(at, last)| (at + 1, last.wrapping_add(1)));
-    let mut bytes = [0xFF; PLACE];
+    let mut bytes = [0xFF; RECORD_SIZE];
     let length = encode(saved, generation, &mut bytes).ok_or(Refusal::Storage)?;
-    // A worn place is passed over. The last one in the ring holds the old record, and is spared.
-    for place in (first..first + PLACES - 1).map(|place| place % PLACES) {
-        for row in (0..PLACE).step_by(FLASH_ROW) {
-            flash.erase_row(place * PLACE + row);
+    // A worn record is passed over. The last one in the ring holds the old record, and is spared.
+    for index in (first..first + RECORDS - 1).map(|index| index % RECORDS) {
+        for row in (0..RECORD_SIZE).step_by(FLASH_ROW) {
+            flash.erase_row(index * RECORD_SIZE + row);
         }
         let pages = bytes.as_chunks::<FLASH_PAGE>().0.iter().take(length.div_ceil(FLASH_PAGE));
         for (number, page) in pages.enumerate() {
-            flash.write_page(place * PLACE + number * FLASH_PAGE, page);
+            flash.write_page(index * RECORD_SIZE + number * FLASH_PAGE, page);
         }
-        if newest(flash) == Some((place, generation)) {
+        if newest(flash) == Some((index, generation)) {
             return Ok(());
         }
     }
@@ -73,7 +80,16 @@ pub fn save(flash: &mut impl Flash, saved: &Saved, widest: BusWidth) -> Result<(
 
 /// Stores settings as a save would, so that a board starts with them.
 pub fn provision(flash: &mut impl Flash, settings: Settings) -> Result<(), Refusal> {
-    save(flash, &Saved { settings, screen: None }, BusWidth::Eight)
+    provision_with_options(flash, settings, Options::default())
+}
+
+/// Stores settings and options as a save would.
+pub fn provision_with_options(
+    flash: &mut impl Flash,
+    settings: Settings,
+    options: Options,
+) -> Result<(), Refusal> {
+    save(flash, &Saved { settings, screen: None, options }, BusWidth::Eight)
 }
 
 impl Saved {
@@ -84,9 +100,12 @@ impl Saved {
     }
 }
 
-fn encode(saved: &Saved, generation: u32, bytes: &mut [u8; PLACE]) -> Option<usize> {
-    let room = &mut bytes[HEADER..PLACE - CHECK];
+fn encode(saved: &Saved, generation: u32, bytes: &mut [u8; RECORD_SIZE]) -> Option<usize> {
+    let room = &mut bytes[HEADER..RECORD_SIZE - CHECK];
     let length = postcard::to_slice(&(&saved.settings, &saved.screen), room).ok()?.len();
+    let entries = saved.options.changes_from(&Options::default());
+    room.get_mut(length..length + entries.len())?.copy_from_slice(&entries);
+    let length = length + entries.len();
     bytes[..4].copy_from_slice(&MAGIC);
     bytes[4] = VERSION;
     bytes[5..9].copy_from_slice(&generation.to_le_bytes());
@@ -96,19 +115,19 @@ fn encode(saved: &Saved, generation: u32, bytes: &mut [u8; PLACE]) -> Option<usi
     Some(HEADER + length + CHECK)
 }
 
-/// The place and generation of the newest whole record, of any version.
+/// The index and generation of the newest whole record, of any version.
 fn newest(flash: &mut impl Flash) -> Option<(usize, u32)> {
-    let mut bytes = [0; PLACE];
-    let whole = (0..PLACES).filter_map(|at| Some((at, read(flash, at, &mut bytes)?.generation)));
+    let mut bytes = [0; RECORD_SIZE];
+    let whole = (0..RECORDS).filter_map(|at| Some((at, read(flash, at, &mut bytes)?.generation)));
     whole.max_by_key(|&(_, generation)| generation)
 }
 
 fn read<'a>(
     flash: &mut impl Flash,
-    place: usize,
-    bytes: &'a mut [u8; PLACE],
+    index: usize,
+    bytes: &'a mut [u8; RECORD_SIZE],
 ) -> Option<Record<'a>> {
-    flash.read(place * PLACE, bytes);
+    flash.read(index * RECORD_SIZE, bytes);
     let &[version, a, b, c, d, low, high, ..] = bytes.strip_prefix(&MAGIC)? else { return None };
     let (body, check) =
         bytes.split_at_checked(HEADER + usize::from(u16::from_le_bytes([low, high])))?;

@@ -55,9 +55,37 @@ impl Sub for Ticks {
 pub struct Instant(pub u32);
 
 impl Instant {
+    /// Where a board starts its counter: 350 ms before the wrap, so that a mistake there shows at
+    /// once, and not after 89 s.
+    pub const START: Self = Self(0xFF00_0000);
+
     /// The time from `earlier` to this instant.
     #[inline(always)]
     pub const fn since(self, earlier: Self) -> Ticks {
         Ticks(self.0.wrapping_sub(earlier.0))
+    }
+}
+
+/// Milliseconds that are left until something is due, for waits longer than [`Ticks`] can hold.
+#[derive(Clone, Copy, Default)]
+pub struct Countdown(u32);
+
+impl Countdown {
+    /// A countdown that runs for `millis`, or with 0 is stopped.
+    pub const fn new(millis: u32) -> Self {
+        Self(millis)
+    }
+
+    #[inline]
+    pub fn is_running(self) -> bool {
+        self.0 > 0
+    }
+
+    /// Lets time pass, and returns whether that ended it.
+    #[inline]
+    pub fn pass(&mut self, millis: u32) -> bool {
+        let was_running = self.is_running();
+        self.0 = self.0.saturating_sub(millis);
+        was_running && !self.is_running()
     }
 }

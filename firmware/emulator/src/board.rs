@@ -3,9 +3,8 @@
 //! The headers come from the boards' schematics, and the wires from the table that users read.
 //! Nothing comes from the firmware's pin map.
 
-use std::{fmt, str::FromStr};
-
-const HARDWARE_DOC: &str = include_str!("../../../docs/hardware.md");
+use lcdbridge_boards::Board;
+use std::fmt;
 
 const ADAFRUIT_M0: &str = "D0=A11 D1=A10 D9=A7 D10=A18 D11=A16 D12=A19 D13=A17 A0=A2 A1=B8 A2=B9 \
     A3=A4 A4=A5 A5=B2 SDA=A22 SCL=A23 MISO=A12 MOSI=B10 SCK=B11";
@@ -14,19 +13,6 @@ const FEATHER: &str = "D5=A15 D6=A20";
 const ITSYBITSY: &str = "D2=A14 D3=A9 D4=A8 D7=A21";
 const XIAO: &str = "A0=A2 D1=A4 D2=A10 D3=A11 D4=A8 D5=A9 D6=B8 D7=B9 D8=A7 D9=A5 D10=A6";
 const QT_PY: &str = "A0=A2 A1=A3 A2=A4 A3=A5 SDA=A16 SCL=A17 TX=A6 RX=A7 SCK=A11 MISO=A9 MOSI=A10";
-
-/// A board that has an image.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Board {
-    /// Adafruit Feather M0 Basic.
-    Feather,
-    /// Adafruit ItsyBitsy M0.
-    ItsyBitsy,
-    /// Seeed XIAO SAMD21.
-    Xiao,
-    /// Adafruit QT Py M0.
-    QtPy,
-}
 
 /// A pin of the chip.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,72 +30,40 @@ pub(crate) struct Wires {
     pub data: [Option<Pin>; 8],
     pub backlight: Option<Pin>,
     pub contrast: Option<Pin>,
+    /// SDA and SCL.
+    pub i2c: [Option<Pin>; 2],
+    pub keys: [Option<Pin>; 4],
 }
 
-impl Board {
-    /// Every board.
-    pub const ALL: [Self; 4] = [Self::Feather, Self::ItsyBitsy, Self::Xiao, Self::QtPy];
-
-    /// Its name in the docs, in file names and among the image's features.
-    pub fn name(self) -> &'static str {
-        ["feather-m0", "itsybitsy-m0", "xiao", "qtpy"][self as usize]
-    }
-
-    /// Whether the docs give it pins for DB0-DB3.
-    pub fn has_eight_data_lines(self) -> bool {
-        self.wires().data.iter().all(Option::is_some)
-    }
-
+impl Wires {
     /// A signal whose label is missing from the table or the header is left unwired.
-    pub(crate) fn wires(self) -> Wires {
-        let wire = |signal: &str| self.pin(self.label(signal)?);
-        Wires {
+    pub fn of(board: Board) -> Self {
+        let wire = |signal: &str| pin(board, board.label(signal)?);
+        Self {
             rs: wire("RS"),
             rw: wire("R/W"),
             enable: ["E1", "E2"].map(wire),
             data: std::array::from_fn(|line| wire(&format!("DB{line}"))),
             backlight: wire("Backlight"),
             contrast: wire("Contrast"),
+            i2c: ["SDA", "SCL"].map(wire),
+            keys: ["K1", "K2", "K3", "K4"].map(wire),
         }
     }
-
-    fn label(self, signal: &str) -> Option<&'static str> {
-        let cells =
-            |line: &'static str| line.split('|').skip(1).map(|cell| cell.trim().trim_matches('`'));
-        let row = |first: &str| {
-            HARDWARE_DOC.lines().map(cells).find(|row| row.clone().next() == Some(first))
-        };
-        let column = row("Signal")?.position(|heading| heading == self.name())?;
-        row(signal)?.nth(column)
-    }
-
-    fn pin(self, label: &str) -> Option<Pin> {
-        let header: &[&str] = match self {
-            Self::Feather => &[ADAFRUIT_M0, FEATHER],
-            Self::ItsyBitsy => &[ADAFRUIT_M0, ITSYBITSY],
-            Self::Xiao => &[XIAO],
-            Self::QtPy => &[QT_PY],
-        };
-        let mut entries = header.iter().flat_map(|part| part.split(' '));
-        let (group, number) =
-            entries.find_map(|entry| entry.strip_prefix(label)?.strip_prefix('='))?.split_at(1);
-        Some(Pin { group: usize::from(group == "B"), number: number.parse().ok()? })
-    }
 }
 
-impl FromStr for Board {
-    type Err = String;
-
-    fn from_str(name: &str) -> Result<Self, String> {
-        let found = Self::ALL.into_iter().find(|board| board.name().eq_ignore_ascii_case(name));
-        found.ok_or_else(|| format!("the boards are {}", Self::ALL.map(Self::name).join(", ")))
-    }
-}
-
-impl fmt::Display for Board {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.name())
-    }
+fn pin(board: Board, label: &str) -> Option<Pin> {
+    let header: &[&str] = match board {
+        Board::Feather => &[ADAFRUIT_M0, FEATHER],
+        Board::ItsyBitsy => &[ADAFRUIT_M0, ITSYBITSY],
+        Board::Xiao => &[XIAO],
+        Board::QtPy => &[QT_PY],
+        _ => &[],
+    };
+    let mut entries = header.iter().flat_map(|part| part.split(' '));
+    let (group, number) =
+        entries.find_map(|entry| entry.strip_prefix(label)?.strip_prefix('='))?.split_at(1);
+    Some(Pin { group: usize::from(group == "B"), number: number.parse().ok()? })
 }
 
 impl fmt::Display for Pin {

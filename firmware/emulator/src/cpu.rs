@@ -9,17 +9,6 @@ use crate::{
 };
 use rp2040_emu::core::CortexM0Plus;
 
-/// How long memory and peripherals keep the CPU waiting. A real chip lies between the two.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Corner {
-    /// Never. The bus's minimum times are hardest to keep here.
-    Fast,
-    /// The wait states for every word of flash, as if it had no cache, and four cycles for every
-    /// access over the peripheral bus. Speeds are measured here.
-    #[default]
-    Slow,
-}
-
 pub struct Cpu {
     core: CortexM0Plus,
     /// The word of flash that was fetched last.

@@ -1,16 +1,21 @@
 //! The board, its host and its module, running together.
 
 use crate::{
-    Board, Bootloader, Corner, Failure, Identity, System,
+    Board, Bootloader, Completion, Corner, Failure, Identity, Relay, Request, System,
+    board::Wires,
     bootloader::write_uf2,
-    chip::{Chip, RAM_SIZE, clocks::ResetCause, flash::Flash},
+    chip::{
+        Chip, RAM_SIZE,
+        clocks::ResetCause,
+        flash::{APPLICATION, Flash},
+    },
     cpu::Cpu,
     host::Host,
     time::{self, MILLISECOND, Ticks},
 };
 use lcdbridge_protocol::usb::Port;
 use lcdbridge_sim::{Rig, SettingsFlash, Spec, model::Module};
-use std::{collections::HashMap, time::Duration};
+use std::{collections::HashMap, ops::RangeInclusive, time::Duration};
 
 /// After any reset but power-on, a bootloader waits this long for a second tap of the button.
 const DOUBLE_TAP_WAIT: Ticks = 500 * MILLISECOND;
@@ -38,6 +43,8 @@ pub struct Setup {
     pub corner: Corner,
     /// The host's operating system.
     pub system: System,
+    /// The host's pause from one control transfer to the next, which it picks from this range.
+    pub control_gap: RangeInclusive<Duration>,
     /// The board's bootloader.
     pub bootloader: Bootloader,
 }
@@ -65,13 +72,14 @@ pub struct Emulator {
 }
 
 impl Setup {
-    /// The slow corner, a Linux host and a UF2 bootloader.
+    /// The slow corner, a quick Linux host and a UF2 bootloader.
     pub fn new(board: Board, spec: Spec) -> Self {
         Self {
             board,
             spec,
             corner: Corner::Slow,
             system: System::Linux,
+            control_gap: Duration::ZERO..=Duration::from_micros(125),
             bootloader: Bootloader::Uf2,
         }
     }
@@ -82,7 +90,7 @@ impl Emulator {
     pub fn new(image: &Image, setup: Setup) -> Self {
         let mut flash = Flash::erased();
         flash.bytes[MAGIC_CONSTANT..][..4].copy_from_slice(&setup.bootloader.magic().to_le_bytes());
-        let settings = SettingsFlash::with_settings(setup.spec.settings());
+        let settings = SettingsFlash::for_module(&setup.spec);
         let settings_start = flash.bytes.len() - settings.bytes().len();
         flash.bytes[settings_start..].copy_from_slice(settings.bytes());
         let is_whole = write_uf2(&image.uf2, &mut flash.bytes);
@@ -98,8 +106,9 @@ impl Emulator {
 
     fn powered(flash: Flash, setup: Setup, stack_floor: u32) -> Self {
         let mut chip =
-            Chip::new(flash, Module::new(&setup.spec), setup.board.wires(), setup.corner);
-        let (cpu, host) = (Cpu::at_application(&mut chip), Host::new(setup.system));
+            Chip::new(flash, Module::new(&setup.spec), Wires::of(setup.board), setup.corner);
+        let (cpu, host) =
+            (Cpu::at_application(&mut chip), Host::new(setup.system, setup.control_gap.clone()));
         Self {
             setup,
             stack_floor,
@@ -116,6 +125,18 @@ impl Emulator {
     pub fn enumerate(&mut self, limit: Duration) -> Option<Identity> {
         self.run(limit, |host| host.identity().is_some());
         self.host.identity().cloned()
+    }
+
+    /// The board.
+    pub fn board(&self) -> Board {
+        self.setup.board
+    }
+
+    /// Erases the image and the settings, which leaves the board in its bootloader.
+    pub fn erase_flash(&mut self) {
+        self.chip.flash.bytes[APPLICATION as usize..].fill(0xFF);
+        self.reset(ResetCause::Button);
+        self.state = State::InBootloader;
     }
 
     /// Why the run has ended, if it has.
@@ -171,6 +192,38 @@ impl Emulator {
     /// Has the host set a port's speed and DTR.
     pub fn set_line(&mut self, port: Port, baud: u32, dtr: bool) {
         self.host.set_line(port, baud, dtr);
+    }
+
+    /// Has the host make control requests, and runs until they are over. Returns how each ended.
+    pub fn control(&mut self, requests: impl IntoIterator<Item = Request>) -> Vec<Completion> {
+        if let Some(device) = &mut self.host.device {
+            requests.into_iter().for_each(|request| device.ask(request));
+        }
+        let is_over = |host: &Host| host.device.as_ref().is_none_or(|device| !device.has_work());
+        while !is_over(&self.host) && self.fault().is_none() {
+            self.run(Duration::from_millis(10), is_over);
+        }
+        self.host.device.iter_mut().flat_map(|device| device.reported.drain(..)).collect()
+    }
+
+    /// The host controller that a [`System::Outside`] drives, while the board is on the bus.
+    pub fn relay(&mut self) -> Option<&mut Relay> {
+        self.chip.is_on_usb().then_some(&mut self.host.relay)
+    }
+
+    /// Sets the 3.3 V supply to another voltage.
+    pub fn set_supply(&mut self, volts: f32) {
+        self.chip.set_supply(volts);
+    }
+
+    /// Makes the next write to the PWM's buffer meet an update, which loses it.
+    pub fn lose_pwm_write(&mut self) {
+        self.chip.lights.loses_write = true;
+    }
+
+    /// Whether the watchdog was still running when the chip last reset.
+    pub fn watchdog_ran_into_reset(&self) -> bool {
+        self.chip.watchdog_ran_into_reset
     }
 
     /// Has the host stop reading a port, or read it again.
@@ -256,7 +309,7 @@ impl Rig for Emulator {
     }
 
     fn run_until_output(&mut self, limit: Duration) {
-        self.run(limit, |host| host.pipes.iter().any(|pipe| !pipe.received.is_empty()));
+        self.run(limit, Host::has_output);
     }
 
     fn send(&mut self, port: Port, bytes: &[u8]) {
@@ -284,6 +337,6 @@ impl Rig for Emulator {
     }
 
     fn backlight(&self) -> f32 {
-        self.chip.backlight()
+        self.chip.module.backpack_duty().unwrap_or_else(|| self.chip.backlight())
     }
 }

@@ -24,6 +24,9 @@ pub enum Problem {
     /// A CPU clock above 24 MHz with no flash wait state.
     #[error("48 MHz without the flash wait state")]
     NoWaitState,
+    /// A supply under 2.7 V, at a speed that flash then cannot keep up with.
+    #[error("too fast for a supply under 2.7 V")]
+    LowSupply,
     /// A read of a data line whose input buffer is off, or that the I/O port does not sample.
     #[error("{0} read without its input enabled and sampled")]
     InputDisabled(String),
@@ -42,6 +45,9 @@ pub enum Problem {
     /// A flash limit from the datasheet.
     #[error("flash row {0}")]
     FlashLimit(&'static str),
+    /// A use of the SERCOM that its datasheet does not allow.
+    #[error("I²C: {0}")]
+    I2c(&'static str),
     /// Something that a USB host would not accept.
     #[error("USB: {0}")]
     Usb(String),

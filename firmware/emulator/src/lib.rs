@@ -13,9 +13,9 @@ mod failure;
 mod host;
 mod time;
 
-pub use board::Board;
 pub use bootloader::Bootloader;
-pub use cpu::Corner;
 pub use emulator::{Emulator, Image, Setup};
 pub use failure::{Failure, Problem};
-pub use host::{Identity, System};
+pub use host::{Completion, Identity, Job, Relay, Request, System};
+pub use lcdbridge_boards::Board;
+pub use time::Corner;

@@ -16,3 +16,14 @@ pub fn duration(ticks: Ticks) -> Duration {
 pub fn ticks(time: Duration) -> Ticks {
     (time.as_nanos() * u128::from(MICROSECOND)).div_ceil(1000).try_into().unwrap_or(Ticks::MAX)
 }
+
+/// How long memory and peripherals keep the CPU waiting. A real chip lies between the two.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Corner {
+    /// Never. The bus's minimum times are hardest to keep here.
+    Fast,
+    /// The wait states for every word of flash, as if it had no cache, and four cycles for every
+    /// access over the peripheral bus. Speeds are measured here.
+    #[default]
+    Slow,
+}

@@ -59,7 +59,7 @@ fn assert_fails(steps: &[Step], problem: Problem) {
 
 #[test]
 fn an_unmodelled_register() {
-    assert_fails(&[(LOAD, 0x4200_0800, 0)], Problem::Unmodelled);
+    assert_fails(&[(LOAD, 0x4200_4000, 0)], Problem::Unmodelled);
     assert_fails(&[(STORE_BYTE, NVM_CONTROL, 0)], Problem::Unmodelled);
 }
 

@@ -3,18 +3,24 @@
 use crate::{
     clock::{self, SysTick},
     flash::Nvm,
+    i2c::I2c,
+    keys::KeyPins,
     lights::Lights,
     reset::{self, Watchdog},
     usb::Usb,
 };
 use lcdbridge_core::{
     Instant, Ticks,
-    board::{Board, Clock, FLASH_PAGE, Flash, PACKET, Ports},
+    board::{
+        Board, Clock, FLASH_PAGE, Flash, I2cLine, I2cProgress, I2cStep, PACKET, PinsInUse, Ports,
+    },
 };
-use lcdbridge_protocol::{Level, Levels, usb::Port};
+use lcdbridge_protocol::{Level, Levels, PanicPlace, usb::Port};
 
 /// How often the watchdog, suspend and a pending reboot are seen to.
-const ROUND: Ticks = Ticks::from_millis(10);
+const HOUSEKEEPING_INTERVAL: Ticks = Ticks::from_millis(10);
+/// Rounds with no sign of a host, after which the supply is taken for a charger.
+const CHARGER_ROUNDS: u8 = 200;
 /// As in the Arduino cores: time for the host to close the port, or to change its mind.
 const REBOOT_DELAY: Ticks = Ticks::from_millis(250);
 
@@ -31,7 +37,11 @@ pub struct Samd21 {
     last_round: Instant,
     reboot: Option<(Reboot, Instant)>,
     levels: Levels,
-    is_asleep: bool,
+    may_light: bool,
+    /// Rounds since the start, up to 255.
+    rounds: u8,
+    i2c: I2c,
+    keys: KeyPins,
     nvm: Nvm,
     lights: Lights,
     watchdog: Watchdog,
@@ -39,14 +49,24 @@ pub struct Samd21 {
 }
 
 impl Samd21 {
-    pub fn new(mut clock: SysTick, usb: Usb, nvm: Nvm, lights: Lights, watchdog: Watchdog) -> Self {
+    pub fn new(
+        mut clock: SysTick,
+        usb: Usb,
+        nvm: Nvm,
+        lights: Lights,
+        watchdog: Watchdog,
+        i2c: I2c,
+    ) -> Self {
         let (last_round, levels) = (clock.now(), Levels::default());
         Self {
             clock,
             last_round,
             reboot: None,
             levels,
-            is_asleep: false,
+            may_light: false,
+            rounds: 0,
+            i2c,
+            keys: KeyPins::default(),
             nvm,
             lights,
             watchdog,
@@ -57,6 +77,9 @@ impl Samd21 {
     #[inline(never)]
     fn serve_usb(&mut self) {
         self.usb.poll();
+        if self.usb.has_full_power() && !core::mem::replace(&mut self.may_light, true) {
+            self.apply_backlight();
+        }
         self.reboot = match (self.reboot, self.usb.is_touched()) {
             (None, true) => Some((Reboot::Touched, self.now())),
             (Some((Reboot::Touched, _)), false) => None,
@@ -65,22 +88,23 @@ impl Samd21 {
     }
 
     #[inline(never)]
-    fn do_round(&mut self, now: Instant) {
+    fn housekeep(&mut self, now: Instant) {
         self.last_round = now;
         self.watchdog.feed();
         if self.reboot.is_some_and(|(_, asked)| now.since(asked) > REBOOT_DELAY) {
+            self.watchdog.stop();
             reset::into_bootloader();
         }
-        if self.usb.is_suspended() != self.is_asleep {
-            self.is_asleep = !self.is_asleep;
-            self.apply_levels();
-        }
+        self.rounds = self.rounds.saturating_add(1);
+        let is_on_charger = self.rounds > CHARGER_ROUNDS && !self.usb.has_seen_host();
+        self.may_light = self.usb.has_full_power() || is_on_charger;
+        // In every round, because a write that meets the timer's own update can be lost.
+        self.apply_backlight();
     }
 
-    /// A sleeping host gives too little current for a backlight.
-    fn apply_levels(&mut self) {
-        let backlight = if self.is_asleep { Level(0) } else { self.levels.backlight };
-        self.lights.set(Levels { backlight, ..self.levels });
+    /// A host gives 100 mA until it has configured the bridge, and next to none while it sleeps.
+    fn apply_backlight(&mut self) {
+        self.lights.set_backlight(if self.may_light { self.levels.backlight } else { Level(0) });
     }
 }
 
@@ -91,18 +115,61 @@ impl Board for Samd21 {
             self.serve_usb();
         }
         let now = self.now();
-        if now.since(self.last_round) > ROUND {
-            self.do_round(now);
+        if now.since(self.last_round) > HOUSEKEEPING_INTERVAL {
+            self.housekeep(now);
         }
     }
 
     fn set_levels(&mut self, levels: Levels) {
         self.levels = levels;
-        self.apply_levels();
+        self.lights.set_contrast(levels.contrast);
+        self.apply_backlight();
     }
 
     fn enter_bootloader_soon(&mut self) {
         self.reboot = Some((Reboot::Requested, self.now()));
+    }
+
+    fn may_light(&mut self) -> bool {
+        self.may_light
+    }
+
+    fn panic_place(&mut self) -> Option<PanicPlace> {
+        reset::panic_place()
+    }
+
+    fn i2c_set_lines(&mut self, lines: [I2cLine; 2]) {
+        self.i2c.set_lines(lines);
+    }
+
+    fn i2c_levels(&mut self) -> [bool; 2] {
+        self.i2c.levels()
+    }
+
+    fn i2c_open(&mut self, khz: u16) {
+        self.i2c.open(khz);
+    }
+
+    fn i2c_close(&mut self) {
+        self.i2c.close();
+    }
+
+    #[inline(always)]
+    fn i2c_begin(&mut self, step: I2cStep) {
+        self.i2c.begin(step);
+    }
+
+    #[inline(always)]
+    fn i2c_progress(&mut self) -> I2cProgress {
+        self.i2c.progress()
+    }
+
+    fn claim_key_pins(&mut self, beside: Option<PinsInUse>) {
+        self.keys.claim(beside);
+    }
+
+    fn key_pins(&mut self) -> u8 {
+        self.keys.closed()
     }
 }
 
@@ -126,6 +193,14 @@ impl Ports for Samd21 {
 
     fn transmit(&mut self, port: Port, packet: &[u8]) -> bool {
         self.usb.transmit(port, packet)
+    }
+
+    fn has_unsent(&mut self, port: Port) -> bool {
+        self.usb.has_unsent(port)
+    }
+
+    fn is_open(&mut self, port: Port) -> bool {
+        self.usb.is_open(port)
     }
 }
 

@@ -16,7 +16,9 @@ impl SysTick {
         counter.set_reload(COUNTER_MASK);
         counter.clear_current();
         counter.enable_counter();
-        Self { ticks: 0 }
+        // The counter gives the low 24 bits.
+        const { assert!(Instant::START.0 & COUNTER_MASK == 0) };
+        Self { ticks: Instant::START.0 }
     }
 
     #[inline(always)]

@@ -8,7 +8,7 @@ use atsamd_hal::{
     clock::GenericClockController,
     pac::{Dac, Pm, Tcc0},
 };
-use lcdbridge_protocol::Levels;
+use lcdbridge_protocol::Level;
 
 /// Clocks for each of the 255 steps. The period is then 23.5 kHz, which is beyond hearing.
 const STEP: u32 = 8;
@@ -46,14 +46,16 @@ impl Lights {
         Some(Self { timer, dac })
     }
 
-    pub fn set(&mut self, levels: Levels) {
+    pub fn set_backlight(&mut self, level: Level) {
         while self.timer.syncbusy().read().bits() != 0 {}
-        let compare = u32::from(levels.backlight.0) * STEP;
+        let compare = u32::from(level.0) * STEP;
         // SAFETY: it fits the counter's 24 bits. The buffered register makes the change glitch-free.
         self.timer.ccb(BOARD.backlight_pwm.1).write(|w| unsafe { w.bits(compare) });
+    }
 
+    pub fn set_contrast(&mut self, level: Level) {
         // Darker is a lower voltage. The top two bits fill the last two, so that 255 spans it all.
-        let darkness = u16::from(levels.contrast.0);
+        let darkness = u16::from(level.0);
         while self.dac.status().read().syncbusy().bit_is_set() {}
         // SAFETY: it fits the DAC's ten bits.
         self.dac.data().write(|w| unsafe { w.bits(DAC_FULL - (darkness << 2 | darkness >> 6)) });

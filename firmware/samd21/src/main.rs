@@ -10,7 +10,11 @@ mod boards;
 mod bus;
 mod clock;
 mod flash;
+mod i2c;
+mod keys;
 mod lights;
+mod memory;
+mod pins;
 mod port;
 mod reset;
 mod usb;
@@ -35,6 +39,9 @@ fn bring_up() -> Option<(Samd21, Identity)> {
     let mut chip = pac::Peripherals::take()?;
     let core = pac::CorePeripherals::take()?;
     bus::set_up();
+    // Nothing reads it here, so the linker must be made to keep it.
+    core::hint::black_box(&boards::LABEL);
+    reset::guard_supply(&chip.sysctrl);
     // Locked to USB's frames, so no board needs a crystal.
     let mut clocks = GenericClockController::with_internal_32kosc(
         chip.gclk,
@@ -45,6 +52,7 @@ fn bring_up() -> Option<(Samd21, Identity)> {
     let reset = reset::cause(&chip.pm);
     let watchdog = reset::Watchdog::start(chip.wdt, &mut clocks)?;
     let lights = lights::Lights::new(chip.tcc0, chip.dac, &mut clocks, &mut chip.pm)?;
+    let i2c = i2c::I2c::new(&mut clocks, &mut chip.pm)?;
     let serial = usb::serial_number()?;
     let usb =
         usb::Usb::new(chip.usb, gpio::Pins::new(chip.port), &mut clocks, &mut chip.pm, serial)?;
@@ -54,6 +62,7 @@ fn bring_up() -> Option<(Samd21, Identity)> {
         flash::Nvm::new(chip.nvmctrl),
         lights,
         watchdog,
+        i2c,
     );
     Some((board, Identity { board: BOARD.name, serial, widest_bus: BOARD.widest_bus(), reset }))
 }

@@ -4,13 +4,13 @@
 
 use atsamd_hal::pac::{self, port::RegisterBlock};
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Pin {
     pub group: Group,
     number: u8,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Group(usize);
 
 pub const A: Group = Group(0);
@@ -21,6 +21,10 @@ pub struct Function(u8);
 
 impl Function {
     pub const B: Self = Self(1);
+    #[cfg(not(feature = "xiao"))]
+    pub const C: Self = Self(2);
+    #[cfg(feature = "xiao")]
+    pub const D: Self = Self(3);
     #[cfg(any(feature = "xiao", feature = "qtpy"))]
     pub const E: Self = Self(4);
     #[cfg(any(feature = "feather-m0", feature = "itsybitsy-m0"))]

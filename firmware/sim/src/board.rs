@@ -8,7 +8,10 @@ use crate::{
 };
 use lcdbridge_core::{
     Instant, Ticks,
-    board::{Board, Clock, FLASH_PAGE, Flash, PACKET, Pins, Ports, Pull, Register, Transfer},
+    board::{
+        Board, Clock, FLASH_PAGE, Flash, I2cLine, I2cProgress, I2cStep, PACKET, Pins, PinsInUse,
+        Ports, Pull, Register, Transfer,
+    },
 };
 use lcdbridge_protocol::{Controller, Levels, usb::Port};
 use std::{collections::VecDeque, time::Duration};
@@ -18,11 +21,25 @@ const HOST_BUFFER: usize = 4096;
 
 #[derive(Default)]
 pub struct Pipe {
-    pub to_bridge: VecDeque<u8>,
+    /// Packets. USB never joins two writes.
+    pub to_bridge: VecDeque<Vec<u8>>,
     pub to_host: Vec<u8>,
 }
 
+/// The board's I²C controller.
+#[derive(Default)]
+pub struct I2cController {
+    /// The period of SCL, while it is switched on.
+    period: Option<Duration>,
+    /// How the running step will end, and in which tick.
+    step: Option<(I2cProgress, u64)>,
+    by_hand: [Option<I2cLine>; 2],
+}
+
 pub struct VirtualBoard {
+    pub i2c: I2cController,
+    /// The key pins that are inputs.
+    pub key_pins: u8,
     pub ticks: u64,
     pub module: Module,
     pub pins: model::Pins,
@@ -46,7 +63,7 @@ impl VirtualBoard {
 
 impl Clock for VirtualBoard {
     fn now(&mut self) -> Instant {
-        Instant(self.ticks as u32)
+        Instant(Instant::START.0.wrapping_add(self.ticks as u32))
     }
 
     fn pause(&mut self, ticks: Ticks) {
@@ -93,10 +110,9 @@ impl Pins for VirtualBoard {
 
 impl Ports for VirtualBoard {
     fn receive(&mut self, port: Port, packet: &mut [u8; PACKET]) -> usize {
-        let queue = &mut self.pipes[port as usize].to_bridge;
-        let length = queue.len().min(PACKET);
-        packet.iter_mut().zip(queue.drain(..length)).for_each(|(place, byte)| *place = byte);
-        length
+        let bytes = self.pipes[port as usize].to_bridge.pop_front().unwrap_or_default();
+        packet[..bytes.len()].copy_from_slice(&bytes);
+        bytes.len()
     }
 
     fn transmit(&mut self, port: Port, packet: &[u8]) -> bool {
@@ -132,5 +148,74 @@ impl Board for VirtualBoard {
 
     fn enter_bootloader_soon(&mut self) {
         self.bootloader_asked = Some(self.time());
+    }
+
+    fn i2c_set_lines(&mut self, lines: [I2cLine; 2]) {
+        if self.i2c.by_hand[1] == Some(I2cLine::Low) && lines[1] != I2cLine::Low {
+            self.module.i2c_clock();
+        }
+        self.i2c = I2cController { by_hand: lines.map(Some), ..Default::default() };
+    }
+
+    fn i2c_levels(&mut self) -> [bool; 2] {
+        let outside = self.module.i2c_lines();
+        [0, 1].map(|line| match self.i2c.by_hand[line] {
+            Some(I2cLine::Low) | None => false,
+            Some(pull) => outside[line].unwrap_or(pull == I2cLine::PulledUp),
+        })
+    }
+
+    fn i2c_open(&mut self, khz: u16) {
+        let period = Duration::from_nanos(1_000_000_u64.div_ceil(khz.into()));
+        self.i2c = I2cController { period: Some(period), ..Default::default() };
+    }
+
+    fn i2c_close(&mut self) {
+        self.i2c = Default::default();
+    }
+
+    fn i2c_begin(&mut self, step: I2cStep) {
+        self.i2c.step = None;
+        let Some(period) = self.i2c.period.filter(|_| self.module.i2c_lines() == [Some(true); 2])
+        else {
+            return;
+        };
+        let (start, module) = (self.time(), &mut self.module);
+        let after = |clocks: u32| start + period * clocks;
+        let acknowledged = |is_so| if is_so { I2cProgress::Done(0) } else { I2cProgress::Failed };
+        let (outcome, clocks) = match step {
+            I2cStep::StartWrite(address) => {
+                (acknowledged(module.i2c_start(after(10), address.0 << 1, period)), 10)
+            }
+            I2cStep::StartRead(address) => {
+                match module.i2c_start(after(10), address.0 << 1 | 1, period) {
+                    true => (I2cProgress::Done(module.i2c_read(after(10))), 19),
+                    false => (I2cProgress::Failed, 10),
+                }
+            }
+            I2cStep::Write(byte) => (acknowledged(module.i2c_write(after(9), byte)), 9),
+            I2cStep::Stop => {
+                module.i2c_stop();
+                (I2cProgress::Done(0), 1)
+            }
+        };
+        let ticks = Ticks::from_nanos((period * clocks).as_nanos() as u32);
+        self.i2c.step = Some((outcome, self.ticks + u64::from(ticks.0)));
+    }
+
+    /// The core asks until the step is over, so time goes straight to that moment.
+    fn i2c_progress(&mut self) -> I2cProgress {
+        let stuck = (I2cProgress::Busy, self.ticks + u64::from(Ticks::from_micros(100).0));
+        let (outcome, end) = self.i2c.step.unwrap_or(stuck);
+        self.ticks = self.ticks.max(end);
+        outcome
+    }
+
+    fn claim_key_pins(&mut self, beside: Option<PinsInUse>) {
+        self.key_pins = beside.map_or(0, |_| 0x0F);
+    }
+
+    fn key_pins(&mut self) -> u8 {
+        self.module.key_pins() & self.key_pins
     }
 }

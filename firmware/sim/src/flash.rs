@@ -29,6 +29,16 @@ impl SettingsFlash {
         Self { operations: 0, ..flash }
     }
 
+    /// Flash in which the set-up for a module has been saved, unless its spec says `saved=no`.
+    pub fn for_module(spec: &crate::Spec) -> Self {
+        let mut flash = Self::holding(&[]);
+        if spec.is_saved {
+            lcdbridge_core::provision_with_options(&mut flash, spec.settings(), spec.options())
+                .unwrap_or_default();
+        }
+        Self { operations: 0, ..flash }
+    }
+
     /// The whole area.
     pub fn bytes(&self) -> &[u8] {
         &self.bytes

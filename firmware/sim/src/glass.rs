@@ -33,12 +33,18 @@ impl Cell {
 pub struct Glass {
     pub(crate) columns: usize,
     pub(crate) cells: Vec<Cell>,
+    pub(crate) tint: Option<[bool; 3]>,
 }
 
 impl Glass {
     /// The cells, row by row.
     pub fn rows(&self) -> impl ExactSizeIterator<Item = &[Cell]> {
         self.cells.chunks(self.columns)
+    }
+
+    /// Whether each of red, green and blue lights it, if it has a colour backlight.
+    pub fn tint(&self) -> Option<[bool; 3]> {
+        self.tint
     }
 
     /// The character codes, row by row.

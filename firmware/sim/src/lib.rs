@@ -20,6 +20,7 @@ mod board;
 mod flash;
 mod glass;
 pub mod model;
+mod panel;
 pub mod picture;
 mod pty;
 mod rig;

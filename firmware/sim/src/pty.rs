@@ -19,6 +19,8 @@ pub struct Server {
     last_turn: Instant,
     /// Whether the last turn passed output on, so that more of the same reply may follow.
     is_answering: bool,
+    /// The input that the bridge had yet to take when it last ran.
+    backlog: usize,
 }
 
 impl Server {
@@ -42,23 +44,27 @@ impl Server {
                 terminals.push((port, system::Terminal::new(link).map_err(explain)?));
             }
         }
-        Ok(Self { terminals, last_turn: Instant::now(), is_answering: false })
+        Ok(Self { terminals, last_turn: Instant::now(), is_answering: false, backlog: 0 })
     }
 
     /// Waits a few milliseconds for input, lets the rig run, and passes its output on.
     pub fn turn(&mut self, rig: &mut dyn Rig) -> io::Result<()> {
-        let has_backlog = self.terminals.iter().any(|(port, _)| rig.backlog(*port) > 0);
+        // Input that the bridge is holding back must not make virtual time race ahead of a client.
+        let backlog: usize = self.terminals.iter().map(|(port, _)| rig.backlog(*port)).sum();
+        let has_backlog = backlog > 0 && backlog < self.backlog;
         let is_busy = std::mem::take(&mut self.is_answering) || has_backlog;
         let patience = if is_busy { Duration::ZERO } else { LONGEST_TURN / 2 };
         system::wait_for_input(self.terminals.iter().map(|(_, terminal)| terminal), patience)?;
         let mut is_asked = has_backlog;
         for (port, terminal) in &mut self.terminals {
             if rig.backlog(*port) < BACKLOG {
-                let input = terminal.read()?;
-                is_asked |= !input.is_empty();
-                rig.send(*port, &input);
+                for piece in terminal.read()? {
+                    is_asked = true;
+                    rig.send(*port, &piece);
+                }
             }
         }
+        self.backlog = self.terminals.iter().map(|(port, _)| rig.backlog(*port)).sum();
         // While a client waits, virtual time runs as fast as it can.
         let passed = std::mem::replace(&mut self.last_turn, Instant::now()).elapsed();
         rig.run_until_output(if is_asked { LONGEST_TURN } else { passed.min(LONGEST_TURN) });
@@ -80,7 +86,7 @@ mod system {
         fs::{Mode, OFlags},
         io::{Errno, FdFlags},
         pty::{self, OpenptFlags},
-        termios::{self, OptionalActions},
+        termios::{self, LocalModes, OutputModes},
     };
     use std::{
         ffi::OsString,
@@ -96,6 +102,8 @@ mod system {
         slave: OwnedFd,
         device: PathBuf,
         link: PathBuf,
+        /// Whether the terminal will echo output that it was given.
+        echo_due: bool,
     }
 
     impl Terminal {
@@ -111,9 +119,6 @@ mod system {
             )?;
             rustix::io::fcntl_setfd(&master, FdFlags::CLOEXEC)?;
             rustix::fs::fcntl_setfl(&master, OFlags::NONBLOCK)?;
-            let mut modes = termios::tcgetattr(&slave)?;
-            modes.make_raw();
-            termios::tcsetattr(&slave, OptionalActions::Now, &modes)?;
             if link.is_symlink() {
                 fs::remove_file(link)?;
             }
@@ -121,21 +126,37 @@ mod system {
                 fs::create_dir_all(folder)?;
             }
             std::os::unix::fs::symlink(&device, link)?;
-            Ok(Self { master, slave, device, link: link.into() })
+            Ok(Self { master, slave, device, link: link.into(), echo_due: false })
         }
 
-        pub fn read(&mut self) -> io::Result<Vec<u8>> {
+        /// The input, in the pieces that Linux would hand to a USB port. The terminal starts
+        /// cooked, as a real one does, and then each line end and each byte of an echo goes alone.
+        pub fn read(&mut self) -> io::Result<Vec<Vec<u8>>> {
             // A real port loses a killed client's exclusive mode at its last close; this has none.
             termios::ioctl_tiocnxcl(&self.slave)?;
             let mut input = vec![0; 1024];
             let length = unless_blocked(rustix::io::read(&self.master, &mut input[..]))?;
             input.truncate(length);
-            Ok(input)
+            let adds_returns = OutputModes::OPOST | OutputModes::ONLCR;
+            let is_cooked = termios::tcgetattr(&self.slave)?.output_modes.contains(adds_returns);
+            let holds_echo = length > 0 && std::mem::take(&mut self.echo_due);
+            let (mut pieces, mut rest) = (Vec::new(), &input[..]);
+            while !rest.is_empty() {
+                let length = match rest.windows(2).position(|pair| is_cooked && pair == b"\r\n") {
+                    Some(0) => 2,
+                    _ if holds_echo => 1,
+                    line_end => line_end.unwrap_or(rest.len()),
+                };
+                pieces.extend(rest.split_off(..length).map(Vec::from));
+            }
+            Ok(pieces)
         }
 
         /// Drops what does not fit, as a port that nobody reads does.
         pub fn write(&mut self, output: &[u8]) -> io::Result<()> {
             if !output.is_empty() {
+                self.echo_due =
+                    termios::tcgetattr(&self.slave)?.local_modes.contains(LocalModes::ECHO);
                 unless_blocked(rustix::io::write(&self.master, output))?;
             }
             Ok(())
@@ -182,7 +203,7 @@ mod system {
             ))
         }
 
-        pub fn read(&mut self) -> io::Result<Vec<u8>> {
+        pub fn read(&mut self) -> io::Result<Vec<Vec<u8>>> {
             match *self {}
         }
 

@@ -1,7 +1,7 @@
 //! What the simulator and the emulator have in common.
 
 use crate::model::Module;
-use lcdbridge_protocol::usb::Port;
+use lcdbridge_protocol::{Key, usb::Port};
 use std::time::Duration;
 
 /// A bridge with its module, in virtual time, seen from the host's side of the USB cable.
@@ -37,4 +37,22 @@ pub trait Rig: Send {
 
     /// The backlight's duty, from 0 to 1.
     fn backlight(&self) -> f32;
+
+    /// Presses a key and lets it go, or turns the encoder by a detent, with contacts that bounce.
+    ///
+    /// Returns false if the spec has no such key.
+    fn press(&mut self, key: Key) -> bool {
+        let Some((states, millis)) = self.module().spec().contacts_for(key) else { return false };
+        let mut before = 0;
+        for state in states {
+            for (closed, micros) in
+                [(state, 300), (before, 400), (state, 200), (before, 300), (state, 1000 * millis)]
+            {
+                self.module().set_contacts(closed);
+                self.run_for(Duration::from_micros(micros));
+            }
+            before = state;
+        }
+        true
+    }
 }

@@ -1,7 +1,10 @@
 //! The firmware's core on a virtual board.
 
 use crate::{Rig, SettingsFlash, Spec, board::VirtualBoard, model::Module};
-use lcdbridge_core::{Device, Ticks, board::Identity};
+use lcdbridge_core::{
+    Device, Ticks,
+    board::{Identity, PACKET},
+};
 use lcdbridge_protocol::{BusWidth, Levels, ResetCause, usb::Port};
 use std::time::Duration;
 
@@ -20,7 +23,7 @@ pub struct Simulator {
 impl Simulator {
     /// A bridge that has been set up for its module.
     pub fn new(spec: &Spec) -> Self {
-        Self::with_flash(spec, SettingsFlash::with_settings(spec.settings()))
+        Self::with_flash(spec, SettingsFlash::for_module(spec))
     }
 
     /// A bridge that starts from whatever `flash` holds.
@@ -33,6 +36,8 @@ impl Simulator {
             flash,
             levels: Levels::default(),
             bootloader_asked: None,
+            i2c: Default::default(),
+            key_pins: 0,
         };
         Self { device: boot(&mut board, ResetCause::PowerOn), board, connection: 0 }
     }
@@ -83,11 +88,11 @@ impl Rig for Simulator {
     }
 
     fn send(&mut self, port: Port, bytes: &[u8]) {
-        self.board.pipes[port as usize].to_bridge.extend(bytes);
+        self.board.pipes[port as usize].to_bridge.extend(bytes.chunks(PACKET).map(Vec::from));
     }
 
     fn backlog(&self, port: Port) -> usize {
-        self.board.pipes[port as usize].to_bridge.len()
+        self.board.pipes[port as usize].to_bridge.iter().map(Vec::len).sum()
     }
 
     fn receive(&mut self, port: Port) -> Vec<u8> {
@@ -103,6 +108,9 @@ impl Rig for Simulator {
     }
 
     fn backlight(&self) -> f32 {
-        f32::from(self.board.levels.backlight.0) / 255.0
+        self.board
+            .module
+            .backpack_duty()
+            .unwrap_or(f32::from(self.board.levels.backlight.0) / 255.0)
     }
 }

@@ -1,6 +1,10 @@
 //! The text that describes a simulated module, such as `40x4,bus=8,khz=190`.
 
-use lcdbridge_protocol::{BusWidth, Font, Geometry, Preset, Rom, Settings, Timing};
+use crate::panel::Panel;
+use lcdbridge_protocol::{
+    BusWidth, Font, Geometry, I2cAddress, Key, KeyInput, Mapping, Options, Polarity, Preset, Rom,
+    Settings, Timing, Via,
+};
 use std::str::FromStr;
 
 /// A lasting fault in a module or its wiring.
@@ -35,11 +39,17 @@ pub enum Fault {
     BadRam,
     /// `stuck-busy`: the first controller's busy flag never falls.
     StuckBusy,
+    /// `sda-low`: a backpack's SDA is tied to ground.
+    SdaLow,
+    /// `scl-low`: its SCL is.
+    SclLow,
+    /// `no-pull-ups`: it has no pull-ups on either.
+    NoPullUps,
 }
 
 const FAULT_NAMES: &str = "no-module, dbN-low, dbN-high, dbN-open, dbN-short (N is 0 to 7, or to 6 \
     for a short), low-nibble-open, rs-open, rs-low, rw-open, e1-open, e2-open, unconfigured-second, \
-    bad-ram or stuck-busy";
+    bad-ram, stuck-busy, sda-low, scl-low or no-pull-ups";
 
 impl Fault {
     fn named(name: &str) -> Option<Self> {
@@ -61,6 +71,9 @@ impl Fault {
             "e-open" | "e1-open" => Self::FirstEnableOpen,
             "e2-open" | "dead-second" => Self::SecondEnableOpen,
             "unconfigured-second" => Self::UnconfiguredSecond,
+            "sda-low" => Self::SdaLow,
+            "scl-low" => Self::SclLow,
+            "no-pull-ups" => Self::NoPullUps,
             "bad-ram" => Self::BadRam,
             "stuck-busy" => Self::StuckBusy,
             _ => return None,
@@ -78,10 +91,22 @@ impl Fault {
 /// | `rw` | `wired`, `grounded` | `wired` |
 /// | `font` | `5x8`, `5x10` | the part's |
 /// | `chip` | `hd44780`, `ws0010` | `hd44780` |
+/// | `via` | `pins`, `pcf8574`, `mcp23008`, `rgb-plate` | `pins` |
+/// | `address` | `0x20` to `0x27`, or `0x38` to `0x3F` | `0x27` for a PCF8574, else `0x20` |
+/// | `mapping` | `common`, `mjkdz`, `lcdxio` | `common`, or for two controllers the 40x4's |
+/// | `polarity` | `high`, `low` | the mapping's |
+/// | `keys` | `off`, `buttons`, `encoder` | `off` |
+/// | `saved` | `yes`, or `no` for a bridge that has not been set up | `yes` |
 /// | `fault` | a [`Fault`]; may be repeated | none |
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Spec {
-    pub(crate) size: &'static str,
+    pub(crate) panel: Panel,
+    pub(crate) via: Via,
+    address: Option<u8>,
+    mapping: Option<Mapping>,
+    polarity: Option<Polarity>,
+    keys: KeyInput,
+    pub(crate) is_saved: bool,
     geometry: Geometry,
     pub(crate) bus: BusWidth,
     pub(crate) rom: Rom,
@@ -114,6 +139,86 @@ impl Spec {
         settings
     }
 
+    /// The options of such a bridge. It is left to find a module on its pins by itself.
+    pub fn options(&self) -> Options {
+        let mut options = Options::default();
+        options.keys = self.keys;
+        if self.via != Via::Pins {
+            (options.via, options.address) = (self.via, self.address.map(I2cAddress));
+            (options.mapping, options.polarity) = (self.mapping, self.polarity);
+        }
+        options
+    }
+
+    pub(crate) fn address(&self) -> u8 {
+        self.address.unwrap_or(if self.via == Via::Pcf8574 { 0x27 } else { 0x20 })
+    }
+
+    pub(crate) fn mapping(&self) -> Mapping {
+        self.mapping.unwrap_or(if self.panel.chips() == 2 {
+            Mapping::Dual
+        } else {
+            Mapping::Common
+        })
+    }
+
+    pub(crate) fn polarity(&self) -> Polarity {
+        let is_low = self.via == Via::RgbPlate
+            || self.via == Via::Pcf8574
+                && matches!(self.mapping(), Mapping::Mjkdz | Mapping::Lcdxio);
+        self.polarity.unwrap_or(if is_low { Polarity::Low } else { Polarity::High })
+    }
+
+    pub(crate) fn has_plate_keys(&self) -> bool {
+        self.via == Via::RgbPlate && self.keys == KeyInput::Off
+    }
+
+    /// The contacts that close in turn for a key, and the milliseconds for which each state lasts.
+    pub(crate) fn contacts_for(&self, key: Key) -> Option<(Vec<u8>, u64)> {
+        let (first, keys): (_, &[Key]) = match (self.keys, key) {
+            (KeyInput::Encoder, Key::Down) => return Some((vec![0b01, 0b11, 0b10, 0], 2)),
+            (KeyInput::Encoder, Key::Up) => return Some((vec![0b10, 0b11, 0b01, 0], 2)),
+            (KeyInput::Encoder, _) => (2, &[Key::Select, Key::Left]),
+            (KeyInput::Buttons, _) => (0, &[Key::Select, Key::Down, Key::Up, Key::Left]),
+            _ if self.has_plate_keys() => {
+                (0, &[Key::Select, Key::Right, Key::Down, Key::Up, Key::Left])
+            }
+            _ => return None,
+        };
+        Some((vec![1 << (first + keys.iter().position(|&each| each == key)?), 0], 35))
+    }
+
+    fn set_size(&mut self, name: &str) -> Result<(), SpecError> {
+        self.geometry = name.parse().map_err(|error: lcdbridge_protocol::UnknownModule| {
+            let reason = error.to_string();
+            SpecError(format!(
+                "'{name}'{}{reason}",
+                if reason.starts_with("not") { " is " } else { ": " }
+            ))
+        })?;
+        let is_split = self.geometry.to_string().ends_with("split");
+        self.panel =
+            Panel::new(self.geometry.columns().into(), self.geometry.rows().into(), is_split);
+        Ok(())
+    }
+
+    fn check(self) -> Result<Self, SpecError> {
+        let mistake = match self.via {
+            Via::Pins
+                if self.address.is_some() || self.mapping.is_some() || self.polarity.is_some() =>
+            {
+                "address, mapping and polarity are a backpack's; add via=pcf8574"
+            }
+            Via::Pins => return Ok(self),
+            _ if self.bus == BusWidth::Eight => "a backpack has four data lines; leave out bus=8",
+            Via::Mcp23008 | Via::RgbPlate if self.panel.chips() == 2 => {
+                "that backpack has one E line; for two controllers use via=pcf8574"
+            }
+            _ => return Ok(self),
+        };
+        Err(SpecError(mistake.into()))
+    }
+
     pub(crate) fn has_tall_cells(&self) -> bool {
         self.geometry.font() == Font::Dots5x10
     }
@@ -142,10 +247,34 @@ impl Spec {
             ("font", _) => return Err(wrong("5x8 or 5x10")),
             ("chip", "hd44780" | "ws0010") => self.is_oled = value == "ws0010",
             ("chip", _) => return Err(wrong("hd44780 or ws0010")),
+            ("via", "pins") => self.via = Via::Pins,
+            ("via", "pcf8574") => self.via = Via::Pcf8574,
+            ("via", "mcp23008") => self.via = Via::Mcp23008,
+            ("via", "rgb-plate") => self.via = Via::RgbPlate,
+            ("via", _) => return Err(wrong("pins, pcf8574, mcp23008 or rgb-plate")),
+            ("address", _) => {
+                let address = u8::from_str_radix(value.trim_start_matches("0x"), 16).ok();
+                let address = address.filter(|address| matches!(address, 0x20..0x28 | 0x38..0x40));
+                self.address = Some(address.ok_or_else(|| wrong("0x20 to 0x27, or 0x38 to 0x3F"))?);
+            }
+            ("mapping", "common") => self.mapping = Some(Mapping::Common),
+            ("mapping", "mjkdz") => self.mapping = Some(Mapping::Mjkdz),
+            ("mapping", "lcdxio") => self.mapping = Some(Mapping::Lcdxio),
+            ("mapping", "dual") => self.mapping = Some(Mapping::Dual),
+            ("mapping", _) => return Err(wrong("common, mjkdz, lcdxio or dual")),
+            ("polarity", "high") => self.polarity = Some(Polarity::High),
+            ("polarity", "low") => self.polarity = Some(Polarity::Low),
+            ("polarity", _) => return Err(wrong("high or low")),
+            ("keys", "off") => self.keys = KeyInput::Off,
+            ("keys", "buttons") => self.keys = KeyInput::Buttons,
+            ("keys", "encoder") => self.keys = KeyInput::Encoder,
+            ("keys", _) => return Err(wrong("off, buttons or encoder")),
+            ("saved", "yes" | "no") => self.is_saved = value == "yes",
+            ("saved", _) => return Err(wrong("yes or no")),
             ("fault", _) => {
                 let fault = Fault::named(value).ok_or_else(|| wrong(FAULT_NAMES))?;
                 if matches!(fault, Fault::SecondEnableOpen | Fault::UnconfiguredSecond)
-                    && self.size != "40x4"
+                    && self.panel.chips() < 2
                 {
                     return Err(SpecError(format!(
                         "fault {value} needs a second controller; use 40x4"
@@ -154,7 +283,7 @@ impl Spec {
                 self.faults.push(fault);
             }
             _ => {
-                let known = "bus, rom, khz, rw, font, chip and fault";
+                let known = "bus, rom, khz, rw, font, chip, via, address, mapping, polarity, keys, saved and fault";
                 return Err(SpecError(format!("unknown option '{key}'; the options are {known}")));
             }
         }
@@ -165,7 +294,13 @@ impl Spec {
 impl Default for Spec {
     fn default() -> Self {
         Self {
-            size: "20x4",
+            panel: Panel::new(20, 4, false),
+            via: Via::Pins,
+            address: None,
+            mapping: None,
+            polarity: None,
+            keys: KeyInput::Off,
+            is_saved: true,
             geometry: Geometry::default(),
             bus: BusWidth::Four,
             rom: Rom::A00,
@@ -186,24 +321,16 @@ impl FromStr for Spec {
         for (index, item) in
             text.split(',').map(str::trim).filter(|item| !item.is_empty()).enumerate()
         {
-            match (item.split_once('='), Preset::find(item)) {
-                (Some((key, value)), _) => spec.set(key.trim(), value.trim())?,
-                (None, Some(preset)) if index == 0 => {
-                    (spec.size, spec.geometry) = (preset.name(), preset.geometry());
-                }
-                (None, _) if index == 0 => {
-                    let hint = "try 16x2, 20x4 or 40x4, or see `lcdbridge modules`";
-                    return Err(SpecError(format!(
-                        "'{item}' is not a known size or part number; {hint}"
-                    )));
-                }
-                (None, _) => {
+            match item.split_once('=') {
+                Some((key, value)) => spec.set(key.trim(), value.trim())?,
+                None if index == 0 => spec.set_size(item)?,
+                None => {
                     return Err(SpecError(format!(
                         "'{item}' is not an option; write options like bus=8, after the size"
                     )));
                 }
             }
         }
-        Ok(spec)
+        spec.check()
     }
 }

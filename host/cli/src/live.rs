@@ -1,72 +1,119 @@
-//! What commands that keep running share: signals, pacing, and getting over an unplug.
+//! What commands that keep running share: their area, pacing, and getting over an unplug.
 
-use crate::{output::note, target::Target};
-use anyhow::{Context, Result};
-use lcdbridge::{Error, Refusal, Screen};
+use crate::{
+    args::Sharing,
+    output::note,
+    signals::{self, must_stop},
+    target::Target,
+};
+use anyhow::Result;
+use lcdbridge::{Area, Bridge, Error, Refusal, Screen};
 use std::{
-    sync::atomic::{AtomicBool, Ordering},
     thread,
     time::{Duration, Instant},
 };
 
 /// Signals are looked at between rounds of reconnecting that last this long.
 const RECONNECT_ROUND: Duration = Duration::from_millis(750);
-
-static STOP: AtomicBool = AtomicBool::new(false);
-
-/// Makes Ctrl-C, SIGTERM and SIGHUP wake this thread and set [`must_stop`].
-pub fn catch_signals() -> Result<()> {
-    let (this, mut first_signal) = (thread::current(), None);
-    let caught = ctrlc::set_handler(move || {
-        // A later signal ends a command that cannot get to its clean-up. `timeout` sends two at once.
-        if first_signal.get_or_insert_with(Instant::now).elapsed() > Duration::from_secs(1) {
-            std::process::exit(1);
-        }
-        STOP.store(true, Ordering::SeqCst);
-        this.unpark();
-    });
-    caught.context("cannot catch Ctrl-C")
-}
-
-pub fn must_stop() -> bool {
-    STOP.load(Ordering::SeqCst)
-}
+/// A screen of figures goes stale after this, and must be shown again at least this often.
+const STALE_AFTER: Duration = Duration::from_secs(12);
+pub const LONGEST_SILENCE: Duration = Duration::from_secs(3);
 
 pub struct Live<'a> {
-    target: &'a mut Target,
-    module_is_faulty: bool,
+    pub target: &'a mut Target,
+    sharing: Sharing,
+    /// The host's name, if the screens are figures that go stale.
+    stale_host: Option<String>,
+    /// The last trouble that was reported, so that it is not reported at every frame.
+    trouble: Option<String>,
+    /// Whether the bridge has come back since the last screen.
+    is_back: bool,
 }
 
 impl<'a> Live<'a> {
-    pub fn new(target: &'a mut Target) -> Result<Self> {
-        catch_signals()?;
-        Ok(Self { target, module_is_faulty: false })
+    pub fn new(target: &'a mut Target, sharing: &Sharing) -> Result<Self> {
+        signals::catch()?;
+        let live = Self {
+            target,
+            sharing: sharing.clone(),
+            stale_host: None,
+            trouble: None,
+            is_back: false,
+        };
+        live.screen().map(|_| live)
     }
 
-    pub fn screen(&self) -> Screen {
-        self.target.bridge.screen()
+    /// Has the bridge say that this host has gone quiet, if the screens stop coming.
+    pub fn expire_screens(&mut self) {
+        let name = sysinfo::System::host_name().unwrap_or("The host".into());
+        self.stale_host = name.split('.').next().map(String::from);
     }
 
-    /// Shows a screen. If the bridge is away, this waits until it is back or a signal comes.
-    pub fn show(&mut self, screen: &Screen) -> Result<()> {
+    /// A blank screen the size of this program's area.
+    pub fn screen(&self) -> Result<Screen> {
+        let screen = self.target.bridge.screen();
+        let area = self.sharing.area.map_or(Ok(Area::ALL), |area| area.on(&screen))?;
+        let screen = screen.with_area(area)?;
+        let Some(host) = self.stale_host.as_ref().filter(|_| self.target.bridge.is_up_to_date())
+        else {
+            return Ok(screen);
+        };
+        let width = usize::from(screen.columns());
+        let cut = |room: usize| host.chars().take(room.min(24)).collect::<String>();
+        let message = match (screen.rows(), width) {
+            (1, 24..) => format!("{} has gone quiet", cut(width - 15)),
+            (1, _) => format!("{} quiet", cut(width.saturating_sub(6))),
+            (_, 14..) => format!("{}\nhas gone quiet", cut(width)),
+            _ => format!("{}\nis quiet", cut(width)),
+        };
+        Ok(screen.expiring(STALE_AFTER, message.trim_start()))
+    }
+
+    /// Shows what `draw` puts on a screen. It is called again if the bridge's size has changed.
+    ///
+    /// If the bridge is away, this waits until it is back or a signal comes.
+    pub fn show(&mut self, mut draw: impl FnMut(Screen) -> Result<Screen>) -> Result<()> {
         loop {
-            match self.target.bridge.present(screen) {
-                Ok(_) => self.module_is_faulty = false,
-                // The bridge keeps the screen, and shows it when the module works again.
-                Err(error @ Error::Refused(Refusal::Module { .. })) => {
-                    if !std::mem::replace(&mut self.module_is_faulty, true) {
-                        note(error);
-                    }
-                }
-                Err(error) if error.is_disconnection() => {
-                    if self.reconnect(&error) {
-                        continue;
-                    }
-                }
-                Err(error) => return Err(error.into()),
+            let screen = draw(self.screen()?)?;
+            // Another try is due after a change of size, of firmware, or of the link.
+            let outcome = self.attempt(|bridge| match bridge.present(&screen) {
+                Err(Error::WrongScreen | Error::OldFirmware(_)) => Ok(false),
+                outcome => outcome.map(|_| true),
+            })?;
+            if outcome != Some(false) && !std::mem::take(&mut self.is_back) || must_stop() {
+                return self.target.draw();
             }
-            return self.target.draw();
         }
+    }
+
+    /// Makes calls on the bridge, and gives `None` if they met a trouble that will pass.
+    pub fn attempt<T>(
+        &mut self,
+        calls: impl FnOnce(&mut Bridge) -> Result<T, Error>,
+    ) -> Result<Option<T>> {
+        match self.target.bridge.together(calls) {
+            Ok(value) => {
+                self.trouble = None;
+                return Ok(Some(value));
+            }
+            // The bridge keeps a screen, and shows it when the module works again.
+            Err(error @ (Error::Refused(Refusal::Module { .. }) | Error::Busy(_))) => {
+                let trouble = error.to_string();
+                if self.trouble.replace(trouble.clone()) != Some(trouble) {
+                    note(error);
+                }
+            }
+            Err(error) if error.is_disconnection() => self.is_back = self.reconnect(&error),
+            Err(error) => return Err(error.into()),
+        }
+        Ok(None)
+    }
+
+    /// Whether the bridge has restarted since the last screen, or may have.
+    pub fn has_lost_screen(&mut self) -> Result<bool> {
+        let is_blank =
+            self.attempt(|bridge| Ok(!bridge.is_up_to_date() || !bridge.status()?.screen_changed))?;
+        Ok(self.is_back || is_blank == Some(true))
     }
 
     /// Waits for `time`, or until `is_due` when this thread is woken. Returns false on a signal.
@@ -84,9 +131,10 @@ impl<'a> Live<'a> {
         self.wait_until(time, || false)
     }
 
-    /// Blanks the screen, so that no stale figure is taken for a current one.
+    /// Blanks the area, so that no stale figure is taken for a current one.
     pub fn leave_blank(mut self) -> Result<()> {
-        self.show(&self.screen())
+        self.stale_host = None;
+        self.show(Ok)
     }
 
     fn reconnect(&mut self, cause: &Error) -> bool {

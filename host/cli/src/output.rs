@@ -11,7 +11,7 @@ use std::{
 pub struct Output {
     pub text: String,
     pub json: serde_json::Map<String, Value>,
-    /// Whether the report itself is bad news, which sets the exit status.
+    /// Whether the report is of a failure, so that the exit status is 1.
     pub is_failure: bool,
 }
 
@@ -22,12 +22,14 @@ impl Output {
         Self { text: text.into(), json, is_failure: false }
     }
 
+    /// Prints the report. A reader that has gone away must not turn a failure into a success.
     pub fn print(&self, as_json: bool) -> io::Result<()> {
-        match as_json {
+        let printed = match as_json {
             true => writeln!(io::stdout(), "{}", Value::Object(self.json.clone())),
             false if self.text.is_empty() => Ok(()),
             false => writeln!(io::stdout(), "{}", self.text.trim_end_matches('\n')),
-        }
+        };
+        printed.or_else(|error| if self.is_failure { Ok(()) } else { Err(error) })
     }
 }
 
@@ -44,6 +46,11 @@ pub fn table<const N: usize>(rows: impl IntoIterator<Item = [String; N]>) -> Str
     rows.iter().map(line).collect()
 }
 
+/// Names and their values. The values start in the 15th column, where scripts may expect them.
+pub fn fields(rows: impl IntoIterator<Item = [String; 2]>) -> String {
+    rows.into_iter().map(|[name, value]| format!("{name:13} {value}\n")).collect()
+}
+
 pub fn note(message: impl Display) {
     say(format_args!("note: {message}"));
 }
@@ -51,4 +58,34 @@ pub fn note(message: impl Display) {
 /// A message that cannot be written is no reason to stop.
 pub fn say(message: impl Display) {
     writeln!(io::stderr(), "{message}").unwrap_or_default();
+}
+
+/// Text from a file or a program, made harmless for a terminal and short enough for a message.
+pub fn quoted(text: &str) -> String {
+    text.trim().chars().take(200).map(|each| if each.is_control() { ' ' } else { each }).collect()
+}
+
+/// Prints the library's log on standard error, with the time since the start.
+pub fn log_to_stderr() {
+    struct Logger(std::time::Instant);
+    impl log::Log for Logger {
+        fn enabled(&self, metadata: &log::Metadata<'_>) -> bool {
+            metadata.target().starts_with("lcdbridge")
+        }
+
+        fn log(&self, record: &log::Record<'_>) {
+            if self.enabled(record.metadata()) {
+                say(format_args!(
+                    "{:8.1} ms  {}",
+                    self.0.elapsed().as_secs_f64() * 1000.0,
+                    record.args()
+                ));
+            }
+        }
+
+        fn flush(&self) {}
+    }
+    if log::set_logger(Box::leak(Box::new(Logger(std::time::Instant::now())))).is_ok() {
+        log::set_max_level(log::LevelFilter::Debug);
+    }
 }

@@ -1,8 +1,16 @@
 //! The edits that turn one wanted screen into another.
 
 use lcdbridge_protocol::{
-    Edit, Edits, Geometry, Position, Refusal, ScreenState, Slot, frame::LONGEST_MESSAGE,
+    Edit, Edits, Expiry, Geometry, Position, Refusal, ScreenState, Slot, frame::LONGEST_MESSAGE,
 };
+
+/// What a draw says beyond the difference.
+#[derive(Clone, Copy, Default)]
+pub struct Extras<'a> {
+    /// Whether it starts with a clear, which tells the bridge that all of the screen is replaced.
+    pub clears: bool,
+    pub expiry: Option<Expiry<'a>>,
+}
 
 /// Encodes the edits from `old` to `new`, or all of `new` if the old one is unknown.
 ///
@@ -12,12 +20,18 @@ pub fn encode<'a>(
     geometry: &Geometry,
     old: Option<&ScreenState>,
     new: &ScreenState,
+    extras: Extras<'_>,
     buffer: &'a mut [u8; LONGEST_MESSAGE],
 ) -> Result<Edits<'a>, Refusal> {
+    let mut cleared = old.filter(|_| extras.clears).cloned();
+    cleared.iter_mut().try_for_each(|screen| screen.apply(geometry, Edit::Clear))?;
+    let old = cleared.as_ref().or(old);
     let spans: Vec<_> =
         (0..geometry.rows()).filter_map(|row| span(geometry, old, new, row)).collect();
     let mut edits: Vec<_> =
         spans.iter().map(|(position, codes)| Edit::Text { position: *position, codes }).collect();
+    edits.splice(..0, extras.clears.then_some(Edit::Clear));
+    edits.extend(extras.expiry.map(Edit::Expire));
     let font = geometry.font();
     for &controller in geometry.controllers() {
         let (before, bank) =

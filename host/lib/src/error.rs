@@ -1,7 +1,9 @@
 //! What can go wrong.
 
-use crate::{Attached, Refusal};
+use lcdbridge_protocol::Refusal;
 use std::io;
+
+use crate::attached::Attached;
 
 const PERMISSION_CURE: &str = if cfg!(target_os = "linux") {
     "install the udev rule 70-lcdbridge.rules, or run `sudo usermod -aG dialout $USER` and log in again"
@@ -30,9 +32,7 @@ pub enum Error {
     #[error("permission denied on {0}; {PERMISSION_CURE}")]
     PermissionDenied(String),
     /// Another program kept this port for longer than a turn.
-    #[error(
-        "another program keeps {0} open; stop it (`lcdbridge monitor`, perhaps), then try again"
-    )]
+    #[error("another program keeps {0} open; stop it (a serial terminal, perhaps), then try again")]
     Busy(String),
     /// Whatever is on this port does not answer as a bridge.
     #[error("{0} does not answer as an lcdbridge; `lcdbridge list` shows the ports that do")]
@@ -58,6 +58,14 @@ pub enum Error {
     /// The screen was laid out for another geometry or ROM than the bridge has now.
     #[error("the screen was made for other settings; get a new one from the bridge")]
     WrongScreen,
+    /// The system would not open this port, for a reason of its own.
+    #[error(
+        "cannot open {0} ({1}); check that it is a bridge's port, which `lcdbridge list` shows"
+    )]
+    Open(String, io::Error),
+    /// The bridge's firmware came before this feature.
+    #[error("the bridge's firmware is too old for {0}; update it with `lcdbridge flash`")]
+    OldFirmware(&'static str),
 }
 
 impl Error {

@@ -22,28 +22,39 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! Every call blocks until its effect is on the glass, and has a deadline.
+//! Every call blocks until its effect is on the glass, and has a deadline. A program that keeps
+//! running should [share](Bridge::shared) the bridge. Discovery, requests, resends and waits for the
+//! port are logged through the `log` crate, at the debug level.
 
+mod attached;
 mod bridge;
+mod cell;
 mod compose;
 mod diff;
 mod error;
 mod glyph;
 mod link;
+mod notice;
 mod port;
 mod screen;
 #[cfg(feature = "sim")]
 pub mod sim;
+mod slots;
 mod text;
 
-pub use bridge::{Bridge, Presented, Readout, Shift};
+pub use attached::Attached;
+pub use bridge::{Bridge, Readout, Shift};
+pub use compose::Presented;
 pub use error::Error;
-pub use glyph::{Glyph, GlyphError, NamedGlyph};
+pub use glyph::{Glyph, GlyphError, GlyphFile, NamedGlyph, PassedOver};
 pub use lcdbridge_protocol::{
-    Address, BusWidth, Controller, ControllerExam, Cursor, CursorStyle, Examination, Figure,
-    Figures, Font, Geometry, GeometryError, Health, Info, Level, Levels, LineMode, Memory, Name,
-    NameError, Position, Preset, RawAccess, ReadWriteLine, Refusal, ResetCause, Rom, Run, Settings,
-    Slot, StartupScreen, Timing, UnknownModule, Wiring,
+    Address, Backpack, BusWidth, Color, ColorError, Controller, ControllerExam, Cursor,
+    CursorStyle, Examination, Figure, Figures, Font, Geometry, GeometryError, Health, I2cAddress,
+    I2cExamination, Info, Key, KeyInput, Level, Levels, LineMode, Mapping, Memory, Name, NameError,
+    Options, PanicPlace, Polarity, Position, Preset, RawAccess, ReadWriteLine, Refusal, ResetCause,
+    Rom, Run, Settings, Slot, StartupScreen, Status, TextPort, Timing, UnknownModule, Via, Wiring,
 };
-pub use port::{Attached, Transport, list};
+pub use notice::Notice;
+pub use port::{Transport, list};
 pub use screen::{Align, Area, Screen};
+pub use text::Language;

@@ -1,6 +1,6 @@
 //! Requests and replies over a transport that may lose, damage or repeat them.
 
-use crate::{Error, Transport};
+use crate::{error::Error, port::Transport};
 use lcdbridge_protocol::{
     Info, Refusal, Reply, Request,
     frame::{self, Arrival, Decoder, Direction, Frame, Header, KNOCK, LONGEST_MESSAGE},
@@ -27,12 +27,21 @@ pub struct Link {
     pending: VecDeque<Pending>,
     /// The message that the last [`Reply`] borrows from.
     message: Vec<u8>,
+    /// Whether the transport has been left to other programs.
+    is_released: bool,
 }
 
 impl Link {
     pub fn new(transport: Box<dyn Transport>) -> Self {
         let decoder = Box::new(Decoder::new(Direction::Reply));
-        Self { transport, decoder, next: None, pending: VecDeque::new(), message: Vec::new() }
+        Self {
+            transport,
+            decoder,
+            next: None,
+            pending: VecDeque::new(),
+            message: Vec::new(),
+            is_released: false,
+        }
     }
 
     pub fn has_session(&self) -> bool {
@@ -46,6 +55,10 @@ impl Link {
     /// Opens a new session.
     pub fn hello(&mut self) -> Result<Info, Error> {
         self.close();
+        if self.is_released {
+            self.transport.acquire()?;
+            self.is_released = false;
+        }
         self.next = Some(Header { session: self.transport.new_session(), sequence: 0 });
         self.submit(&Request::Hello)?;
         match self.collect(HELLO_LIMIT)? {
@@ -65,6 +78,7 @@ impl Link {
         let opening: &[u8] = if *request == Request::Hello { &KNOCK } else { &[0] };
         let bytes = [opening, &frame].concat();
         self.next = Some(Header { sequence: header.sequence.wrapping_add(1), ..header });
+        log::debug!("request {}: {}, {} bytes", header.sequence, name(request), bytes.len());
         let sent = self.transport.send(&bytes);
         self.pending.push_back(Pending { header, bytes, reply: None });
         sent.map_err(|error| self.give_up(Error::LinkLost(error)))
@@ -73,6 +87,11 @@ impl Link {
     /// Waits for the reply to the oldest request in flight. A refusal comes as an error.
     pub fn collect(&mut self, limit: Duration) -> Result<Reply<'_>, Error> {
         self.message = self.wait(limit).map_err(|error| self.give_up(error))?;
+        self.last_reply().inspect_err(|error| log::debug!("refused: {error}"))
+    }
+
+    /// The reply that was collected last.
+    pub fn last_reply(&self) -> Result<Reply<'_>, Error> {
         match Reply::decode(&self.message) {
             Some(Reply::Refused(refusal)) => Err(refusal.into()),
             Some(reply) => Ok(reply),
@@ -86,7 +105,23 @@ impl Link {
         self.pending.clear();
     }
 
+    /// Ends the session, and leaves the transport to other programs until the next hello.
+    pub fn release(&mut self) {
+        self.close();
+        if !std::mem::replace(&mut self.is_released, true) {
+            self.transport.release();
+        }
+    }
+
+    /// Makes one attempt to reach the bridge with this serial number again.
+    pub fn reopen(&mut self, serial: &str) -> Result<(), Error> {
+        self.close();
+        self.is_released = false;
+        self.transport.reopen(serial)
+    }
+
     fn give_up(&mut self, error: Error) -> Error {
+        log::debug!("giving the session up: {error}");
         self.close();
         error
     }
@@ -105,6 +140,11 @@ impl Link {
             }
             if now >= resend_at {
                 for unanswered in self.pending.iter().filter(|request| request.reply.is_none()) {
+                    log::debug!(
+                        "no reply to request {} in {:?}; sending it again",
+                        unanswered.header.sequence,
+                        now - start
+                    );
                     self.transport.send(&unanswered.bytes).map_err(Error::LinkLost)?;
                 }
                 resend_at = now + RESEND_AFTER;
@@ -139,4 +179,9 @@ impl Link {
         }
         Ok(())
     }
+}
+
+/// The request's kind, without what it carries, which may be the user's text.
+fn name(request: &Request<'_>) -> String {
+    format!("{request:?}").chars().take_while(char::is_ascii_alphanumeric).collect()
 }

@@ -11,8 +11,8 @@
 
 pub use lcdbridge_sim::{Rig, Simulator, Spec};
 
-use crate::{Error, Rom, Transport, text};
-use lcdbridge_protocol::usb::Port;
+use crate::{error::Error, port::Transport, text};
+use lcdbridge_protocol::{Rom, usb::Port};
 use lcdbridge_sim::picture::View;
 use std::{
     io,

@@ -1,12 +1,13 @@
 //! The command's wall time and memory on this machine. It reads /proc, so it needs Linux.
 
-use super::median;
+use super::{
+    median,
+    usage::{cpu_time, peak_memory},
+};
 use crate::shell::{self, Background, wait_for};
 use anyhow::{Context, Result};
 use std::{
-    fs,
     io::Write,
-    path::Path,
     process::{Command, Stdio},
     thread,
     time::{Duration, Instant},
@@ -15,9 +16,6 @@ use std::{
 const WRITES: usize = 101;
 const FOLLOWED_LINES: usize = 1_000_000;
 const WATCH: Duration = Duration::from_secs(20);
-/// The unit of CPU time in /proc.
-const CLOCK_TICK: Duration = Duration::from_millis(10);
-
 /// Prints the figures. They depend on the machine, so none of them can fail the run.
 pub fn run() -> Result<()> {
     let cli = shell::build_cli()?;
@@ -63,7 +61,7 @@ pub fn run() -> Result<()> {
             "{name}, {WATCH:?}: {share:.2}% of a core, peak {memory} (target: under 1% and 20 MiB)"
         );
     }
-    Ok(())
+    super::sharing::run(&cli)
 }
 
 fn follow(command: &mut Command, lines: usize) -> Result<(Duration, String)> {
@@ -77,29 +75,4 @@ fn follow(command: &mut Command, lines: usize) -> Result<(Duration, String)> {
     drop(input);
     anyhow::ensure!(running.0.wait()?.success(), "follow failed");
     Ok((start.elapsed(), memory))
-}
-
-fn process_file(process: u32, name: &str) -> Result<String> {
-    fs::read_to_string(Path::new("/proc").join(process.to_string()).join(name))
-        .context("cannot read /proc")
-}
-
-fn peak_memory(process: u32) -> Result<String> {
-    let status = process_file(process, "status")?;
-    let line = status
-        .lines()
-        .find_map(|line| line.strip_prefix("VmHWM:"))
-        .context("the command has ended")?;
-    Ok(format!("{:.1} MiB", line.trim_end_matches("kB").trim().parse::<f64>()? / 1024.0))
-}
-
-/// User and system time, which are fields 14 and 15.
-fn cpu_time(process: u32) -> Result<Duration> {
-    let ticks = process_file(process, "stat")?
-        .split(' ')
-        .skip(13)
-        .take(2)
-        .map(str::parse::<u32>)
-        .sum::<Result<u32, _>>()?;
-    Ok(CLOCK_TICK * ticks)
 }

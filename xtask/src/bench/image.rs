@@ -1,6 +1,8 @@
 //! The cases, run through the host library, USB and the image.
 
-use super::{Figure, REDRAWS, Sample, US, code, limit, sample, shows_round};
+use super::{
+    CELLS, Figure, I2C_BYTES, REDRAWS, Sample, US, code, i2c_limit, limit, sample, shows_round,
+};
 use crate::image;
 use anyhow::{Result, ensure};
 use lcdbridge::{
@@ -12,6 +14,7 @@ use lcdbridge_sim::model::Activity;
 use std::time::Duration;
 
 const STREAMED: usize = 200;
+const LONGEST_PAUSE_US: u64 = 12_000;
 const CELL_CHANGES: usize = 101;
 
 /// A bridge that shows screen 0.
@@ -21,18 +24,30 @@ pub struct Bench {
 }
 
 pub fn measure() -> Result<Vec<Figure>> {
-    let full = limit(81, 270);
+    let full = limit(CELLS, 270);
     Ok(vec![
         Bench::new("20x4,bus=8")?.redraw("20x4-8bit", full, false)?,
         Bench::new("20x4")?.redraw("20x4-4bit", full, false)?,
         Bench::new("40x4")?.redraw("40x4-4bit", full, false)?,
         Bench::new("20x4")?.stream()?,
-        Bench::new("20x4")?.one_cell()?,
+        Bench::new("20x4")?.one_cell("one-cell")?,
         Bench::new("20x4")?.unchanged()?,
+        Bench::new("20x4,via=pcf8574")?.redraw("20x4-pcf8574", i2c_limit(I2C_BYTES, 100), false)?,
+        Bench::new("20x4,via=mcp23008")?.redraw(
+            "20x4-mcp23008",
+            i2c_limit(I2C_BYTES, 400),
+            false,
+        )?,
+        Bench::new("20x4,via=mcp23008,khz=190")?.redraw(
+            "mcp23008-190khz",
+            i2c_limit(I2C_BYTES, 400),
+            false,
+        )?,
+        Bench::new("20x4,via=pcf8574")?.one_cell("one-cell-pcf8574")?,
         Bench::new("16x2")?.redraw("16x2-4bit", limit(34, 270), false)?,
-        Bench::new("20x4")?.redraw("20x4-8-glyphs", limit(81 + 65, 270), true)?,
-        Bench::new("20x4,khz=190")?.redraw("20x4-190khz", limit(81, 190), false)?,
-        Bench::new("20x4,khz=350")?.redraw("20x4-350khz", limit(81, 350), false)?,
+        Bench::new("20x4")?.redraw("20x4-8-glyphs", limit(CELLS + 66, 270), true)?,
+        Bench::new("20x4,khz=190")?.redraw("20x4-190khz", limit(CELLS, 190), false)?,
+        Bench::new("20x4,khz=350")?.redraw("20x4-350khz", limit(CELLS, 350), false)?,
         Bench::new("20x4,rw=grounded")?.redraw("20x4-grounded", full, false)?,
         Bench::new("20x4")?.power_on()?,
     ])
@@ -104,15 +119,15 @@ impl Bench {
             "the glass is wrong after the stream"
         );
         let each = (time / STREAMED as u32, writes / STREAMED as u64);
-        Ok(self.figure("20x4-stream", limit(81, 270), vec![each]))
+        Ok(self.figure("20x4-stream", limit(CELLS, 270), vec![each]))
     }
 
-    /// Calls come at any moment of the USB frame.
-    fn one_cell(&mut self) -> Result<Figure> {
+    /// Calls come at any moment of the USB frame, and of upkeep.
+    fn one_cell(&mut self, case: &'static str) -> Result<Figure> {
         let mut random = fastrand::Rng::with_seed(1);
         let mut samples = Vec::new();
         for digit in (b'0'..=b'9').cycle().take(CELL_CHANGES) {
-            self.cable.rig().run_for(Duration::from_micros(random.u64(..1000)));
+            self.cable.rig().run_for(Duration::from_micros(random.u64(..LONGEST_PAUSE_US)));
             self.activity();
             let called = self.cable.rig().now();
             self.bridge.write_at((2, 7), &char::from(digit).to_string())?;
@@ -123,7 +138,7 @@ impl Bench {
                 "one-cell: the glass is wrong"
             );
         }
-        Ok(self.figure("one-cell", limit(2, 270), samples))
+        Ok(self.figure(case, limit(2, 270), samples))
     }
 
     fn unchanged(&mut self) -> Result<Figure> {
@@ -148,7 +163,7 @@ impl Bench {
         }
         let activity = emulator.module().take_activity();
         // The wait after power, the two gaps between function sets, a clear, and the text.
-        let least = Duration::from_micros(40_000 + 4100 + 100) + limit(41 + 81, 270);
+        let least = Duration::from_micros(40_000 + 4100 + 100) + limit(41 + CELLS, 270);
         *self.cable.rig() = emulator;
         Ok(self.figure(
             "power-on",

@@ -3,7 +3,10 @@
 pub mod host;
 mod image;
 mod peers;
+mod peers_i2c;
 pub mod profile;
+mod sharing;
+mod usage;
 mod wires;
 
 use anyhow::{Result, ensure};
@@ -14,6 +17,16 @@ use std::time::Duration;
 const US: &str = "lcdbridge";
 /// Redraws behind each figure. Their median is reported, since upkeep falls into a few.
 const REDRAWS: usize = 21;
+
+/// A 20x4's characters. The address counter wraps round to the first, so a redraw sets no address.
+const CELLS: u32 = 80;
+/// The least bytes on I²C for those, with the address byte and one address set.
+const I2C_BYTES: u32 = 327;
+
+/// Nine clocks for each byte.
+fn i2c_limit(bytes: u32, khz: u32) -> Duration {
+    Duration::from_millis(9) * bytes / khz
+}
 
 /// One driver's result in one case.
 struct Figure {
@@ -85,6 +98,9 @@ pub fn run(as_json: bool) -> Result<()> {
             figures.iter().position(|figure| figure.case == case).map_or(0, |ours| ours + 1);
         figures.splice(after..after, peers::measure(case)?);
     }
+    let after =
+        figures.iter().position(|figure| figure.case == "20x4-pcf8574").map_or(0, |ours| ours + 1);
+    figures.splice(after..after, peers_i2c::measure()?);
     let micros = |time: Duration| (time.as_secs_f64() * 1e7).round() / 10.0;
     if as_json {
         let object = |figure: &Figure| {
@@ -96,7 +112,7 @@ pub fn run(as_json: bool) -> Result<()> {
         println!("{}", figures.iter().map(object).collect::<serde_json::Value>());
     } else {
         println!(
-            "{:16}{:16}{:>10}{:>10}{:>9}{:>8}{:>12}",
+            "{:18}{:24}{:>10}{:>10}{:>9}{:>8}{:>12}",
             "case", "driver", "µs", "limit", "ratio", "writes", "violations"
         );
         for figure in &figures {
@@ -104,10 +120,10 @@ pub fn run(as_json: bool) -> Result<()> {
             let (time, limit) = (micros(figure.time), micros(figure.limit));
             let ratio = figure
                 .ratio()
-                .filter(|_| *case != "one-cell")
+                .filter(|_| !case.starts_with("one-cell"))
                 .map_or("-".into(), |ratio| format!("{ratio:.3}"));
             println!(
-                "{case:16}{driver:16}{time:10.1}{limit:10.1}{ratio:>9}{writes:8}{violations:12}"
+                "{case:18}{driver:24}{time:10.1}{limit:10.1}{ratio:>9}{writes:8}{violations:12}"
             );
         }
     }
@@ -123,8 +139,11 @@ fn missed_targets(figures: &[Figure]) -> Vec<&'static str> {
         match ours.case {
             "20x4-8bit" => within(1.12),
             "20x4-4bit" => within(1.20) && peers.all(|peer| ours.time < peer.time),
-            "40x4-4bit" => within(1.30),
-            "20x4-stream" => within(1.35),
+            "40x4-4bit" => within(1.15),
+            "20x4-pcf8574" => within(1.05) && peers.all(|peer| ours.time < peer.time),
+            "20x4-mcp23008" | "mcp23008-190khz" => ours.time <= Duration::from_micros(11_500),
+            "one-cell-pcf8574" => ours.time <= Duration::from_millis(5),
+            "20x4-stream" => within(1.20),
             "one-cell" => ours.writes <= 2 && ours.time <= Duration::from_micros(1500),
             "unchanged" => ours.writes == 0,
             _ => true,
@@ -146,12 +165,12 @@ mod tests {
             case: "20x4-4bit",
             driver,
             time: Duration::from_micros(micros),
-            limit: limit(81, 270),
-            writes: 81,
+            limit: limit(CELLS, 270),
+            writes: 80,
             violations,
         };
-        assert_eq!(missed_targets(&[figure(US, 3599, 0), figure("lcd", 3600, 9)]), [""; 0]);
-        assert_eq!(missed_targets(&[figure(US, 3601, 0)]), ["20x4-4bit"]);
+        assert_eq!(missed_targets(&[figure(US, 3555, 0), figure("lcd", 3556, 9)]), [""; 0]);
+        assert_eq!(missed_targets(&[figure(US, 3557, 0)]), ["20x4-4bit"]);
         assert_eq!(missed_targets(&[figure(US, 3100, 1)]), ["20x4-4bit"]);
         assert_eq!(missed_targets(&[figure(US, 3100, 0), figure("lcd", 3099, 0)]), ["20x4-4bit"]);
     }

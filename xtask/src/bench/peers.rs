@@ -2,7 +2,7 @@
 //! set, and its own code costs no time.
 
 use super::{
-    Figure, REDRAWS, Sample, code, limit, sample, shows_round,
+    CELLS, Figure, REDRAWS, Sample, code, limit, sample, shows_round,
     wires::{Bus, Line, Port, Wire},
 };
 use anyhow::{Context, Result, anyhow, ensure};
@@ -25,7 +25,7 @@ pub fn measure(case: &'static str) -> Result<Vec<Figure>> {
     let measure = |(driver, run): (_, Driver)| {
         let bus = RefCell::new(Bus::new(&format!("20x4,bus={lines}").parse()?));
         let samples = run(&bus, lines).context(driver)?;
-        Ok(Figure::new(case, driver, limit(81, 270), samples, &bus.into_inner().module))
+        Ok(Figure::new(case, driver, limit(CELLS, 270), samples, &bus.into_inner().module))
     };
     drivers.into_iter().map(measure).collect()
 }

@@ -9,8 +9,8 @@ use std::{cmp::Reverse, collections::HashMap};
 const LINES: usize = 25;
 
 /// Prints the functions that take the most time while screens are streamed.
-pub fn run() -> Result<()> {
-    let mut bench = Bench::new("20x4")?;
+pub fn run(spec: &str) -> Result<()> {
+    let mut bench = Bench::new(spec)?;
     bench.cable.rig().take_profile();
     bench.stream()?;
     let built = image::build(Board::Feather)?;

@@ -1,21 +1,26 @@
-//! LCDproc's server, with a client of ours: text, bars, icons and big numbers.
+//! LCDproc's server, with a client of ours: text, bars, icons, big numbers, accents and its menu.
 
-use super::{Dots, FULL, Session, is_bar};
+use super::{Dots, FULL, Session, free_port, is_bar};
 use crate::shell::Background;
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
+use lcdbridge::{
+    Bridge, Key,
+    sim::{Cable, Rig},
+};
 use std::{
     fs,
-    io::Write,
-    net::{Ipv4Addr, TcpListener, TcpStream},
+    io::{Read, Write},
+    net::{Ipv4Addr, TcpStream},
     path::Path,
 };
 
 /// The segments a to g that each digit lights, with a in bit 0.
 const SEGMENTS: [(u8, u8); 2] = [(0, 0x3F), (8, 0x7F)];
 
-pub fn check(session: &mut Session<'_>) -> Result<()> {
+/// Starts the server, and connects to it.
+fn start(session: &mut Session<'_>) -> Result<(Background, TcpStream)> {
     let (columns, rows) = session.size();
-    let port = TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?.local_addr()?.port();
+    let port = free_port()?;
     let mut daemon = session.daemon("LCDd", "lcdproc")?;
     let changes = [
         ("Size=20x4", &format!("Size={columns}x{rows}")[..]),
@@ -25,10 +30,56 @@ pub fn check(session: &mut Session<'_>) -> Result<()> {
         ("Speed=19200", "Speed=1200"),
     ];
     let configuration = session.configuration("LCDd.conf", &changes)?;
-    let _daemon = Background::start(daemon.args(["-f", "-s", "0", "-c"]).arg(configuration))?;
+    let daemon = Background::start(daemon.args(["-f", "-s", "0", "-c"]).arg(configuration))?;
     let mut client =
         session.wait_for("server", |_| TcpStream::connect((Ipv4Addr::LOCALHOST, port)).ok())?;
     client.write_all(b"hello\n")?;
+    Ok((daemon, client))
+}
+
+/// LCDproc's clients speak Latin-1, though many send UTF-8.
+pub fn check_accents(session: &mut Session<'_>) -> Result<()> {
+    const TEXT: &str = "21°C Müller café";
+    let (_daemon, mut client) = start(session)?;
+    let latin_1: Vec<_> = TEXT.chars().map(|each| each as u8).collect();
+    let screen = "screen_add s\nscreen_set s -priority foreground -heartbeat off\nwidget_add s w string\nwidget_set s w 1 1 {";
+    client.write_all(&[screen.as_bytes(), &latin_1, b"}\n"].concat())?;
+    let reference = Cable::simulate(session.rig.module().spec());
+    ensure!(Bridge::over(reference.clone())?.write(TEXT)?.approximated == 0);
+    let expected = reference.rig().module().glass().dots();
+    session.expect("accents", |dots| *dots == expected)
+}
+
+/// Opens the menu, goes down to an item of ours, and chooses it.
+pub fn check_menu(session: &mut Session<'_>) -> Result<()> {
+    let (_daemon, mut client) = start(session)?;
+    client.write_all(b"client_set -name Ours\nmenu_add_item {} first action First\nmenu_add_item {} second action Second\nmenu_set_main {}\n")?;
+    client.set_nonblocking(true)?;
+    let mut heard = Vec::new();
+    let mut hear = |session: &mut Session<'_>, words: &str, times: usize| {
+        session.wait_for(words, |_| {
+            // It ends when there is nothing more for now.
+            let _ = client.read_to_end(&mut heard);
+            (String::from_utf8_lossy(&heard).matches(words).count() >= times).then_some(())
+        })
+    };
+    hear(session, "success", 4)?;
+    for (key, shown) in [
+        (Key::Right, ">First"),
+        (Key::Down, ">Second"),
+        (Key::Up, ">First"),
+        (Key::Down, ">Second"),
+    ] {
+        session.rig.press(key);
+        session.expect_text(shown)?;
+    }
+    session.rig.press(Key::Select);
+    hear(session, "menuevent select second", 1)
+}
+
+pub fn check(session: &mut Session<'_>) -> Result<()> {
+    let (columns, rows) = session.size();
+    let (_daemon, mut client) = start(session)?;
     let mut screens = 0;
     let mut show = |widgets: &[(&str, String)]| {
         screens += 1;

@@ -1,15 +1,20 @@
-//! The real LCDproc and lcd4linux, on the text port, with the configuration files from the docs.
+//! The real LCDproc, lcd4linux and Mosquitto, with the example files from the docs.
 
 mod lcd4linux;
 mod lcdproc;
+mod mqtt;
 
-use crate::{image, shell::root};
+use crate::{
+    image,
+    shell::{self, root},
+};
 use anyhow::{Context, Result, bail, ensure};
-use lcdbridge::Rom;
+use lcdbridge::{Bridge, Rom, TextPort, sim::Cable};
 use lcdbridge_emulator::{Board, Setup};
-use lcdbridge_sim::{Glass, Rig, Server, Simulator};
+use lcdbridge_sim::{Glass, Rig, Server};
 use std::{
     fs,
+    net::{Ipv4Addr, TcpListener},
     path::PathBuf,
     process::{Command, Stdio},
     time::{Duration, Instant},
@@ -18,37 +23,63 @@ use std::{
 const PATIENCE: Duration = Duration::from_secs(20);
 const FULL: [u8; 8] = [0x1F; 8];
 
+const PACKAGES: [(&str, &str); 4] = [
+    ("/usr/sbin/LCDd", "lcdproc"),
+    ("/usr/sbin/lcd4linux", "lcd4linux"),
+    ("/usr/sbin/mosquitto", "mosquitto"),
+    ("/usr/bin/mosquitto_sub", "mosquitto-clients"),
+];
+
+type Client = fn(&mut Session<'_>) -> Result<()>;
 /// Each cell's dot rows.
 type Dots = Vec<Vec<Vec<u8>>>;
 
-/// Runs both programs at three sizes, on both Hitachi ROMs, and on the image.
+/// Runs the first two at three sizes, on both Hitachi ROMs and on the image, and then the rest.
 pub fn run() -> Result<()> {
-    type Client = fn(&mut Session<'_>) -> Result<()>;
-    let cases = [
+    shell::require_packages(&PACKAGES)?;
+    let usual = [
         ("16x2", false),
         ("20x4", false),
         ("40x4", false),
         ("20x4,rom=a02", false),
         ("20x4", true),
     ];
-    for (name, client) in [("LCDproc", lcdproc::check as Client), ("lcd4linux", lcd4linux::check)] {
-        for (spec, is_emulated) in cases {
+    let clients: [(_, _, Client, &[_]); 5] = [
+        ("LCDproc", TextPort::Codes, lcdproc::check, &usual),
+        ("lcd4linux", TextPort::Codes, lcd4linux::check, &usual),
+        (
+            "LCDproc's accents",
+            TextPort::Unicode,
+            lcdproc::check_accents,
+            &[("20x4", true), ("20x4,rom=a02", true)],
+        ),
+        ("LCDproc's menu", TextPort::Codes, lcdproc::check_menu, &[("16x2,via=rgb-plate", true)]),
+        ("MQTT", TextPort::Codes, mqtt::check, &[("16x2", false)]),
+    ];
+    for (name, text_port, client, cases) in clients {
+        for &(spec, is_emulated) in cases {
             let case = format!(
                 "{name}, {spec}, {}",
                 if is_emulated { "emulated image" } else { "simulator" }
             );
             let outcome = match is_emulated {
                 true => Session::run(
-                    &mut *image::boot(Setup::new(Board::Feather, spec.parse()?))?.rig(),
+                    &image::boot(Setup::new(Board::Feather, spec.parse()?))?,
+                    text_port,
                     client,
                 ),
-                false => Session::run(&mut Simulator::new(&spec.parse()?), client),
+                false => Session::run(&Cable::simulate(&spec.parse()?), text_port, client),
             };
             outcome.with_context(|| case.clone())?;
             println!("{case}: passed");
         }
     }
     Ok(())
+}
+
+/// A TCP port on this machine that nothing listens on.
+fn free_port() -> Result<u16> {
+    Ok(TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?.local_addr()?.port())
 }
 
 /// A bridge on pseudo-terminals, for one program to use.
@@ -59,7 +90,12 @@ struct Session<'a> {
 }
 
 impl Session<'_> {
-    fn run(rig: &mut dyn Rig, client: fn(&mut Session<'_>) -> Result<()>) -> Result<()> {
+    fn run<R: Rig + 'static>(cable: &Cable<R>, text_port: TextPort, client: Client) -> Result<()> {
+        let mut bridge = Bridge::over(cable.clone())?;
+        let mut options = bridge.options()?;
+        options.text_port = text_port;
+        bridge.set_options(&options)?;
+        let rig = &mut *cable.rig();
         let folder = tempfile::tempdir()?;
         let server =
             Server::new(&folder.path().join("command"), Some(&folder.path().join("text")))?;
@@ -86,8 +122,9 @@ impl Session<'_> {
     /// Writes a copy of an example file, for this session's port and with some more changes.
     fn configuration(&self, name: &str, changes: &[(&str, &str)]) -> Result<PathBuf> {
         let mut text = fs::read_to_string(root().join("docs/examples").join(name))?;
-        let port = self.folder.path().join("text").display().to_string();
-        for (old, new) in [("/dev/lcdbridge-text", &port[..])].iter().chain(changes) {
+        text = text
+            .replace("/dev/lcdbridge-text", &self.folder.path().join("text").display().to_string());
+        for (old, new) in changes {
             ensure!(text.contains(old), "{name} no longer holds {old}");
             text = text.replace(old, new);
         }
@@ -131,6 +168,11 @@ impl Session<'_> {
 
     fn expect(&mut self, what: &str, is_shown: impl Fn(&Dots) -> bool) -> Result<()> {
         self.wait_for(what, |glass| is_shown(&glass.dots()).then_some(()))
+    }
+
+    fn expect_text(&mut self, text: &str) -> Result<()> {
+        let shows = |row: &Vec<u8>| row.windows(text.len()).any(|cells| cells == text.as_bytes());
+        self.wait_for(text, |glass| glass.codes().iter().any(shows).then_some(()))
     }
 
     /// The dots of ASCII text, from the module's ROM chart.

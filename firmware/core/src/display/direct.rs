@@ -20,12 +20,14 @@ pub type RawBytes = heapless::Vec<u8, { RawAccess::LONGEST as usize }>;
 /// A controller that is idle between calls.
 pub struct Direct<'a, B> {
     pub board: &'a mut B,
-    pub bus: Bus,
+    pub bus: Bus<'a>,
     pub profile: &'a Profile,
 }
 
 impl<B: Board> Direct<'_, B> {
+    /// Lets `length` pass between the last cycle and the next.
     pub fn wait(&mut self, length: Ticks) {
+        let length = self.bus.wait_left(self.board, length);
         let start = self.board.now();
         loop {
             self.board.keep_alive();
@@ -62,10 +64,11 @@ impl<B: Board> Direct<'_, B> {
         self.read(Register::Data)
     }
 
+    /// Restores bus width, nibble phase and modes.
     pub fn resynchronise(&mut self) {
         for step in self.profile.resynchronise().into_iter().chain(self.profile.modes()) {
             if let Step::Pulse(levels, rest) = step {
-                self.bus.pulse(self.board, levels);
+                self.bus.pulse(self.board, Ticks::ZERO, levels);
                 self.wait(self.profile.rest(rest));
             } else if let Step::Instruction(byte) = step {
                 self.instruct(byte);
@@ -92,11 +95,11 @@ impl Display {
             return Err(Refusal::TooLong { most: RawAccess::LONGEST.into() });
         }
         // A controller that answers wrongly is let through: raw access is how to find out why.
-        self.admit(controller, reads, |health| health == Health::Missing)?;
+        self.check_access(controller, reads, |health| health == Health::Missing)?;
         if !core::mem::replace(&mut self.paused, true) {
             for &each in self.profile.geometry.controllers() {
-                // A faulty controller's lane may have stopped in the middle of a byte.
-                if self.lanes[each as usize].health.is_faulty() {
+                // A faulty controller's driver may have stopped in the middle of a byte.
+                if self.drivers[each as usize].health.is_faulty() {
                     self.direct(board, each).resynchronise();
                 }
                 // Start from the cursor, wherever the painter happened to stop.
@@ -116,7 +119,7 @@ impl Display {
             RawAccess::Status => read.extend([direct.read(Register::Instruction)]),
             _ => read.extend((0..length).map(|_| direct.read(Register::Data))),
         }
-        Ok(read)
+        self.end_access(board, controller).map(|()| read)
     }
 
     /// Reads all of a controller's RAM.
@@ -125,7 +128,7 @@ impl Display {
         board: &mut impl Board,
         controller: Controller,
     ) -> Result<Memory, Refusal> {
-        self.admit(controller, true, Health::is_faulty)?;
+        self.check_access(controller, true, Health::is_faulty)?;
         let mut direct = self.direct(board, controller);
         let counter = direct.read(Register::Instruction);
         let mut memory = Memory::default();
@@ -134,9 +137,18 @@ impl Display {
         }
         // Raw access may go on from where it was. The status does not say which RAM that was in.
         direct.instruct(0x80 | counter);
-        let lane = &mut self.lanes[controller as usize];
-        lane.painter.forget_counter();
-        lane.plan(&self.screen, &self.profile);
+        let driver = &mut self.drivers[controller as usize];
+        driver.painter.forget_counter();
+        driver.plan(&self.screen, &self.profile);
+        self.end_access(board, controller)?;
+        if !self.paused {
+            let (length, rotation) =
+                (self.profile.geometry.lines().length(), self.rotations[controller as usize]);
+            memory
+                .text_mut()
+                .chunks_mut(length.into())
+                .for_each(|line| line.rotate_right(rotation.into()));
+        }
         // An idle bus reads as all ones, which no status of an idle controller does.
         if counter == 0xFF {
             return Err(Refusal::Module { controller, health: Health::Missing });
@@ -144,28 +156,52 @@ impl Display {
         Ok(memory)
     }
 
-    fn admit(
+    /// Frees the I²C bus, and refuses if a transfer has failed.
+    fn end_access(
+        &mut self,
+        board: &mut impl Board,
+        controller: Controller,
+    ) -> Result<(), Refusal> {
+        let Some(backpack) = &mut self.shared.backpack else { return Ok(()) };
+        backpack.i2c.end_stream(board);
+        if !backpack.i2c.has_failed {
+            return Ok(());
+        }
+        // Only a running display connects again.
+        self.paused = false;
+        Err(Refusal::Module { controller, health: Health::Missing })
+    }
+
+    /// Refuses an access to a controller whose health `bars` it, or a read that cannot be made.
+    fn check_access(
         &self,
         controller: Controller,
         reads: bool,
         bars: fn(Health) -> bool,
     ) -> Result<(), Refusal> {
-        let health = self.lanes.get(controller as usize).ok_or(Refusal::NoSecondController)?.health;
+        let health = self.health().nth(controller as usize).ok_or(Refusal::NoSecondController)?;
         if bars(health) {
             return Err(Refusal::Module { controller, health });
         }
-        if reads && self.found.wiring == Wiring::Grounded {
+        if reads && self.shared.wiring == Wiring::Grounded {
             return Err(Refusal::CannotRead);
         }
         Ok(())
     }
 
-    /// Waits for the controller's last step to end.
-    fn direct<'a, B: Board>(&'a self, board: &'a mut B, controller: Controller) -> Direct<'a, B> {
-        let lane = &self.lanes[controller as usize];
-        let wait = lane.pace.remaining_unpolled(board.now());
-        let mut direct = Direct { board, bus: lane.bus, profile: &self.profile };
-        direct.wait(wait);
-        direct
+    /// Direct access to a controller, once its last step is over.
+    fn direct<'a, B: Board>(
+        &'a mut self,
+        board: &'a mut B,
+        controller: Controller,
+    ) -> Direct<'a, B> {
+        let driver = &self.drivers[controller as usize];
+        let wait = driver.timer.remaining_unpolled(board.now());
+        board.pause(wait);
+        Direct {
+            board,
+            bus: Bus::new(driver.pins, &mut self.shared.backpack),
+            profile: &self.profile,
+        }
     }
 }

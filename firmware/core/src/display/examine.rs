@@ -2,17 +2,23 @@
 
 use super::{
     Display,
-    bus::{self, Bus},
+    bus::{
+        Bus,
+        i2c::{self, I2c},
+        parallel::{self, Parallel},
+    },
     direct::Direct,
     instruction::{self, BUSY, DISPLAY_OFF, HOME},
     profile::Profile,
+    search,
 };
 use crate::{
     Ticks,
-    board::{Board, Pins, Pull, Register},
+    board::{Board, I2cLine, Pins, Pull, Register},
 };
 use lcdbridge_protocol::{
-    Address, Controller, ControllerExam, Examination, Geometry, Memory, ReadWriteLine,
+    Address, Controller, ControllerExam, Examination, Geometry, I2cAddress, I2cExamination,
+    Mapping, Memory, ReadWriteLine, Via, Wiring,
 };
 
 impl Display {
@@ -20,25 +26,69 @@ impl Display {
     pub fn examine(&mut self, board: &mut impl Board) -> Examination {
         // Two lines, whatever the module has, so that both test addresses exist.
         let profile = Profile { geometry: Geometry::default(), ..self.profile.clone() };
-        let mut exam = examine_lines(board);
-        if profile.read_write == ReadWriteLine::Detect {
-            for controller in Controller::BOTH {
-                let bus = Bus::new(controller, profile.bus, profile.enable_cycle_ns);
-                let mut direct = Direct { board: &mut *board, bus, profile: &profile };
-                exam.controllers[controller as usize] = examine_controller(&mut direct);
+        let has_pins = self.backpack().is_none() && !self.drivers.is_empty();
+        let mut exam = if has_pins { examine_lines(board) } else { Examination::default() };
+        for (controller, result) in Controller::BOTH.into_iter().zip(&mut exam.controllers) {
+            let backpack = &mut self.shared.backpack;
+            let has_enable = backpack
+                .as_ref()
+                .map_or(has_pins, |each| each.bits.enable[controller as usize] != 0);
+            if profile.read_write == ReadWriteLine::Detect && has_enable {
+                let bus = Bus::new(
+                    Parallel::new(controller, profile.bus, profile.enable_cycle_ns),
+                    backpack,
+                );
+                *result =
+                    examine_controller(&mut Direct { board: &mut *board, bus, profile: &profile });
+            } else if !has_pins {
+                result.status = [0xFF; 2];
             }
         }
-        self.restart(board.now(), profile.long);
+        self.restart(board, profile.long);
+        exam
+    }
+
+    /// Measures the I²C lines, and finds who answers on them. Then it starts the module again.
+    pub fn examine_i2c(&mut self, board: &mut impl Board) -> I2cExamination {
+        let mut exam = I2cExamination::default();
+        let has_parallel_module = self.backpack().is_none() && self.check_health().is_ok();
+        if has_parallel_module || self.connection.options.via == Via::Pins {
+            return exam;
+        }
+        self.restart(board, self.profile.long);
+        exam.pulled_up = i2c::free_bus(board);
+        // A pull-up could raise E, so one is tried only where a backpack is known to be meant.
+        if self.connection.options.via != Via::Auto
+            || self.backpack().is_some()
+            || exam.pulled_up.contains(&true)
+        {
+            exam.stuck_low = i2c::try_lines(board, [I2cLine::PulledUp; 2]).map(|is_high| !is_high);
+        }
+        if exam.pulled_up == [true; 2] {
+            let answering =
+                I2cAddress::RANGE.map(I2cAddress).filter(|&address| I2c::answers(board, address));
+            let room = exam.addresses.capacity();
+            exam.addresses.extend(answering.take(room));
+        }
+        let present = self
+            .backpack()
+            .filter(|kind| kind.via == Via::Pcf8574 && exam.addresses.contains(&kind.address));
+        if let Some(kind) = present.filter(|_| self.profile.read_write == ReadWriteLine::Detect) {
+            let hint =
+                if self.shared.wiring == Wiring::Wired { kind.mapping } else { Mapping::Common };
+            exam.mapping = search::find_mapping(board, kind, &self.profile, hint);
+        }
+        self.restart(board, self.profile.long);
         exam
     }
 }
 
 fn examine_lines(pins: &mut impl Pins) -> Examination {
     let mut exam = Examination::default();
-    exam.pulled_up = bus::pulled_up(pins);
-    exam.stuck_low = !bus::settle(pins, 0, Pull::Up);
+    exam.pulled_up = parallel::pulled_up(pins);
+    exam.stuck_low = !parallel::settle(pins, 0, Pull::Up);
     for line in (0..8).map(|number| 1 << number) {
-        let levels = bus::settle(pins, line, Pull::Up);
+        let levels = parallel::settle(pins, line, Pull::Up);
         exam.stuck_high |= levels & line;
         exam.shorted |= !(levels | line | exam.stuck_low);
     }
@@ -55,7 +105,10 @@ fn examine_controller(direct: &mut Direct<'_, impl Board>) -> ControllerExam {
         direct.read(Register::Instruction)
     });
     if exam.status == ControllerExam::ADDRESSES {
-        exam.home_us = time_home(direct).unwrap_or(0);
+        // Through a backpack one poll takes most of the time that is to be measured.
+        if let Bus::Pins(_) = direct.bus {
+            exam.home_us = time_home(direct).unwrap_or(0);
+        }
         let bad = test_memory(direct);
         exam.bad_bytes = bad.iter().filter(|&&bad| bad).count() as u8;
         exam.first_bad_byte = bad.iter().position(|&bad| bad).unwrap_or(0) as u8;
@@ -85,7 +138,7 @@ fn test_memory(direct: &mut Direct<'_, impl Board>) -> [bool; Memory::TEXT.end] 
     let lines = direct.profile.geometry.lines();
     let patterns: [fn(usize) -> u8; 3] = [|_| 0x55, |_| 0xAA, |index| index as u8];
     for pattern in patterns {
-        for block in [Memory::GLYPHS, 64..104, 104..144] {
+        for block in [Memory::GLYPHS].into_iter().chain(Memory::LINES) {
             direct.instruct(instruction::point_at(block.start, lines));
             block.clone().for_each(|index| direct.write(pattern(index)));
             direct.instruct(instruction::point_at(block.start, lines));

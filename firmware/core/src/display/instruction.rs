@@ -15,6 +15,9 @@ pub const OLED_TEXT_MODE: u8 = 0x17;
 /// The busy flag in a status byte.
 pub const BUSY: u8 = 0x80;
 
+/// Valid in both line modes, and its nibbles differ, so a slipped nibble shows.
+pub const PROBE_ADDRESS: Address = Address(0x25);
+
 /// Whether an instruction takes 410 clocks rather than 10.
 #[inline(always)]
 pub const fn is_long(instruction: u8) -> bool {

@@ -1,22 +1,43 @@
-//! The module: keeps its controllers in line with the wanted screen, without ever blocking.
+//! The display driver: brings the module's controllers to the wanted screen, and keeps them there.
+//!
+//! It is in one of three states:
+//!
+//! - **Connecting.** There are no drivers. A timer runs, after which `connection` picks the pins or
+//!   a backpack. Power-on, new settings, the end of raw access and an I²C failure all come here.
+//! - **Running.** Each controller has a [`Driver`], whose painter gives one step at a time. When
+//!   none has a step the display is *settled*, and [`Upkeep`] hands out chores.
+//! - **Paused.** Raw access has the bus, and nothing is sent until the next [`Display::show`].
+//!
+//! Invariants:
+//!
+//! - `screen` changes only while the display is settled, so each screen is drawn whole.
+//! - A painter's copy of its controller's RAM is what the controller holds once the planned step
+//!   has been taken. Where that is in doubt, the copy says "unknown".
+//! - No call waits for longer than one step, so USB is served between any two.
+//!
+//! For example, a 20x4 shows `21°C` at the top left and is given `22°C`. The painter finds the first
+//! difference at DDRAM 0x01, and plans "set address 0x01". [`Display::serve`] sends that, and plans
+//! "write `2`". About 37 µs later it polls the busy flag and writes. The painter finds no other
+//! difference, so the display is settled, and the host gets its reply.
 
 mod bus;
+mod connection;
 mod direct;
+mod driver;
 mod examine;
 mod instruction;
-mod lane;
-mod pace;
 mod painter;
 mod profile;
+mod search;
+mod timer;
 mod upkeep;
 
-use crate::{Instant, Ticks, board::Pins};
-use lane::{Findings, Lane};
-use lcdbridge_protocol::{
-    Controller, Health, ReadWriteLine, Refusal, ScreenState, Settings, Wiring,
-};
+use crate::{Instant, Ticks, board::Board};
+use connection::Connection;
+use driver::{Driver, Shared};
+use lcdbridge_protocol::{Controller, Health, Options, Refusal, ScreenState, Settings, Wiring};
 use profile::Profile;
-use upkeep::Upkeep;
+use upkeep::{Round, Upkeep};
 
 /// A step that is due within this time is waited for, since another piece of work might miss it.
 /// While drawing, that leaves one piece after each write.
@@ -24,87 +45,175 @@ const LOOKAHEAD: Ticks = Ticks::from_micros(28);
 /// What [`Display::serve`] reports when nothing is planned.
 const NOTHING_DUE: Ticks = Ticks::from_millis(100);
 
+// In this order, the fields of the inner loop are within reach of the short load instructions.
+#[repr(C)]
 pub struct Display {
-    screen: ScreenState,
-    profile: Profile,
-    lanes: heapless::Vec<Lane, 2>,
-    found: Findings,
-    upkeep: Upkeep,
-    blind_repair: bool,
     /// Whether raw access has the bus.
     paused: bool,
+    blind_repair: bool,
+    upkeep: Upkeep,
+    shared: Shared,
+    /// The settings, as far as the way to the module allows them.
+    profile: Profile,
+    drivers: heapless::Vec<Driver, 2>,
+    connection: Connection,
+    screen: ScreenState,
+    /// Cells by which each controller's lines are turned in `screen`, in place of its shift.
+    rotations: [u8; 2],
 }
 
 impl Display {
     /// A display whose module has just got power.
-    pub fn new(settings: &Settings, screen: ScreenState, now: Instant) -> Self {
-        let mut display = Self {
-            screen,
-            profile: Profile::new(settings),
-            lanes: heapless::Vec::new(),
-            found: Findings { wiring: Wiring::Unknown, repairs: 0 },
+    pub fn new(settings: &Settings, options: &Options, now: Instant) -> Self {
+        let profile = Profile::new(settings);
+        Self {
+            screen: ScreenState::default(),
+            connection: Connection::new(&profile, options, now, profile.power_on),
+            profile,
+            drivers: heapless::Vec::new(),
+            shared: Shared { polls: false, wiring: Wiring::Unknown, repairs: 0, backpack: None },
             upkeep: Upkeep::new(now),
             blind_repair: settings.blind_repair,
             paused: false,
-        };
-        display.restart(now, display.profile.power_on);
-        display
+            rotations: [0; 2],
+        }
     }
 
-    /// Takes new settings. The module is started again only if they change how it is driven.
-    pub fn configure(&mut self, settings: &Settings, now: Instant) {
+    /// Takes new settings, and returns whether they change how the module is driven. If so it is
+    /// started again, and must be shown the screen again.
+    pub fn configure(
+        &mut self,
+        board: &mut impl Board,
+        settings: &Settings,
+        options: &Options,
+    ) -> bool {
         self.blind_repair = settings.blind_repair;
         let profile = Profile::new(settings);
-        if profile.geometry != self.profile.geometry {
-            self.screen = ScreenState::default();
-        }
-        if profile != self.profile {
+        let changes = !self.connection.is_made_for(&profile, options);
+        if changes {
             let wait = self.profile.long.max(profile.long);
-            self.profile = profile;
-            self.found.wiring = Wiring::Unknown;
-            self.restart(now, wait);
+            self.restart(board, wait);
+            self.connection = Connection::new(&profile, options, board.now(), wait);
+            (self.profile, self.shared.wiring) = (profile, Wiring::Unknown);
         }
+        changes
     }
 
-    pub fn screen(&self) -> &ScreenState {
-        &self.screen
-    }
-
-    /// Replaces the wanted screen, and ends a pause. The display must be settled.
-    pub fn show(&mut self, screen: &ScreenState, now: Instant) {
+    /// Replaces the wanted screen, and ends a pause. The display must be settled or connecting.
+    pub fn show(&mut self, board: &mut impl Board, screen: &ScreenState) {
+        debug_assert!(self.is_settled() || self.drivers.is_empty());
         self.screen.clone_from(screen);
+        if self.profile.is_oled {
+            self.shift_by_rotating();
+        }
         if self.paused {
             // Raw access may have left any state at all.
-            return self.restart(now, self.profile.long);
+            return self.restart(board, self.profile.long);
         }
-        for lane in &mut self.lanes {
-            lane.painter.look_again();
-            lane.plan(&self.screen, &self.profile);
+        for (driver, rotation) in self.drivers.iter_mut().zip(self.rotations) {
+            driver.painter.rotation = rotation;
+            driver.painter.look_again();
+            driver.plan(&self.screen, &self.profile);
+        }
+    }
+
+    /// A WS0010's lines are longer than an HD44780's, so its own shift would not wrap where hosts expect.
+    #[inline(never)]
+    fn shift_by_rotating(&mut self) {
+        let length = self.profile.geometry.lines().length();
+        for (bank, rotation) in self.screen.banks.iter_mut().zip(&mut self.rotations) {
+            *rotation = core::mem::take(&mut bank.shift) % length;
+            bank.memory
+                .text_mut()
+                .chunks_mut(length.into())
+                .for_each(|line| line.rotate_left((*rotation).into()));
         }
     }
 
     /// Takes the steps that are due, and returns the time until it should be called again.
     #[inline]
-    pub fn serve(&mut self, pins: &mut impl Pins) -> Ticks {
+    pub fn serve(&mut self, board: &mut impl Board) -> Ticks {
         if self.paused {
             return NOTHING_DUE;
         }
-        let mut next = NOTHING_DUE;
-        for lane in self.lanes.iter_mut().filter(|lane| lane.has_work()) {
-            let slack = lane.pace.remaining(pins.now()) - LOOKAHEAD;
+        let (next, has_work) = board.without_delay(
+            #[inline(always)]
+            |board| self.take_due_steps(board),
+        );
+        if has_work && self.shared.backpack.as_ref().is_none_or(|backpack| !backpack.i2c.has_failed)
+        {
+            return next;
+        }
+        next.min(self.serve_between_screens(board))
+    }
+
+    /// Takes the steps that are due, in the middle of long work. A settled display stays so.
+    #[inline(never)]
+    pub fn keep_drawing(&mut self, board: &mut impl Board) {
+        if !self.is_settled() {
+            self.serve(board);
+        }
+    }
+
+    /// Returns the time until the next step, and whether a controller that works has one.
+    #[inline(always)]
+    fn take_due_steps(&mut self, board: &mut impl Board) -> (Ticks, bool) {
+        let (mut next, mut has_work) = (NOTHING_DUE, false);
+        for driver in self.drivers.as_mut_slice() {
+            if !driver.has_work() {
+                continue;
+            }
+            let slack = driver.timer.remaining(board.now()) - LOOKAHEAD;
             if slack == Ticks::ZERO {
-                lane.act(pins, &self.profile, &mut self.found);
-                lane.plan(&self.screen, &self.profile);
+                driver.take_step(board, &self.screen, &self.profile, &mut self.shared);
             }
             next = next.min(slack);
+            has_work |= !driver.is_settled();
         }
-        if self.is_settled() { next.min(self.keep_up(pins.now())) } else { next }
+        (next, has_work)
+    }
+
+    /// Sees to the connection, and starts a chore if one is due. Returns the time until the next.
+    #[inline(never)]
+    fn serve_between_screens(&mut self, board: &mut impl Board) -> Ticks {
+        if let Some(wait) = self.serve_connection(board) {
+            return wait;
+        }
+        let round = match (self.shared.wiring == Wiring::Wired, self.shared.backpack.is_some()) {
+            (false, _) if !self.blind_repair => return NOTHING_DUE,
+            (true, false) => Round::ReadByPins,
+            (false, false) => Round::BlindByPins,
+            (true, true) => Round::ReadByBackpack,
+            (false, true) => Round::BlindByBackpack,
+        };
+        let now = board.now();
+        let remaining = self.upkeep.remaining(now, round);
+        if remaining == Ticks::ZERO
+            && let Some(chore) = self.upkeep.take(now, round)
+        {
+            for driver in self.drivers.iter_mut().filter(|driver| driver.health == Health::Ready) {
+                driver.painter.start_chore(
+                    chore.clone(),
+                    &self.screen,
+                    &self.profile,
+                    round == Round::ReadByPins,
+                );
+                driver.plan(&self.screen, &self.profile);
+            }
+        }
+        remaining
     }
 
     /// Whether the glass shows the wanted screen, as far as it can be made to.
     #[inline]
     pub fn is_settled(&self) -> bool {
-        self.paused || self.lanes.iter().all(Lane::is_settled)
+        let are_drivers_settled =
+            !self.drivers.is_empty() && self.drivers.iter().all(Driver::is_settled);
+        are_drivers_settled || self.paused || self.connection.is_lost()
+    }
+
+    pub fn is_paused(&self) -> bool {
+        self.paused
     }
 
     /// Refuses if a controller is faulty.
@@ -116,45 +225,20 @@ impl Display {
         }
     }
 
+    /// The health of each controller that the geometry uses.
     pub fn health(&self) -> impl Iterator<Item = Health> {
-        self.lanes.iter().map(|lane| lane.health)
+        (0..self.profile.geometry.controllers().len()).map(|index| match self.drivers.get(index) {
+            _ if self.connection.is_lost() => Health::Missing,
+            Some(driver) => driver.health,
+            None => Health::Starting,
+        })
     }
 
     pub fn wiring(&self) -> Wiring {
-        self.found.wiring
+        self.shared.wiring
     }
 
     pub fn repairs(&self) -> u32 {
-        self.found.repairs
-    }
-
-    /// Starts a chore if one is due, and returns the time until the next.
-    fn keep_up(&mut self, now: Instant) -> Ticks {
-        let can_read = self.found.wiring == Wiring::Wired;
-        if !can_read && !self.blind_repair {
-            return NOTHING_DUE;
-        }
-        let remaining = self.upkeep.remaining(now, can_read);
-        if remaining == Ticks::ZERO {
-            let chore = self.upkeep.take(now, can_read);
-            for lane in self.lanes.iter_mut().filter(|lane| lane.health == Health::Ready) {
-                lane.painter.take_on(chore.clone(), &self.screen, &self.profile, can_read);
-                lane.plan(&self.screen, &self.profile);
-            }
-        }
-        remaining
-    }
-
-    fn restart(&mut self, now: Instant, wait: Ticks) {
-        self.paused = false;
-        if self.profile.read_write == ReadWriteLine::Grounded {
-            self.found.wiring = Wiring::Grounded;
-        }
-        self.lanes.clear();
-        for &controller in self.profile.geometry.controllers() {
-            let mut lane = Lane::new(controller, &self.profile, now, wait);
-            lane.plan(&self.screen, &self.profile);
-            self.lanes.extend([lane]);
-        }
+        self.shared.repairs
     }
 }

@@ -4,39 +4,38 @@
 //! ordinary search for differences does the rest.
 
 use super::{
-    instruction::{self, CLEAR, DISPLAY_OFF, HOME, SHIFT_LEFT, SHIFT_RIGHT},
+    instruction::{self, CLEAR, DISPLAY_OFF, HOME, PROBE_ADDRESS, SHIFT_LEFT, SHIFT_RIGHT},
     profile::{Profile, Step},
     upkeep::Chore,
 };
 use core::ops::Range;
 use heapless::Deque;
-use lcdbridge_protocol::{
-    Address, Controller, CursorStyle, Memory, ReadWriteLine, ScreenState, Slot,
-};
+use lcdbridge_protocol::{Controller, CursorStyle, Memory, ReadWriteLine, ScreenState, Slot};
 
 const BYTES: usize = Memory::TEXT.end;
 /// Differs from every byte.
 const UNKNOWN: u16 = 0x100;
-/// Reading back goes by groups of this many bytes, the size of a 5x8 glyph.
-const GROUP: usize = 8;
-/// Valid in both line modes, and its nibbles differ, so a slipped nibble shows.
-pub const PROBE_ADDRESS: Address = Address(0x25);
-
+/// Bytes of CGRAM for each character code.
+const GLYPH_BYTES: usize = 8;
+#[repr(C)]
 pub struct Painter {
     controller: Controller,
-    /// Fixed steps that go before anything else.
-    script: Deque<Step, 16>,
-    /// The controller's RAM, laid out as [`Memory::bytes`].
-    held: [u16; BYTES],
     /// The index that its address counter points at.
     counter: Option<usize>,
     control: Option<u8>,
     shift: Option<u8>,
     /// Bytes before this index are known to be right.
     painted: usize,
-    /// The bytes being read back, and one bit for each group that is still to come.
+    /// The bytes that are still to be read back.
     reading: Range<usize>,
-    unread_groups: u32,
+    /// One bit for each character code whose CGRAM is left out of that.
+    unread_codes: u8,
+    /// Cells by which the lines of the wanted screen were turned, in place of a display shift.
+    pub rotation: u8,
+    /// Fixed steps that go before anything else.
+    script: Deque<Step, 16>,
+    /// The controller's RAM, laid out as [`Memory::bytes`].
+    held: [u16; BYTES],
 }
 
 impl Painter {
@@ -50,13 +49,15 @@ impl Painter {
             shift: None,
             painted: 0,
             reading: 0..0,
-            unread_groups: 0,
+            unread_codes: 0,
+            rotation: 0,
         }
     }
 
     /// Plans a whole initialisation.
     pub fn restart(&mut self, profile: &Profile) {
-        *self = Self::new(self.controller);
+        *self = Self { rotation: self.rotation, ..Self::new(self.controller) };
+        self.queue([Step::SetUpBus]);
         self.queue(profile.resynchronise());
         self.queue_probe(profile);
         self.queue([DISPLAY_OFF, CLEAR].map(Step::Instruction));
@@ -76,14 +77,14 @@ impl Painter {
     }
 
     /// Plans a piece of upkeep. The controller must be in line with `screen`.
-    pub fn take_on(
+    pub fn start_chore(
         &mut self,
         chore: Chore,
         screen: &ScreenState,
         profile: &Profile,
-        can_read: bool,
+        checks_counter: bool,
     ) {
-        if let (true, Some(index)) = (can_read, self.counter) {
+        if let (true, Some(index)) = (checks_counter, self.counter) {
             self.queue([Step::CompareAddress(instruction::counter_at(
                 index,
                 profile.geometry.lines(),
@@ -91,21 +92,24 @@ impl Painter {
         }
         match chore {
             Chore::ReadBack(bytes) => {
-                let groups = bytes.step_by(GROUP).filter(|&at| self.matters(at, screen, profile));
-                self.unread_groups = groups.fold(0, |set, at| set | 1 << (at / GROUP));
+                self.unread_codes = self.codes_not_worth_reading(screen, profile);
+                self.reading = bytes;
+                self.skip_unread();
                 // A read is valid only after an address set or another read.
-                self.counter = self.counter.filter(|_| self.unread_groups == 0);
+                self.counter = self.counter.filter(|_| self.reading.is_empty());
             }
             Chore::Rewrite(bytes) => {
                 self.held[bytes].fill(UNKNOWN);
                 self.look_again();
                 self.forget_counter();
             }
-            Chore::Modes => {
+            Chore::Modes { and_home } => {
                 self.queue(profile.modes());
-                (self.control, self.shift) = (None, None);
+                (self.control, self.shift) = (None, self.shift.filter(|_| !and_home));
             }
+            Chore::Home => self.shift = None,
             Chore::Resynchronise => {
+                self.queue([Step::SetUpBus]);
                 self.queue(profile.resynchronise());
                 self.forget_counter();
             }
@@ -113,7 +117,7 @@ impl Painter {
         }
     }
 
-    /// The next step, if anything is left to do. It is taken as done.
+    /// The next step, if anything is left to do. The painter counts it as done from now on.
     #[inline]
     pub fn next(&mut self, screen: &ScreenState, profile: &Profile) -> Option<Step> {
         if let Some(step) = self.script.pop_front() {
@@ -126,19 +130,36 @@ impl Painter {
             .or_else(|| self.next_for_cursor(screen, profile))
     }
 
+    /// A short cut to [`Self::next`] after a write, for when the very next byte differs too.
+    #[inline(always)]
+    pub fn next_in_run(&mut self, screen: &ScreenState) -> Option<Step> {
+        const GLYPHS_END: usize = Memory::GLYPHS.end;
+        const LINE_END: usize = Memory::LINES[0].end;
+        let index = self.painted;
+        // The counter does not simply go up by one at the end of a block.
+        if index >= BYTES - 1
+            || matches!(index + 1, GLYPHS_END | LINE_END)
+            || !matches!(self.counter, Some(at) if at == index)
+        {
+            return None;
+        }
+        let byte = screen.banks[self.controller as usize].memory.bytes()[index];
+        if self.held[index] == byte.into() {
+            return None;
+        }
+        (self.held[index], self.painted, self.counter) = (byte.into(), index + 1, Some(index + 1));
+        Some(Step::Write(byte))
+    }
+
     #[inline]
     fn next_read(&mut self, profile: &Profile) -> Option<Step> {
         if self.reading.is_empty() {
-            if self.unread_groups == 0 {
-                return None;
-            }
-            let start = self.unread_groups.trailing_zeros() as usize * GROUP;
-            self.unread_groups &= self.unread_groups - 1;
-            self.reading = start..start + GROUP;
+            return None;
         }
         let index = self.reading.start;
         self.point_at(index, profile).or_else(|| {
             self.reading.start += 1;
+            self.skip_unread();
             self.advance(index, profile);
             // Some clones do not store the three CGRAM bits that are never shown.
             let mask = if index < Memory::TEXT.start { 0x1F } else { 0xFF };
@@ -170,6 +191,7 @@ impl Painter {
             index += 1;
         }
         self.painted = index;
+        debug_assert!((0..index).all(|earlier| self.held[earlier] == wanted[earlier].into()));
         let &byte = wanted.get(index)?;
         self.point_at(index, profile).or_else(|| {
             self.held[index] = byte.into();
@@ -198,22 +220,27 @@ impl Painter {
             return None;
         }
         let place = profile.geometry.locate(screen.cursor.position)?;
-        (place.controller == self.controller)
-            .then(|| Memory::TEXT.start + usize::from(place.offset))
+        let length = profile.geometry.lines().length();
+        let offset =
+            place.offset / length * length + (place.offset + length - self.rotation) % length;
+        (place.controller == self.controller).then(|| Memory::TEXT.start + usize::from(offset))
     }
 
-    /// Whether the group at `index` is worth reading back. Reading takes a cursor away from its
-    /// cell, so while one shows, glyphs that no cell uses are left out.
-    fn matters(&self, index: usize, screen: &ScreenState, profile: &Profile) -> bool {
+    /// Reading takes a cursor away from its cell, so while one shows, unused glyphs are left out.
+    fn codes_not_worth_reading(&self, screen: &ScreenState, profile: &Profile) -> u8 {
+        if self.cursor_index(screen, profile).is_none() {
+            return 0;
+        }
         let font = profile.geometry.font();
         let memory = &screen.banks[self.controller as usize].memory;
-        match Slot::shown_by((index / GROUP) as u8, font) {
-            Some(slot)
-                if index < Memory::TEXT.start && self.cursor_index(screen, profile).is_some() =>
-            {
-                memory.shows(slot, font)
-            }
-            _ => true,
+        let is_unused =
+            |&code: &u8| Slot::shown_by(code, font).is_some_and(|slot| !memory.shows(slot, font));
+        (0..8).filter(is_unused).fold(0, |codes, code| codes | 1 << code)
+    }
+
+    fn skip_unread(&mut self) {
+        while u32::from(self.unread_codes) >> (self.reading.start / GLYPH_BYTES) & 1 == 1 {
+            self.reading.start = (self.reading.start + 1).next_multiple_of(GLYPH_BYTES);
         }
     }
 
@@ -226,7 +253,7 @@ impl Painter {
     /// Follows the address counter past the byte at `index`.
     #[inline]
     fn advance(&mut self, index: usize, profile: &Profile) {
-        const SECOND_LINE: usize = Memory::TEXT.start + 40;
+        const SECOND_LINE: usize = Memory::LINES[1].start;
         self.counter = match index + 1 {
             next if next == Memory::GLYPHS.end => None,
             // A WS0010 has longer lines, so it does not wrap here.

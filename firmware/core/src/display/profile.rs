@@ -20,6 +20,8 @@ pub enum Step {
     CompareAddress(u8),
     /// A status read that finds out whether, and how, a module answers.
     Probe,
+    /// Sets a backpack's expander up again.
+    SetUpBus,
 }
 
 /// The wait after a [`Step::Pulse`].

@@ -5,47 +5,78 @@
 
 use crate::{Instant, Ticks};
 use core::ops::Range;
+use lcdbridge_protocol::Memory;
 
-/// A piece of upkeep. Ranges index [`Memory::bytes`](lcdbridge_protocol::Memory::bytes).
+/// A piece of upkeep. Ranges index [`Memory::bytes`].
 #[derive(Clone, Debug)]
 pub enum Chore {
     /// Read these bytes, and start again if any is wrong.
     ReadBack(Range<usize>),
     /// Write these bytes again.
     Rewrite(Range<usize>),
-    /// Set the modes and the shift again, since neither can be read.
-    Modes,
+    /// Set the modes again, and perhaps the shift, since neither can be read.
+    Modes { and_home: bool },
+    /// Set the shift again.
+    Home,
     /// Restore bus width and nibble phase.
     Resynchronise,
     /// See whether the module is still there, or can now be read.
     Probe,
 }
 
-/// A round takes 470 ms, which leaves 30 ms of the promised 500 to set a controller up again.
-const CHECKED: (Ticks, &[Chore]) = (
-    Ticks::from_millis(94),
-    &[
-        Chore::ReadBack(64..104),
-        Chore::ReadBack(0..32),
-        Chore::ReadBack(104..144),
-        Chore::ReadBack(32..64),
-        Chore::Modes,
-    ],
-);
+/// Which round of chores suits a module and the way to it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Round {
+    /// 470 ms, which leaves 30 ms of the promised 500 to set a controller up again.
+    ReadByPins,
+    /// Only chores after a resynchronisation are sure to work. So a fault just after one is mended
+    /// ten chores later, in 4.5 s of the promised 5.
+    BlindByPins,
+    /// A byte takes 1.1 ms to read through a PCF8574, so a chore reads two. The round of 814 ms
+    /// leaves time to set the controller up again within a second.
+    ReadByBackpack,
+    /// Two of these rounds take 4.5 s.
+    BlindByBackpack,
+}
 
-/// Only chores after a resynchronisation are sure to work. So a fault just after one is mended
-/// ten chores later, in 4.5 s of the promised 5.
-const BLIND: (Ticks, &[Chore]) = (
-    Ticks::from_millis(450),
-    &[
-        Chore::Resynchronise,
-        Chore::Modes,
-        Chore::Rewrite(0..48),
-        Chore::Rewrite(48..96),
-        Chore::Rewrite(96..144),
-        Chore::Probe,
-    ],
-);
+const BYTES: usize = Memory::TEXT.end;
+const HALF_OF_GLYPHS: usize = Memory::GLYPHS.end / 2;
+
+impl Round {
+    /// The time from one chore to the next.
+    #[inline]
+    fn interval(self) -> Ticks {
+        const INTERVALS: [Ticks; 4] = [
+            Ticks::from_millis(94),
+            Ticks::from_millis(450),
+            Ticks::from_millis(11),
+            Ticks::from_millis(80),
+        ];
+        INTERVALS[self as usize]
+    }
+
+    /// The chore for a turn, or `None` past the end of the round.
+    fn chore(self, turn: usize) -> Option<Chore> {
+        let piece = |number: usize, size: usize| {
+            Some(number * size..(number + 1) * size).filter(|bytes| bytes.end <= BYTES)
+        };
+        Some(match (self, turn) {
+            (Self::ReadByPins, 0 | 2) => Chore::ReadBack(Memory::LINES[turn / 2].clone()),
+            (Self::ReadByPins, 1 | 3) => Chore::ReadBack(piece(turn / 2, HALF_OF_GLYPHS)?),
+            (Self::ReadByPins, 4) | (Self::BlindByPins, 1) => Chore::Modes { and_home: true },
+            (Self::BlindByPins | Self::BlindByBackpack, 0) => Chore::Resynchronise,
+            (Self::BlindByPins, 2..5) => Chore::Rewrite(piece(turn - 2, BYTES / 3)?),
+            (Self::BlindByPins, 5) | (Self::BlindByBackpack, 3) => Chore::Probe,
+            (Self::ReadByBackpack, 0) | (Self::BlindByBackpack, 1) => {
+                Chore::Modes { and_home: false }
+            }
+            (Self::ReadByBackpack, 1) | (Self::BlindByBackpack, 2) => Chore::Home,
+            (Self::ReadByBackpack, _) => Chore::ReadBack(piece(turn - 2, 2)?),
+            (Self::BlindByBackpack, _) => Chore::Rewrite(piece(turn - 4, 6)?),
+            _ => return None,
+        })
+    }
+}
 
 pub struct Upkeep {
     last: Instant,
@@ -59,23 +90,18 @@ impl Upkeep {
 
     /// The time until the next chore.
     #[inline]
-    pub fn remaining(&self, now: Instant, can_read: bool) -> Ticks {
-        round(can_read).0 - now.since(self.last)
+    pub fn remaining(&self, now: Instant, round: Round) -> Ticks {
+        round.interval() - now.since(self.last)
     }
 
     /// Takes the chore that is due.
-    pub fn take(&mut self, now: Instant, can_read: bool) -> Chore {
-        let (interval, chores) = round(can_read);
+    pub fn take(&mut self, now: Instant, round: Round) -> Option<Chore> {
         // Waiting for a draw to end must not stretch the round, nor may a long pause bunch it up.
-        let late = (now.since(self.last) - interval).min(Ticks::from_millis(20));
+        let most = Ticks::from_millis(20).min(Ticks(round.interval().0 / 2));
+        let late = (now.since(self.last) - round.interval()).min(most);
         self.last = Instant(now.0.wrapping_sub(late.0));
-        let turn = self.turn % chores.len();
+        let turn = if round.chore(self.turn).is_some() { self.turn } else { 0 };
         self.turn = turn + 1;
-        chores[turn].clone()
+        round.chore(turn)
     }
-}
-
-#[inline]
-fn round(can_read: bool) -> (Ticks, &'static [Chore]) {
-    if can_read { CHECKED } else { BLIND }
 }

@@ -1,148 +1,292 @@
 //! The text port: a small terminal that also takes the Matrix Orbital commands.
 
+mod cooked;
 mod page;
 mod parser;
+mod slots;
+mod unicode;
 
-use crate::{Instant, Ticks, board::PACKET};
-use lcdbridge_protocol::{
-    CursorStyle, Geometry, Level, Levels, ScreenState, Settings, Slot, frame::TEXT_PORT_ANSWER,
+use crate::{
+    board::{PACKET, Ports},
+    light::Light,
+    time::Countdown,
 };
-use page::{Edges, Page};
-use parser::{Command, Parser};
+use cooked::CookedFilter;
+use lcdbridge_protocol::{
+    Color, CursorStyle, Geometry, Key, Level, Position, ScreenState, Settings, TextPort,
+    frame::TEXT_PORT_ANSWER, usb::Port,
+};
+use page::{Page, Pen};
+use parser::{BANKS, Command, Parser};
+use slots::Slots;
 
 /// The silence after which a half-sent command is dropped.
-const COMMAND_TIME_OUT: Ticks = Ticks::from_millis(500);
+const COMMAND_TIME_OUT: Countdown = Countdown::new(500);
+/// The silence after which the start of a UTF-8 character is taken for Latin-1.
+const CHARACTER_TIME_OUT: Countdown = Countdown::new(100);
 /// The version that the identity query reports: 1.0.
 const MODULE_VERSION: u8 = 0x10;
+/// Set in a polled key's code if more keys wait.
+const MORE_KEYS: u8 = 0x80;
+
+/// What the text port acts on.
+pub struct Surroundings<'a> {
+    pub screen: &'a mut ScreenState,
+    pub light: &'a mut Light,
+    pub settings: &'a Settings,
+    pub text_port: TextPort,
+    pub saved_contrast: Level,
+}
 
 pub struct Terminal {
+    until_time_out: Countdown,
+    /// Whether any byte has come. Until then there is nothing to keep in step with the screen.
+    is_in_use: bool,
     parser: Parser,
-    last_byte: Instant,
+    decoder: unicode::Decoder,
+    cooked: CookedFilter,
+    pen: Pen,
     modes: Modes,
 }
 
 struct Modes {
-    page: Option<Page>,
-    edges: Edges,
-    /// The level that "backlight on" returns to.
-    brightness: Level,
-}
-
-/// What a packet came to.
-pub struct Effect {
-    /// The wanted screen, if any command concerned it.
-    pub screen: Option<ScreenState>,
-    pub levels: Levels,
+    has_narrow_bars: bool,
+    sends_keys: bool,
+    /// Presses that have not been sent. A Matrix Orbital keeps ten.
+    keys: heapless::Deque<u8, 10>,
+    banks: [[[u8; 8]; 8]; BANKS as usize],
     /// Always a short packet, so that it ends the host's read.
-    pub answer: heapless::Vec<u8, { PACKET - 1 }>,
+    answer: heapless::Vec<u8, { PACKET - 1 }>,
 }
 
 impl Terminal {
-    pub fn new(now: Instant) -> Self {
-        let modes =
-            Modes { page: None, edges: Edges { wrap: true, scroll: true }, brightness: Level(255) };
-        Self { parser: Parser::new(), last_byte: now, modes }
+    /// A terminal whose first character goes to `at`.
+    pub fn new(at: Position) -> Self {
+        Self {
+            until_time_out: Countdown::default(),
+            is_in_use: false,
+            parser: Parser::new(),
+            decoder: Default::default(),
+            cooked: Default::default(),
+            pen: Pen {
+                at,
+                line_feed_waits: false,
+                wraps: true,
+                scrolls: true,
+                has_pictures: false,
+                slots: [Slots::new(), Slots::new()],
+            },
+            modes: Modes {
+                has_narrow_bars: false,
+                sends_keys: true,
+                keys: Default::default(),
+                banks: Default::default(),
+                answer: Default::default(),
+            },
+        }
     }
 
-    /// Whether it is in the middle of a page of its own.
-    pub fn has_screen(&self) -> bool {
-        self.modes.page.is_some()
+    /// Forgets all that it knew of the screen, which a new size has emptied. Its modes stay.
+    pub fn follow_new_size(&mut self) {
+        (self.pen.at, self.pen.line_feed_waits) = Default::default();
+        self.pen.slots.iter_mut().for_each(Slots::reset);
     }
 
-    /// Notes that the command port has changed the screen.
-    pub fn forget_screen(&mut self) {
-        self.modes.page = None;
-    }
-
+    /// Keeps in step with a change that the text port did not make.
+    ///
+    /// It follows the cursor if that moved, goes home if the screen was cleared, and else stays.
     #[inline]
-    pub fn has_timed_out(&self, now: Instant) -> bool {
-        self.parser.is_mid_command() && now.since(self.last_byte) > COMMAND_TIME_OUT
+    pub fn follow(&mut self, old: &ScreenState, new: &ScreenState, was_cleared: bool) {
+        let is_blank = |screen: &ScreenState| {
+            screen.banks.iter().all(|bank| bank.memory.text().iter().all(|&code| code == b' '))
+        };
+        if old.cursor.position != new.cursor.position {
+            (self.pen.at, self.pen.line_feed_waits) = (new.cursor.position, false);
+        } else if was_cleared || self.is_in_use && is_blank(new) && !is_blank(old) {
+            (self.pen.at, self.pen.line_feed_waits) = Default::default();
+        }
+        for (index, slots) in self.pen.slots.iter_mut().enumerate().filter(|_| self.is_in_use) {
+            if was_cleared {
+                slots.pictures.fill(None);
+            }
+            slots.follow(&old.banks[index], &new.banks[index]);
+        }
     }
 
-    /// Takes a packet. An empty one stands for a time-out.
+    /// Whether a command or a character has been left unfinished for too long.
+    #[inline]
+    pub fn has_timed_out(&self) -> bool {
+        (self.parser.is_mid_command() || self.decoder.is_mid_character())
+            && !self.until_time_out.is_running()
+    }
+
+    /// Queues a key's code: A to E.
+    pub fn press(&mut self, key: Key) {
+        self.modes.keys.push_back(b'A' + key as u8).unwrap_or_default();
+    }
+
+    /// Lets time pass, and sends any keys that are to go unasked.
+    pub fn pass(&mut self, ports: &mut impl Ports, millis: u32) {
+        self.until_time_out.pass(millis);
+        if self.cooked.expects_echo() {
+            if ports.has_unsent(Port::Text) {
+                self.cooked.restart()
+            } else {
+                self.cooked.pass(millis)
+            }
+        }
+        if self.modes.sends_keys && !self.modes.keys.is_empty() {
+            let keys: heapless::Vec<u8, 10> = self.modes.keys.iter().copied().collect();
+            // The next program to open the port would take an old key for the answer to a query.
+            if !ports.is_open(Port::Text) || self.send(ports, &keys) {
+                self.modes.keys.clear();
+            }
+        }
+    }
+
+    /// Takes a packet, or with an empty one the time-out. Returns whether it concerned the screen.
     pub fn feed(
         &mut self,
-        bytes: &[u8],
-        now: Instant,
-        shown: &ScreenState,
-        settings: &Settings,
-        usual_contrast: Level,
-    ) -> Effect {
+        ports: &mut impl Ports,
+        packet: &[u8],
+        around: Surroundings<'_>,
+    ) -> bool {
+        let Surroundings { screen, light, settings, text_port, saved_contrast } = around;
         let geometry = &settings.geometry;
-        let mut effect =
-            Effect { screen: None, levels: settings.levels, answer: heapless::Vec::new() };
-        let mut drew = false;
-        let mut obey = |command| {
-            if !self.modes.adjust(command, geometry, usual_contrast, &mut effect) {
-                drew = true;
-                let page = self.modes.page.get_or_insert_with(|| Page::new(shown, geometry));
-                draw(page, command, self.modes.edges, geometry);
+        let mut page = Page::new(&mut self.pen, screen, geometry, settings.rom);
+        let (modes, decoder, mut has_drawn) = (&mut self.modes, &mut self.decoder, false);
+        let mut obey = |command: Option<Command>| {
+            let mut print = |character| {
+                page.take_character(character);
+                has_drawn = true;
+            };
+            match command {
+                // FF is the full block in either mode.
+                Some(Command::Character(byte @ ..=0xFE)) if text_port == TextPort::Unicode => {
+                    return decoder.feed(byte, &mut print);
+                }
+                _ => decoder.flush(&mut print),
+            }
+            let Some(command) = command else { return };
+            if !modes.answer(command, geometry)
+                && !set_light(light, command, settings, saved_contrast)
+            {
+                has_drawn |= modes.draw(&mut page, command);
             }
         };
         let cells = geometry.rows().saturating_mul(geometry.columns());
-        bytes.iter().for_each(|&byte| self.parser.feed(byte, cells, &mut obey));
-        if bytes.is_empty() {
-            self.parser.abandon(&mut obey);
+        if packet.is_empty() {
+            self.parser.abandon(&mut |command| obey(Some(command)));
+            obey(None);
+        } else {
+            for &byte in self.cooked.filter(packet) {
+                self.parser.feed(byte, cells, &mut |command| obey(Some(command)));
+            }
         }
-        self.last_byte = now;
-        effect.screen = self.modes.page.as_ref().filter(|_| drew).map(|page| page.render(settings));
-        effect
+        if has_drawn {
+            page.finish();
+        }
+        self.is_in_use = true;
+        self.until_time_out =
+            if self.parser.is_mid_command() { COMMAND_TIME_OUT } else { CHARACTER_TIME_OUT };
+        // An answer that nobody reads is dropped, so that it cannot hold text up.
+        let answer = core::mem::take(&mut self.modes.answer);
+        if !answer.is_empty() {
+            self.send(ports, &answer);
+        }
+        has_drawn
+    }
+
+    fn send(&mut self, ports: &mut impl Ports, bytes: &[u8]) -> bool {
+        let is_taken = ports.transmit(Port::Text, bytes);
+        if is_taken {
+            self.cooked.expect_echo(bytes);
+        }
+        is_taken
     }
 }
 
 impl Modes {
-    /// Obeys a command that leaves the screen alone. Returns false for any other.
-    fn adjust(
-        &mut self,
-        command: Command,
-        geometry: &Geometry,
-        usual: Level,
-        effect: &mut Effect,
-    ) -> bool {
-        let mut answer = |bytes: &[u8]| effect.answer.extend_from_slice(bytes).unwrap_or_default();
+    /// Obeys a query or a command about keys. Returns false for any other.
+    fn answer(&mut self, command: Command, geometry: &Geometry) -> bool {
+        let mut answer = |bytes: &[u8]| self.answer.extend_from_slice(bytes).unwrap_or_default();
         match command {
             Command::AskType => answer(&[module_type(geometry)]),
             Command::AskVersion => answer(&[MODULE_VERSION]),
             Command::AskSerial => answer(&[0, 0]),
             Command::Knock => answer(&TEXT_PORT_ANSWER),
-            Command::Wrap(on) => self.edges.wrap = on,
-            Command::Scroll(on) => self.edges.scroll = on,
-            Command::Contrast(level) => effect.levels.contrast = contrast(level, usual),
-            Command::Brightness(level) => effect.levels.backlight = Level(level),
-            Command::Backlight(on) => {
-                if effect.levels.backlight > Level(0) {
-                    self.brightness = effect.levels.backlight;
-                }
-                effect.levels.backlight = if on { self.brightness } else { Level(0) };
+            Command::AskKey => {
+                let key = self.keys.pop_front().unwrap_or(0);
+                answer(&[if self.keys.is_empty() { key } else { key | MORE_KEYS }]);
             }
+            Command::SendKeys(on) => self.sends_keys = on,
+            Command::ForgetKeys => self.keys.clear(),
             _ => return false,
         }
         true
     }
-}
 
-fn draw(page: &mut Page, command: Command, edges: Edges, geometry: &Geometry) {
-    let style = page.screen.cursor.style;
-    let underline = matches!(style, CursorStyle::Underline | CursorStyle::Both);
-    let block = matches!(style, CursorStyle::Blink | CursorStyle::Both);
-    match command {
-        Command::Character(byte) => page.take(byte, edges, geometry),
-        Command::Clear => page.clear(),
-        Command::MoveTo(column, row) => {
-            page.move_to((row.saturating_sub(1), column.saturating_sub(1)).into())
-        }
-        Command::Back | Command::Forward => page.nudge(command == Command::Forward),
-        Command::Underline(on) => page.screen.cursor.style = cursor_style(on, block),
-        Command::Block(on) => page.screen.cursor.style = cursor_style(underline, on),
-        Command::Glyph(slot, rows) if slot < geometry.font().slots() => {
-            for &controller in geometry.controllers() {
-                let bank = &mut page.screen.banks[controller as usize];
-                bank.memory.set_glyph(Slot(slot), geometry.font(), &rows);
-                bank.reserved &= !(1 << slot);
+    /// Obeys a command about the screen. Returns false if it only set a mode.
+    fn draw(&mut self, page: &mut Page<'_>, command: Command) -> bool {
+        let style = page.screen.cursor.style;
+        let underline = matches!(style, CursorStyle::Underline | CursorStyle::Both);
+        let block = matches!(style, CursorStyle::Blink | CursorStyle::Both);
+        match command {
+            Command::Character(byte) => page.take_code(byte),
+            Command::Clear => page.clear(),
+            Command::MoveTo(column, row) => page.move_to(page.cell(column, row)),
+            Command::Back | Command::Forward => page.step(command == Command::Forward),
+            Command::Underline(on) => page.screen.cursor.style = cursor_style(on, block),
+            Command::Block(on) => page.screen.cursor.style = cursor_style(underline, on),
+            Command::Glyph(slot, rows) => page.define(slot, &rows),
+            Command::LoadBank(bank) => (0..)
+                .zip(&self.banks[usize::from(bank)])
+                .for_each(|(slot, rows)| page.define(slot, rows)),
+            Command::Bar(column, row, leftward, length) => {
+                page.bar(page.cell(column, row), leftward, length)
+            }
+            Command::VerticalBar(column, height) => {
+                page.vertical_bar(page.cell(column, 1).column, height, self.has_narrow_bars)
+            }
+            Command::Digit(row, column, rows, digit) => {
+                page.digit(page.cell(column, row), rows, digit)
+            }
+            _ => {
+                self.set(page.pen, command);
+                return false;
             }
         }
-        _ => {}
+        true
     }
+
+    fn set(&mut self, pen: &mut Pen, command: Command) {
+        match command {
+            Command::Wrap(on) => pen.wraps = on,
+            Command::Scroll(on) => pen.scrolls = on,
+            Command::NarrowBars(on) => self.has_narrow_bars = on,
+            Command::SaveGlyph(bank, slot, rows) => {
+                self.banks[usize::from(bank)][usize::from(slot % 8)] = rows
+            }
+            _ => {}
+        }
+    }
+}
+
+/// Obeys a command about the light or the contrast. Returns false for any other.
+fn set_light(
+    light: &mut Light,
+    command: Command,
+    settings: &Settings,
+    saved_contrast: Level,
+) -> bool {
+    match command {
+        Command::Contrast(level) => light.contrast = Some(contrast(level, saved_contrast)),
+        Command::Brightness(level) => light.backlight = Some(Level(level)),
+        Command::Backlight(minutes) => light.switch(settings.levels, minutes),
+        Command::Color(red, green, blue) => light.color = Some(Color(red, green, blue)),
+        _ => return false,
+    }
+    true
 }
 
 fn cursor_style(underline: bool, block: bool) -> CursorStyle {

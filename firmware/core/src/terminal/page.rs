@@ -1,146 +1,276 @@
-//! The text port's own picture of the screen, and how characters move across it.
+//! How the text port's characters, bars and digits move across the wanted screen.
 
-use lcdbridge_protocol::{Geometry, Position, Rom, ScreenState, Settings, Slot};
+use super::slots::{Picture, Slots};
+use lcdbridge_charset::{self as charset, Dots};
+use lcdbridge_protocol::{Geometry, Position, Rom, ScreenState, Slot};
 
 /// The code that clients send for a full block.
 const FULL_BLOCK: u8 = 0xFF;
 const TAB_STOP: u8 = 4;
 
-pub struct Page {
-    pub screen: ScreenState,
+/// What the text port remembers from one packet to the next.
+pub struct Pen {
+    /// The next cell. Its column may be one past the edge: the wrap waits for another character.
+    pub at: Position,
+    /// A new line at the bottom waits likewise, so that `echo` leaves its text on one-row modules.
+    pub line_feed_waits: bool,
+    pub wraps: bool,
+    pub scrolls: bool,
+    /// Whether any cell has had a picture since the screen was cleared.
+    pub has_pictures: bool,
+    pub slots: [Slots; 2],
+}
+
+/// What goes in a cell.
+#[derive(Clone, Copy)]
+enum Content {
+    Code(u8),
+    Picture(Picture),
+}
+
+const SPACE: Content = Content::Code(b' ');
+
+/// The pen on a screen.
+pub struct Page<'a> {
+    pub pen: &'a mut Pen,
+    pub screen: &'a mut ScreenState,
+    geometry: &'a Geometry,
+    rom: Rom,
     rows: u8,
     columns: u8,
-    /// The next cell. Its column may be one past the edge: the wrap waits for another character.
-    at: Position,
-    /// A new line at the bottom waits likewise, so that `echo` leaves its text on one-row modules.
-    line_feed_waits: bool,
 }
 
-/// What happens at the edges.
-#[derive(Clone, Copy)]
-pub struct Edges {
-    pub wrap: bool,
-    pub scroll: bool,
+fn picture(dots: Dots, stand_in: u8, bar: Option<u8>) -> Content {
+    Content::Picture(Picture { dots, stand_in, bar })
 }
 
-impl Page {
-    /// Carries on from what the glass shows, unshifted and switched on.
-    pub fn new(shown: &ScreenState, geometry: &Geometry) -> Self {
-        let mut screen = ScreenState { hidden: false, ..shown.clone() };
-        screen.banks.iter_mut().for_each(|bank| bank.shift = 0);
+impl<'a> Page<'a> {
+    pub fn new(
+        pen: &'a mut Pen,
+        screen: &'a mut ScreenState,
+        geometry: &'a Geometry,
+        rom: Rom,
+    ) -> Self {
         let (rows, columns) = (geometry.rows(), geometry.columns());
-        let mut page =
-            Self { screen, rows, columns, at: Position::default(), line_feed_waits: false };
-        page.move_to(shown.cursor.position);
-        page
+        pen.at = (pen.at.row.min(rows - 1), pen.at.column.min(columns)).into();
+        Self { pen, screen, geometry, rom, rows, columns }
+    }
+
+    /// Gives the pictures their slots, and leaves the display unshifted and switched on.
+    pub fn finish(&mut self) {
+        self.screen.cursor.position =
+            (self.pen.at.row, self.pen.at.column.min(self.columns - 1)).into();
+        self.screen.hidden = false;
+        for (bank, slots) in self.screen.banks.iter_mut().zip(&mut self.pen.slots) {
+            bank.shift = 0;
+            if self.pen.has_pictures {
+                slots.assign(bank, self.geometry.font(), self.rom);
+            }
+        }
+    }
+
+    /// The cell at a column and a row that count from 1, or the nearest one.
+    pub fn cell(&self, column: u8, row: u8) -> Position {
+        (row.clamp(1, self.rows) - 1, column.clamp(1, self.columns) - 1).into()
     }
 
     pub fn move_to(&mut self, cell: Position) {
-        self.at = (cell.row.min(self.rows - 1), cell.column.min(self.columns - 1)).into();
-        self.line_feed_waits = false;
+        (self.pen.at, self.pen.line_feed_waits) = (cell, false);
     }
 
     /// Moves by one cell in reading order, round the ends of the screen.
-    pub fn nudge(&mut self, forward: bool) {
+    pub fn step(&mut self, forward: bool) {
         let (columns, cells) =
             (u16::from(self.columns), u16::from(self.columns) * u16::from(self.rows));
-        let index = u16::from(self.at.row) * columns + u16::from(self.at.column);
+        let index = u16::from(self.pen.at.row) * columns + u16::from(self.pen.at.column);
         let index = (index + if forward { 1 } else { cells - 1 }) % cells;
         self.move_to(((index / columns) as u8, (index % columns) as u8).into());
     }
 
     pub fn clear(&mut self) {
         self.screen.banks.iter_mut().for_each(|bank| bank.memory.text_mut().fill(b' '));
+        self.pen.slots.iter_mut().for_each(|slots| slots.pictures.fill(None));
+        self.pen.has_pictures = false;
         self.move_to(Position::default());
     }
 
-    pub fn take(&mut self, byte: u8, edges: Edges, geometry: &Geometry) {
+    pub fn define(&mut self, slot: u8, rows: &[u8]) {
+        let font = self.geometry.font();
+        for &controller in self.geometry.controllers().iter().filter(|_| slot < font.slots()) {
+            self.pen.slots[controller as usize].define(
+                &mut self.screen.banks[controller as usize],
+                Slot(slot),
+                font,
+                rows,
+            );
+        }
+    }
+
+    /// Takes a character code or a control character.
+    pub fn take_code(&mut self, byte: u8) {
         match byte {
             // Clients number glyphs from 0, whatever the font.
-            0..8 => self.print(Slot(byte).code(geometry.font()), edges, geometry),
-            0x08 if self.at.column > 0 => {
-                self.at.column -= 1;
-                self.set(self.at, b' ', geometry);
+            0..8 => self.print(Content::Code(Slot(byte).code(self.geometry.font()))),
+            0x08 if self.pen.at.column > 0 => {
+                self.pen.at.column -= 1;
+                self.set(self.pen.at, SPACE);
             }
-            b'\t' => (0..TAB_STOP - self.at.column % TAB_STOP)
-                .for_each(|_| self.print(b' ', edges, geometry)),
+            b'\t' => (0..TAB_STOP - self.pen.at.column % TAB_STOP).for_each(|_| self.print(SPACE)),
             b'\n' => {
-                self.catch_up(edges, geometry);
+                self.scroll_if_due();
                 self.new_line();
             }
             0x0C => self.clear(),
-            b'\r' => self.at.column = 0,
+            b'\r' => self.pen.at.column = 0,
             0x08..0x10 => {}
-            _ => self.print(byte, edges, geometry),
+            // ROM A02 has ÿ there.
+            FULL_BLOCK => self.print_character('█'),
+            _ => self.print(Content::Code(byte)),
         }
     }
 
-    /// The screen for the glass.
-    pub fn render(&self, settings: &Settings) -> ScreenState {
-        let mut screen = self.screen.clone();
-        screen.cursor.position = (self.at.row, self.at.column.min(self.columns - 1)).into();
-        if settings.rom == Rom::A02 {
-            stand_in_for_blocks(&mut screen, &settings.geometry);
+    /// Takes a character of Unicode text.
+    pub fn take_character(&mut self, character: char) {
+        match character {
+            // LCDproc sends this for its left arrow. Its right one cannot be told from a tilde.
+            '\x7F' => self.print_character('←'),
+            ..'\x20' => self.take_code(character as u8),
+            // Controls, accents with nothing to sit on, joiners, variation selectors and the byte order mark.
+            '\u{80}'..'\u{A0}'
+            | '\u{300}'..'\u{370}'
+            | '\u{200B}'..'\u{2010}'
+            | '\u{FE00}'..='\u{FE0F}'
+            | '\u{FEFF}' => {}
+            _ => match charset::parts(character) {
+                Some(parts) => parts.chars().for_each(|part| self.print_character(part)),
+                None => self.print_character(character),
+            },
         }
-        screen
     }
 
-    fn print(&mut self, code: u8, edges: Edges, geometry: &Geometry) {
-        if self.at.column == self.columns {
-            if !edges.wrap {
+    fn print_character(&mut self, character: char) {
+        if let Some(code) = charset::code(self.rom, character) {
+            return self.print(Content::Code(code));
+        }
+        let base = charset::base_letter(character)
+            .and_then(|letter| charset::code(self.rom, letter.into()));
+        let base = base.unwrap_or(if character == '█' { b'#' } else { b'?' });
+        let dots = charset::glyph(self.rom, self.geometry.font(), character);
+        self.print(dots.map_or(Content::Code(base), |dots| picture(dots, base, None)));
+    }
+
+    /// Draws a bar of `length` dots, and blanks what is left of an earlier one from the same cell.
+    pub fn bar(&mut self, start: Position, leftward: bool, length: u8) {
+        let cells = if leftward { start.column + 1 } else { self.columns - start.column };
+        for index in 0..cells {
+            let cell =
+                (start.row, if leftward { start.column - index } else { start.column + index })
+                    .into();
+            let filled = usize::from(length).saturating_sub(5 * usize::from(index)).min(5);
+            let mut dots = charset::bar(filled, charset::graph_height(self.geometry.font()));
+            if leftward {
+                dots = dots.map(|row| row.reverse_bits() >> 3);
+            }
+            match self.get(cell) {
+                _ if filled > 0 => self.set(
+                    cell,
+                    picture(dots, if filled > 2 { b'#' } else { b' ' }, Some(start.column)),
+                ),
+                Content::Picture(old) if old.bar == Some(start.column) => self.set(cell, SPACE),
+                _ => break,
+            }
+        }
+    }
+
+    /// Fills a column with a bar of `height` dots.
+    pub fn vertical_bar(&mut self, column: u8, height: u8, is_narrow: bool) {
+        let full = charset::graph_height(self.geometry.font());
+        for row in 0..self.rows {
+            let filled = usize::from(height)
+                .saturating_sub(full * usize::from(self.rows - 1 - row))
+                .min(full);
+            let dots = charset::column(filled, full)
+                .map(|dots| dots & if is_narrow { 0x06 } else { 0x1F });
+            self.set(
+                (row, column).into(),
+                picture(dots, if 2 * filled > full { b'#' } else { b'_' }, None),
+            );
+        }
+    }
+
+    /// Draws a digit of three columns and up to `rows` rows. With one row of room it keeps its size.
+    pub fn digit(&mut self, corner: Position, rows: u8, digit: u8) {
+        let digit = if digit.is_ascii_digit() { digit - b'0' } else { digit.min(9) };
+        let rows = rows.min((self.rows - corner.row) / 2 * 2);
+        if rows == 0 {
+            return self.set(corner, Content::Code(b'0' + digit));
+        }
+        for (row, column) in (0..rows).flat_map(|row| (0..3).map(move |column| (row, column))) {
+            let dots = charset::big_digit(Some(digit), rows.into(), row.into(), column.into());
+            if corner.column + column < self.columns {
+                self.set(
+                    (corner.row + row, corner.column + column).into(),
+                    picture(dots, b'#', None),
+                );
+            }
+        }
+    }
+
+    fn print(&mut self, content: Content) {
+        if self.pen.at.column == self.columns {
+            if !self.pen.wraps {
                 return;
             }
             self.new_line();
         }
-        self.catch_up(edges, geometry);
-        self.set(self.at, code, geometry);
-        self.at.column += 1;
+        self.scroll_if_due();
+        self.set(self.pen.at, content);
+        self.pen.at.column += 1;
     }
 
     fn new_line(&mut self) {
-        self.at.column = 0;
-        self.line_feed_waits = self.at.row + 1 == self.rows;
-        self.at.row += u8::from(!self.line_feed_waits);
+        self.pen.at.column = 0;
+        self.pen.line_feed_waits = self.pen.at.row + 1 == self.rows;
+        self.pen.at.row += u8::from(!self.pen.line_feed_waits);
     }
 
-    fn catch_up(&mut self, edges: Edges, geometry: &Geometry) {
-        if !core::mem::take(&mut self.line_feed_waits) {
+    fn scroll_if_due(&mut self) {
+        if !core::mem::take(&mut self.pen.line_feed_waits) {
             return;
         }
-        if !edges.scroll {
-            self.at.row = 0;
+        if !self.pen.scrolls {
+            self.pen.at.row = 0;
             return;
         }
-        for cell in geometry.positions() {
-            let below = self.screen.code(geometry, (cell.row + 1, cell.column).into());
-            self.set(cell, below.unwrap_or(b' '), geometry);
+        for cell in self.geometry.positions() {
+            self.set(cell, self.get((cell.row + 1, cell.column).into()));
         }
     }
 
-    fn set(&mut self, cell: Position, code: u8, geometry: &Geometry) {
-        if let Some(place) = geometry.locate(cell) {
-            self.screen.banks[place.controller as usize].memory.text_mut()
-                [usize::from(place.offset)] = code;
-        }
+    fn get(&self, cell: Position) -> Content {
+        let Some(place) = self.geometry.locate(cell) else { return SPACE };
+        let (controller, offset) = (place.controller as usize, usize::from(place.offset));
+        let code = Content::Code(self.screen.banks[controller].memory.text()[offset]);
+        self.pen.slots[controller].pictures[offset].map_or(code, Content::Picture)
     }
-}
 
-/// ROM A02 has ÿ where clients expect a full block. They also own every slot, so the block borrows
-/// one that no cell shows just now. When all are shown, it becomes `#`.
-fn stand_in_for_blocks(screen: &mut ScreenState, geometry: &Geometry) {
-    let font = geometry.font();
-    // The tall font's last row belongs to the cursor.
-    let block = &[0x1F; 10][..font.height().min(10).into()];
-    for bank in screen.banks.iter_mut().filter(|bank| bank.memory.text().contains(&FULL_BLOCK)) {
-        let slot = Slot::all(font).rev().find(|&slot| {
-            bank.memory.glyph(slot, font).starts_with(block)
-                || !bank.memory.shows(slot, font) && !bank.is_reserved(slot)
-        });
-        if let Some(slot) = slot {
-            bank.memory.set_glyph(slot, font, block);
-        }
-        for code in bank.memory.text_mut().iter_mut().filter(|code| **code == FULL_BLOCK) {
-            *code = slot.map_or(b'#', |slot| slot.code(font));
+    fn set(&mut self, cell: Position, content: Content) {
+        let Some(place) = self.geometry.locate(cell) else { return };
+        let (bank, slots) = (
+            &mut self.screen.banks[place.controller as usize],
+            &mut self.pen.slots[place.controller as usize],
+        );
+        let (offset, font) = (usize::from(place.offset), self.geometry.font());
+        match content {
+            Content::Picture(picture) => {
+                (slots.pictures[offset], self.pen.has_pictures) = (Some(picture), true)
+            }
+            Content::Code(code) => {
+                (slots.pictures[offset], bank.memory.text_mut()[offset]) = (None, code);
+                if let Some(slot) = Slot::shown_by(code, font) {
+                    slots.give_back(bank, slot, font);
+                }
+            }
         }
     }
 }

@@ -14,6 +14,14 @@ use rp2040_emu::{
 const BRIDGE_CYCLES: u64 = 4;
 /// A pin's level takes this many cycles to reach the IN register.
 const INPUT_DELAY: u64 = 3;
+/// SCL's rise in the slow corner: 200 ns, from 4.7 kΩ and 50 pF.
+const SLOW_RISE: u64 = 10;
+static SERCOM_CLOCKS: [clocks::Needs; 4] = clocks::SERCOMS;
+/// The offset of IN within a group of PORT.
+const INPUT: u32 = 0x20;
+
+const CLOCK_STATUS: Access = (0x0C, 4);
+const BOD33: Access = (0x34, 4);
 const AIRCR: Access = (0xD0C, 4);
 const AIRCR_KEY: u32 = 0xFA05_0000;
 const RESET_REQUEST: u32 = 0x05FA_0004;
@@ -30,6 +38,7 @@ enum Peripheral {
     Usb,
     Timer,
     Dac,
+    Sercom(usize),
     System,
 }
 
@@ -74,6 +83,10 @@ impl Chip {
                 (Peripheral::FlashController, 0x100, Some(&clocks::NVMCTRL))
             }
             0x4100_4400..0x4100_4500 => (Peripheral::Port, 0x100, Some(&clocks::PORT)),
+            0x4200_0800..0x4200_1800 => {
+                let number = (address as usize - 0x4200_0800) / 0x400;
+                (Peripheral::Sercom(number), 0x400, Some(&SERCOM_CLOCKS[number]))
+            }
             0x4200_2000..0x4200_2100 => (Peripheral::Timer, 0x100, Some(&clocks::TCC0)),
             0x4200_4800..0x4200_4900 => (Peripheral::Dac, 0x100, Some(&clocks::DAC)),
             _ => return Err(Problem::Unmodelled),
@@ -96,6 +109,10 @@ impl Chip {
         let access = (offset, width);
         match peripheral {
             Peripheral::PowerManager => self.clocks.read_power_manager(access),
+            Peripheral::Oscillators if access == BOD33 => Ok(self.supply.detector),
+            Peripheral::Oscillators if access == CLOCK_STATUS => {
+                Ok(self.clocks.read_oscillators(access)? | self.supply.status())
+            }
             Peripheral::Oscillators => self.clocks.read_oscillators(access),
             Peripheral::GenericClocks => self.clocks.read_generic(access),
             Peripheral::Watchdog => self.watchdog.read(access, self.now),
@@ -103,9 +120,16 @@ impl Chip {
             Peripheral::Port | Peripheral::IoPort => {
                 let seen =
                     time::duration(self.now.saturating_sub(INPUT_DELAY * self.ticks_per_cycle));
-                self.port
-                    .read(access, peripheral == Peripheral::IoPort, || self.module.sample(seen))
+                let value = self
+                    .port
+                    .read(access, peripheral == Peripheral::IoPort, || self.module.sample(seen))?;
+                Ok(if offset % 0x80 == INPUT {
+                    self.add_other_inputs(offset as usize / 0x80, value)
+                } else {
+                    value
+                })
             }
+            Peripheral::Sercom(number) => self.sercoms[number].read(access, self.now),
             Peripheral::Usb => self.usb.read(access),
             Peripheral::Timer => self.lights.read_timer(access),
             Peripheral::Dac => self.lights.read_dac(access),
@@ -127,9 +151,19 @@ impl Chip {
                 return Ok(());
             }
             Peripheral::Usb => return self.usb.write(access, value),
+            Peripheral::Sercom(number) => {
+                let (lines, rise) = (
+                    self.sercom_lines(number),
+                    if self.corner == Corner::Slow { SLOW_RISE } else { 0 },
+                );
+                let outside =
+                    super::sercom::Outside { now: self.now, module: &mut self.module, lines, rise };
+                return self.sercoms[number].write(access, value, outside);
+            }
             Peripheral::Timer => self.lights.write_timer(access, value)?,
             Peripheral::Dac => self.lights.write_dac(access, value)?,
             Peripheral::PowerManager => self.clocks.write_power_manager(access, value)?,
+            Peripheral::Oscillators if access == BOD33 => self.supply.detector = value,
             Peripheral::Oscillators => self.clocks.write_oscillators(access, value)?,
             Peripheral::GenericClocks => self.clocks.write_generic(access, value)?,
             // The CPU runs from flash, so it stands still until the command is over.

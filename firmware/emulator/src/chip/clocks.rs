@@ -8,6 +8,7 @@ use std::ops::RangeInclusive;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum ResetCause {
     PowerOn = 0x01,
+    BrownOut = 0x04,
     Button = 0x10,
     Watchdog = 0x20,
     System = 0x40,
@@ -30,6 +31,16 @@ pub const USB: Needs =
     Needs { name: "USB", bus: (1, 5), generic: Some((0x06, 48_000_000..=48_000_000)) };
 pub const TCC0: Needs = Needs { name: "TCC0", bus: (2, 8), generic: Some((0x1A, 1..=96_000_000)) };
 pub const DAC: Needs = Needs { name: "DAC", bus: (2, 18), generic: Some((0x21, 1..=350_000)) };
+
+pub const SERCOMS: [Needs; 4] = [sercom(0), sercom(1), sercom(2), sercom(3)];
+
+const fn sercom(number: usize) -> Needs {
+    Needs {
+        name: "SERCOM",
+        bus: (2, 2 + number as u32),
+        generic: Some((20 + number, 48_000_000..=48_000_000)),
+    }
+}
 
 const OSCULP32K: u32 = 3;
 const OSC32K: u32 = 4;

@@ -17,6 +17,8 @@ const TCC0_OUTPUTS: [(usize, u8, usize); 18] = [
 
 #[derive(Default)]
 pub struct Lights {
+    /// Whether the next write to a compare buffer is lost.
+    pub loses_write: bool,
     timer_control: u32,
     wave: u32,
     period: u32,
@@ -52,6 +54,7 @@ impl Lights {
             (0x00, 4) if value & !ENABLE == 0 => self.timer_control = value,
             (0x3C, 4) => self.wave = value,
             (0x40, 4) => self.period = value & 0xFF_FFFF,
+            (0x70..=0x7C, 4) if std::mem::take(&mut self.loses_write) => {}
             (at @ 0x70..=0x7C, 4) => self.compare[(at as usize - 0x70) / 4] = value & 0xFF_FFFF,
             _ => return Err(Problem::Unmodelled),
         }

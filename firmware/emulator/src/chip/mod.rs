@@ -5,6 +5,8 @@ pub mod clocks;
 pub mod flash;
 mod lights;
 mod port;
+mod sercom;
+mod supply;
 mod timers;
 pub mod usb;
 
@@ -38,7 +40,12 @@ pub struct Chip {
     interrupts: Nvic,
     clocks: Clocks,
     port: port::Port,
-    lights: lights::Lights,
+    pub lights: lights::Lights,
+    pub watchdog_ran_into_reset: bool,
+    supply: supply::Supply,
+    sercoms: [sercom::Sercom; 4],
+    /// The level that the image last drove SDA and SCL to.
+    i2c_outputs: [Option<bool>; 2],
     sys_tick: timers::SysTick,
     watchdog: timers::Watchdog,
 }
@@ -66,7 +73,11 @@ impl Chip {
             clocks: Clocks::after(ResetCause::PowerOn),
             port: port::Port::new(wires),
             lights: Default::default(),
+            watchdog_ran_into_reset: false,
+            supply: supply::Supply::at(3.3),
             sys_tick: Default::default(),
+            sercoms: Default::default(),
+            i2c_outputs: [None; 2],
             watchdog: Default::default(),
         };
         chip.reset(ResetCause::PowerOn);
@@ -75,13 +86,22 @@ impl Chip {
 
     /// Resets every peripheral. RAM and flash stay as they are.
     pub fn reset(&mut self, cause: ResetCause) {
+        self.watchdog_ran_into_reset = self.watchdog.deadline.is_some();
+        self.supply = supply::Supply::at(self.supply.volts);
         self.clocks = Clocks::after(cause);
         self.port = port::Port::new(self.port.wires);
         self.flash.reset_controller();
-        (self.usb, self.lights, self.sys_tick, self.watchdog, self.asks_for_reset) =
+        (self.usb, self.sercoms, self.lights, self.sys_tick, self.watchdog, self.asks_for_reset) =
             Default::default();
         self.private_bus = Ppb::new();
         self.drive_module();
+        if let Err(problem) = self.follow_clocks() {
+            self.fail(problem, 0);
+        }
+    }
+
+    pub fn set_supply(&mut self, volts: f32) {
+        self.supply.volts = volts;
         if let Err(problem) = self.follow_clocks() {
             self.fail(problem, 0);
         }
@@ -128,6 +148,64 @@ impl Chip {
 
     fn drive_module(&mut self) {
         self.module.set_pins(crate::time::duration(self.now), self.port.module_pins());
+        if self.module.has_backpack() {
+            let outputs = self.port.wires.i2c.map(|pin| self.port.output(pin?));
+            let before = std::mem::replace(&mut self.i2c_outputs, outputs);
+            if before[1] == Some(false) && outputs[1] != Some(false) {
+                self.module.i2c_clock();
+            }
+            if outputs.contains(&Some(true)) {
+                self.module.i2c_driven_high(crate::time::duration(self.now));
+            }
+        }
+    }
+
+    /// The levels of SDA and SCL. On a parallel module those pins have E's pull-down or its pull-ups.
+    fn i2c_levels(&self) -> [bool; 2] {
+        let (wires, backpack) = (&self.port.wires, self.module.i2c_lines());
+        [0, 1].map(|line| {
+            wires.i2c[line].is_some_and(|pin| {
+                let outside = match wires.enable.contains(&Some(pin)) {
+                    _ if self.module.has_backpack() => backpack[line],
+                    true => Some(false),
+                    false => self.module.pulls_pins_up().then_some(true),
+                };
+                self.port.output(pin).or(outside).unwrap_or(self.port.is_pulled_up(pin))
+            })
+        })
+    }
+
+    /// What a SERCOM sees of those. With other pins on its pads, or none, it sees both low.
+    fn sercom_lines(&self, number: usize) -> [bool; 2] {
+        let levels = self.i2c_levels();
+        [0, 1].map(|pad| {
+            self.port.wires.i2c[pad].is_some_and(|pin| {
+                let route =
+                    self.port.function(pin).map(|function| (pin.number - pad, function, number));
+                levels[pad] && route.is_some_and(|route| sercom::PADS.contains(&route))
+            })
+        })
+    }
+
+    /// Adds the key pins, SDA and SCL to a read of a group's IN register, which holds the data lines.
+    fn add_other_inputs(&self, group: usize, mut levels: u32) -> u32 {
+        let wires = &self.port.wires;
+        let is_data = |pin| wires.data.contains(&Some(pin)) && !self.module.has_backpack();
+        let keys = (0..).zip(wires.keys).filter_map(|(key, pin)| {
+            let pin = pin.filter(|&pin| !is_data(pin))?;
+            let is_open = self.module.key_pins() >> key & 1 == 0;
+            Some((pin, self.port.output(pin).unwrap_or(is_open && self.port.is_pulled_up(pin))))
+        });
+        let i2c = wires
+            .i2c
+            .into_iter()
+            .zip(self.i2c_levels())
+            .filter_map(|(pin, level)| Some((pin.filter(|&pin| !is_data(pin))?, level)));
+        for (pin, level) in keys.chain(i2c).filter(|(pin, _)| pin.group == group) {
+            levels = levels & !(1 << pin.number)
+                | u32::from(level && self.port.can_read(pin)) << pin.number;
+        }
+        levels
     }
 
     /// Takes up the speed and the wait states that the registers now give.
@@ -135,6 +213,13 @@ impl Chip {
         let hertz = self.clocks.cpu_hertz().ok_or(Problem::NoClock("the CPU"))?;
         if hertz > 24_000_000 && self.flash.wait_states() == 0 {
             return Err(Problem::NoWaitState);
+        }
+        if self.supply.resets_chip() {
+            self.asks_for_reset = Some(ResetCause::BrownOut);
+        } else if self.supply.volts < 2.7
+            && hertz > 14_000_000 * (self.flash.wait_states() as u32 + 1)
+        {
+            return Err(Problem::LowSupply);
         }
         self.ticks_per_cycle = crate::time::TICKS_PER_SECOND / u64::from(hertz);
         self.flash_wait = if self.corner == Corner::Slow { self.flash.wait_states() } else { 0 };

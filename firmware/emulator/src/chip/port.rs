@@ -46,6 +46,17 @@ impl Port {
         is_output.then_some(group.out >> pin.number & 1 == 1)
     }
 
+    pub fn is_pulled_up(&self, pin: Pin) -> bool {
+        let group = &self.groups[pin.group];
+        group.configs[pin.number] & PULLED != 0 && group.out >> pin.number & 1 == 1
+    }
+
+    /// Whether the pin's level reaches the I/O port's IN register.
+    pub fn can_read(&self, pin: Pin) -> bool {
+        let group = &self.groups[pin.group];
+        group.configs[pin.number] & INPUT_ENABLED != 0 && group.sampled >> pin.number & 1 == 1
+    }
+
     pub fn has_usb_pads(&self) -> bool {
         [24, 25]
             .into_iter()
@@ -102,16 +113,15 @@ impl Port {
     /// IN holds a whole group, so a read of it counts as a read of every data line there.
     fn input(&self, index: usize, by_io_port: bool, lines: u8) -> Outcome<u32> {
         let group = &self.groups[index];
-        self.data_lines().filter(|(_, pin)| pin.group == index).try_fold(
-            0,
-            |levels, (line, pin)| {
+        self.data_lines()
+            .filter(|&(_, pin)| pin.group == index && self.function(pin).is_none())
+            .try_fold(0, |levels, (line, pin)| {
                 let is_stale = by_io_port && group.sampled >> pin.number & 1 == 0;
                 match group.configs[pin.number] & INPUT_ENABLED == 0 || is_stale {
                     true => Err(Problem::InputDisabled(format!("{pin} (DB{line})"))),
                     false => Ok(levels | u32::from(lines >> line & 1) << pin.number),
                 }
-            },
-        )
+            })
     }
 
     pub fn write(&mut self, (offset, width): Access, by_io_port: bool, value: u32) -> Outcome {

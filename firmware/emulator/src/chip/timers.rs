@@ -67,6 +67,7 @@ impl Watchdog {
         let start = now.max(self.busy_until);
         let restarted = Some(after(start, self.period_clocks));
         match (access, value) {
+            ((0x00, 1), 0) => self.deadline = None,
             ((0x00, 1), 2) => self.deadline = restarted,
             ((0x01, 1), _) if self.deadline.is_none() => self.period_clocks = 8 << (value & 0xF),
             ((0x08, 1), FEED_KEY) => self.deadline = self.deadline.and(restarted),

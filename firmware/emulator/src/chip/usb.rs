@@ -11,6 +11,7 @@ const RECEIVED_SETUP: u32 = 1 << 4;
 /// These are for bank 0, which takes OUT packets. Bank 1, for IN packets, has the next bit up.
 const COMPLETE: u32 = 1 << 0;
 const STALLED: u32 = 1 << 5;
+const TOGGLE: u32 = 1 << 0;
 const STALL_REQUEST: u32 = 1 << 4;
 const BANK_READY: u32 = 1 << 6;
 const BYTE_COUNT: u32 = 0x3FFF;
@@ -20,6 +21,8 @@ const BYTE_COUNT: u32 = 0x3FFF;
 pub enum Answer {
     /// ACK, or a data packet.
     Data(Vec<u8>),
+    /// A data packet with the wrong toggle, which the host acknowledges and throws away.
+    Repeat,
     NotYet,
     Stall,
     Silence,
@@ -71,7 +74,8 @@ impl Usb {
         self.control_a & ENABLE != 0 && self.control_b & DETACH == 0
     }
 
-    /// Ends a bus reset, which leaves only endpoint 0 configured.
+    /// Ends a bus reset, which leaves only endpoint 0 configured. The datasheet does not list
+    /// EPSTATUS as cleared, so the toggles and full banks stay.
     pub fn end_reset(&mut self) {
         (self.address, self.flags) = (0, self.flags | END_OF_RESET);
         for (number, endpoint) in self.endpoints.iter_mut().enumerate() {
@@ -80,12 +84,14 @@ impl Usb {
         }
     }
 
+    /// Takes one token. `toggle` is the one that the host sends, or expects.
     pub fn transact(
         &mut self,
         ram: &mut [u8],
         address: u8,
         number: usize,
         token: Token<'_>,
+        toggle: bool,
     ) -> Outcome<Answer> {
         let own_address = if self.address & ADDRESS_ENABLED != 0 { self.address & 0x7F } else { 0 };
         let bank = u32::from(matches!(token, Token::In));
@@ -94,15 +100,21 @@ impl Usb {
             return Ok(Answer::Silence);
         }
         let is_full = endpoint.status & BANK_READY << bank != 0;
+        let is_in_step = (endpoint.status & TOGGLE << bank != 0) == toggle;
+        // Datasheet 32.6.2.6 to 32.6.2.8. A SETUP overwrites bank 0 even if that is full.
         match token {
             Token::Setup(_) if endpoint.flags & RECEIVED_SETUP != 0 => return Ok(Answer::Silence),
-            Token::Setup(_) => endpoint.status &= !(STALL_REQUEST | STALL_REQUEST << 1),
+            Token::Setup(_) => {
+                endpoint.status &= !(STALL_REQUEST | STALL_REQUEST << 1 | BANK_READY << 1);
+                endpoint.status |= TOGGLE | TOGGLE << 1;
+            }
             _ if endpoint.status & STALL_REQUEST << bank != 0 => {
                 endpoint.flags |= STALLED << bank;
                 return Ok(Answer::Stall);
             }
+            Token::Out(_) if !is_in_step => return Ok(Answer::Data(Vec::new())),
             _ if is_full != (bank == 1) => return Ok(Answer::NotYet),
-            _ => {}
+            _ => endpoint.status ^= TOGGLE << bank,
         }
         let descriptor = self.descriptors + number as u32 * 32 + bank * 16;
         let (buffer, size_word) = (word(ram, descriptor)?, word(ram, descriptor + 4)?);
@@ -120,7 +132,8 @@ impl Usb {
             if matches!(token, Token::Setup(_)) { RECEIVED_SETUP } else { COMPLETE << bank };
         let (Token::Setup(bytes) | Token::Out(bytes)) = token else {
             endpoint.status &= !(BANK_READY << 1);
-            return Ok(Answer::Data(memory(ram, buffer, length)?.to_vec()));
+            let packet = memory(ram, buffer, length)?.to_vec();
+            return Ok(if is_in_step { Answer::Data(packet) } else { Answer::Repeat });
         };
         endpoint.status |= BANK_READY;
         memory(ram, buffer, length)?.copy_from_slice(bytes);

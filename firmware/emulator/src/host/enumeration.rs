@@ -1,8 +1,8 @@
 //! The requests by which an operating system gets to know a device and opens its ports.
 
 use super::{
-    FRAME,
-    control::{Progress, Request, Transfer},
+    bus::Bus,
+    control::{Completion, Request, Transfer},
     descriptors::{self, SerialPort},
 };
 use crate::{
@@ -13,6 +13,8 @@ use crate::{
 };
 use std::collections::VecDeque;
 
+/// The strictest of the limits in USB 2.0, section 9.2.6.4.
+const LIMIT: Ticks = 50 * MILLISECOND;
 const ADDRESS: u8 = 7;
 const DEVICE: u16 = 0x0100;
 const CONFIGURATION: u16 = 0x0200;
@@ -30,6 +32,8 @@ pub enum System {
     Linux,
     /// Windows, which leaves DTR low.
     Windows,
+    /// None: a real one drives the bus through the emulator's [`Relay`](crate::Relay).
+    Outside,
 }
 
 /// What a device told the host about itself.
@@ -56,7 +60,8 @@ enum Step {
 enum Expect {
     Anything,
     Stall,
-    Addressed,
+    /// Whatever comes is kept for the emulator's user.
+    Reported,
     Device,
     ConfigurationStart,
     Configuration,
@@ -67,25 +72,23 @@ enum Expect {
 pub struct Enumeration {
     pub identity: Identity,
     pub is_ready: bool,
-    pub address: u8,
+    pub bus: Bus,
+    pub reported: Vec<Completion>,
     pub ports: [SerialPort; 2],
     system: System,
     steps: VecDeque<Step>,
-    current: Option<(Transfer, Expect)>,
+    current: Option<(Transfer, Expect, Ticks)>,
     resume_at: Ticks,
     string_indexes: [u8; 3],
 }
 
 fn get(descriptor: u16, length: usize, expect: Expect) -> Step {
     let index = if descriptor > STRING && descriptor < MICROSOFT_STRING { US_ENGLISH } else { 0 };
-    Step::Ask(
-        Request { kind: 0x80, code: 6, value: descriptor, index, data: vec![0; length] },
-        expect,
-    )
+    Step::Ask(Request::descriptor(descriptor, index, length), expect)
 }
 
 fn set(code: u8, value: u16, expect: Expect) -> Step {
-    Step::Ask(Request { kind: 0x00, code, value, index: 0, data: Vec::new() }, expect)
+    Step::Ask(Request::set(0x00, code, value, 0), expect)
 }
 
 impl Enumeration {
@@ -95,7 +98,7 @@ impl Enumeration {
         let reset = [Step::Wait(10 * MILLISECOND), Step::EndReset, Step::Wait(MILLISECOND)];
         let first_look = [get(DEVICE, 64, Expect::Anything)];
         let address = [
-            set(5, ADDRESS.into(), Expect::Addressed),
+            set(5, ADDRESS.into(), Expect::Anything),
             Step::Wait(2 * MILLISECOND),
             get(DEVICE, 18, Expect::Device),
         ];
@@ -104,7 +107,7 @@ impl Enumeration {
         let configuration = get(CONFIGURATION, 9, Expect::ConfigurationStart);
         let [manufacturer, product, serial] = [0, 1, 2].map(Step::AskString);
         let questions = match system {
-            System::Linux => vec![
+            System::Linux | System::Outside => vec![
                 qualifier.clone(),
                 qualifier,
                 configuration,
@@ -134,7 +137,8 @@ impl Enumeration {
         Self {
             identity: Identity::default(),
             is_ready: false,
-            address: 0,
+            bus: Bus::default(),
+            reported: Vec::new(),
             ports: Default::default(),
             system,
             steps: [&reset[..], &first_look, &reset, &address, &questions, &opening]
@@ -148,6 +152,14 @@ impl Enumeration {
 
     pub fn has_work(&self) -> bool {
         self.current.is_some() || !self.steps.is_empty()
+    }
+
+    pub fn is_due(&self, now: Ticks) -> bool {
+        self.has_work() && now >= self.resume_at
+    }
+
+    pub fn ask(&mut self, request: Request) {
+        self.steps.push_back(Step::Ask(request, Expect::Reported));
     }
 
     /// Sets a port to 8N1 at some speed, reads that back, and sets DTR.
@@ -169,30 +181,33 @@ impl Enumeration {
     }
 
     /// Returns how long the bus is busy.
-    pub fn take_turn(&mut self, chip: &mut Chip) -> Outcome<Ticks> {
+    pub fn take_turn(&mut self, chip: &mut Chip, gap: impl FnOnce() -> Ticks) -> Outcome<Ticks> {
         if chip.now < self.resume_at {
             return Ok(self.resume_at - chip.now);
         }
-        if let Some((transfer, expect)) = &mut self.current {
+        if let Some((transfer, expect, deadline)) = &mut self.current {
             let expect = *expect;
-            let (progress, time) = transfer.take_turn(chip, self.address)?;
-            match (progress, expect) {
-                (Progress::Pending, _) => return Ok(time),
-                (Progress::Stalled, Expect::Stall) => {}
-                (Progress::Stalled, _) => {
-                    return Err(Problem::Usb("a request that must work was stalled".into()));
+            let (completion, time) = transfer.take_turn(chip, &mut self.bus)?;
+            let broken = |what: &str| Err(Problem::Usb(format!("{} {what}", transfer.request)));
+            match (completion, expect) {
+                (None, _) if chip.now > *deadline => return broken("got no answer in 50 ms"),
+                (None, _) => return Ok(time),
+                (Some(Completion::Failed(what)), _) => return broken(what),
+                (Some(completion), Expect::Reported) => self.reported.push(completion),
+                (Some(Completion::Stalled), Expect::Stall) => {}
+                (Some(Completion::Stalled), _) => return broken("must work, but was stalled"),
+                (Some(Completion::Done(bytes)), _) => {
+                    self.learn(expect, &bytes).map_err(Problem::Usb)?
                 }
-                (Progress::Done(bytes), _) => self.learn(expect, &bytes).map_err(Problem::Usb)?,
             }
-            // The driver hears of the end at the next frame, and only then asks for more.
-            (self.current, self.resume_at) = (None, chip.now.next_multiple_of(FRAME));
+            (self.current, self.resume_at) = (None, chip.now + time + gap());
             return Ok(time);
         }
         match self.steps.pop_front() {
             Some(Step::Wait(time)) => self.resume_at = chip.now + time,
             Some(Step::EndReset) => chip.usb.end_reset(),
             Some(Step::Ask(request, expect)) => {
-                self.current = Some((Transfer::new(request, chip.now), expect))
+                self.current = Some((Transfer::new(request), expect, chip.now + LIMIT))
             }
             Some(Step::AskString(which)) => {
                 self.steps.push_front(get(
@@ -213,14 +228,13 @@ impl Enumeration {
 
     fn learn(&mut self, expect: Expect, bytes: &[u8]) -> Result<(), String> {
         match expect {
-            Expect::Anything => {}
+            Expect::Anything | Expect::Reported => {}
             Expect::Stall => {
                 return Err(
                     "a full-speed device must stall a request for a descriptor that it lacks"
                         .into(),
                 );
             }
-            Expect::Addressed => self.address = ADDRESS,
             Expect::Device => (self.identity.id, self.string_indexes) = descriptors::device(bytes)?,
             Expect::ConfigurationStart => {
                 self.steps.push_front(get(

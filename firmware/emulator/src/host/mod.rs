@@ -1,13 +1,18 @@
 //! A full-speed USB host with a CDC-ACM driver.
 //!
-//! Transfers start at the first frame after they are asked for, and are reported at the first frame
-//! after they end. That is slower than a modern host controller, so latencies here are pessimistic.
+//! Bulk transfers start at the first frame after they are asked for, and are reported at the first
+//! frame after they end. That is slower than a modern host controller, so latencies are pessimistic.
+//! Control transfers follow each other within microseconds, which is the hard case for a device.
 
+mod bus;
 mod control;
 mod descriptors;
 mod enumeration;
+mod relay;
 
+pub use control::{Completion, Request};
 pub use enumeration::{Identity, System};
+pub use relay::{Job, Relay};
 
 use crate::{
     Problem,
@@ -16,18 +21,14 @@ use crate::{
         usb::{Answer, Token},
     },
     failure::Outcome,
-    time::{MICROSECOND, MILLISECOND, Ticks},
+    time::{self, MICROSECOND, MILLISECOND, Ticks},
 };
 use enumeration::Enumeration;
 use lcdbridge_protocol::usb::Port;
-use std::collections::VecDeque;
+use std::{collections::VecDeque, ops::RangeInclusive, time::Duration};
 
 const PACKET: usize = 64;
 const FRAME: Ticks = MILLISECOND;
-/// Bytes of token, handshake, CRC and gaps round each packet: USB 2.0, table 5-9.
-const OVERHEAD: usize = 13;
-/// Ticks for one byte at 12 Mbit/s.
-const BYTE: Ticks = 32;
 
 /// The data endpoints of one serial port.
 #[derive(Default)]
@@ -45,24 +46,33 @@ pub struct Host {
     pub pipes: [Pipe; 2],
     /// When the bus is next free.
     pub next_turn: Ticks,
+    /// With [`System::Outside`], this stands in for the driver.
+    pub relay: Relay,
+    pub control_gap: RangeInclusive<Duration>,
+    random: fastrand::Rng,
     system: System,
-    device: Option<Enumeration>,
+    pub device: Option<Enumeration>,
     /// Enumerations so far, counting the one under way.
     appearances: u32,
     frame: Ticks,
     turn: usize,
+    is_controls_turn: bool,
 }
 
 impl Host {
-    pub fn new(system: System) -> Self {
+    pub fn new(system: System, control_gap: RangeInclusive<Duration>) -> Self {
         Self {
             pipes: Default::default(),
             next_turn: 0,
+            relay: Relay::default(),
+            control_gap,
+            random: fastrand::Rng::with_seed(0),
             system,
             device: None,
             appearances: 0,
             frame: 0,
             turn: 0,
+            is_controls_turn: false,
         }
     }
 
@@ -74,9 +84,14 @@ impl Host {
         self.identity().map(|_| self.appearances)
     }
 
+    /// Whether there is something for the emulator's user to take.
+    pub fn has_output(&self) -> bool {
+        self.pipes.iter().any(|pipe| !pipe.received.is_empty()) || self.relay.has_completed()
+    }
+
     /// Forgets the device and its transfers. If it is still attached, it is reset and enumerated.
     pub fn drop_device(&mut self) {
-        (self.device, self.pipes) = Default::default();
+        (self.device, self.pipes, self.relay) = Default::default();
     }
 
     pub fn set_line(&mut self, port: Port, baud: u32, dtr: bool) {
@@ -100,18 +115,25 @@ impl Host {
         if std::mem::replace(&mut self.frame, chip.now / FRAME) != self.frame {
             self.pipes.iter_mut().for_each(|pipe| pipe.received.append(&mut pipe.finished));
         }
+        let gaps = time::ticks(*self.control_gap.start())..=time::ticks(*self.control_gap.end());
+        let gap = || self.random.u64(gaps);
+        self.is_controls_turn ^= true;
         let busy = match (chip.is_on_usb(), &mut self.device) {
             (false, _) => {
                 self.drop_device();
                 100 * MICROSECOND
             }
+            (true, _) if self.system == System::Outside => self.relay.take_turn(chip, gap)?,
             (true, None) => {
                 (self.device, self.appearances) =
                     (Some(Enumeration::new(self.system)), self.appearances + 1);
                 0
             }
             (true, Some(_)) if chip.usb.is_suspended => FRAME,
-            (true, Some(device)) if device.has_work() => device.take_turn(chip)?,
+            (true, Some(device)) if !device.is_ready => device.take_turn(chip, gap)?,
+            (true, Some(device)) if self.is_controls_turn && device.is_due(chip.now) => {
+                device.take_turn(chip, gap)?
+            }
             (true, Some(_)) => self.move_data(chip)?,
         };
         self.next_turn = (chip.now + busy).min((self.frame + 1) * FRAME).max(chip.now + 1);
@@ -121,7 +143,7 @@ impl Host {
     /// Goes round the two ports' four endpoints.
     fn move_data(&mut self, chip: &mut Chip) -> Outcome<Ticks> {
         self.turn = (self.turn + 1) % 4;
-        let (Some(device), pipe) = (&self.device, &mut self.pipes[self.turn / 2]) else {
+        let (Some(device), pipe) = (&mut self.device, &mut self.pipes[self.turn / 2]) else {
             return Ok(0);
         };
         let port = device.ports[self.turn / 2];
@@ -132,7 +154,7 @@ impl Host {
             (1, _) if !pipe.is_ignored => (port.data_in, Token::In),
             _ => return Ok(MICROSECOND),
         };
-        let (answer, time) = transact(chip, device.address, endpoint, token)?;
+        let (answer, time) = device.bus.transact(chip, endpoint, token)?;
         match (answer, token) {
             (Answer::NotYet, _) => {}
             (Answer::Data(packet), Token::In) => {
@@ -150,20 +172,4 @@ impl Host {
         }
         Ok(time)
     }
-}
-
-/// One transaction, and the time that it holds the bus.
-fn transact(
-    chip: &mut Chip,
-    address: u8,
-    endpoint: usize,
-    token: Token<'_>,
-) -> Outcome<(Answer, Ticks)> {
-    let answer = chip.usb.transact(&mut chip.ram[..], address, endpoint, token)?;
-    let length = match (token, &answer) {
-        (Token::Setup(bytes) | Token::Out(bytes), _) => bytes.len(),
-        (Token::In, Answer::Data(bytes)) => bytes.len(),
-        (Token::In, _) => 0,
-    };
-    Ok((answer, (length + OVERHEAD) as Ticks * BYTE))
 }

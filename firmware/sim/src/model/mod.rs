@@ -1,26 +1,27 @@
 //! An HD44780 module, driven by pin levels and virtual time.
 
-mod cable;
-mod chip;
-mod panel;
+mod backpack;
+mod controller;
+mod expander;
 mod registers;
 mod rom;
 mod trace;
 mod violation;
 mod watch;
+mod wires;
 
 pub use rom::patterns as rom_patterns;
 pub use violation::{Rule, Violation};
 pub use watch::{Activity, Wrongness};
 
-use crate::{Fault, Glass, Spec};
-use cable::{Cable, Levels};
-use chip::{Chip, Effect, Inputs};
-use panel::Panel;
+use crate::{Fault, Glass, Spec, panel::Panel};
+use backpack::Backpack;
+use controller::{Controller, Effect, Inputs};
 use std::{io, time::Duration};
 use trace::Trace;
 use violation::Report;
 use watch::Watch;
+use wires::{Levels, Wires};
 
 /// What a driver does with its pins. In each byte, bit `n` is DB`n`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -59,16 +60,24 @@ pub enum Upset {
     Instruction(u8),
     /// The busy flag sticks, or comes free.
     StuckBusy(bool),
-    /// The whole module is pulled out, or plugged back.
+    /// The whole module, with any backpack, is pulled out or plugged back.
     Unplugged(bool),
+    /// After this many good bytes, a backpack fails to acknowledge one.
+    MissedAcknowledge(u8),
+    /// A backpack holds SDA low until it gets this many clocks, as after a transfer that was cut off.
+    StuckSda(u8),
+    /// The supply dips, and both backpack and module reset.
+    BackpackBrownOut,
+    /// Each clear holds the busy flag up for 30 ms, or no longer does.
+    ClearSticks(bool),
 }
 
-/// A module with its cable. Times given to it must not go backwards.
+/// A module with its wires. Times given to it must not go backwards.
 pub struct Module {
     spec: Spec,
     panel: Panel,
-    cable: Cable,
-    chips: Vec<Chip>,
+    wires: Wires,
+    chips: Vec<Controller>,
     pins: Pins,
     levels: Levels,
     inputs: Inputs,
@@ -82,19 +91,28 @@ pub struct Module {
     activity: Activity,
     watch: Option<Watch>,
     trace: Option<Trace>,
+    backpack: Option<Backpack>,
+    is_backpack_unplugged: bool,
+    /// What the board does with its parallel pins, when they reach no module.
+    idle_pins: Pins,
+    key_pins: u8,
 }
 
 impl Module {
     /// A module that gets its power at time zero.
     pub fn new(spec: &Spec) -> Self {
-        let panel = Panel::of_size(spec.size);
-        let powered = |_| Chip::powered(Duration::ZERO, spec.khz, spec.is_oled);
+        let panel = spec.panel;
+        let powered = |_| Controller::powered(Duration::ZERO, spec.khz, spec.is_oled);
         let mut chips: Vec<_> = (0..panel.chips()).map(powered).collect();
         chips[0].busy_is_stuck = spec.faults.contains(&Fault::StuckBusy);
-        Self {
+        let mut module = Self {
+            backpack: None,
+            is_backpack_unplugged: false,
+            idle_pins: Pins::default(),
+            key_pins: 0,
             spec: spec.clone(),
             panel,
-            cable: Cable::new(spec),
+            wires: Wires::new(spec),
             chips,
             pins: Pins::default(),
             levels: Levels::default(),
@@ -107,7 +125,9 @@ impl Module {
             activity: Activity::default(),
             watch: None,
             trace: None,
-        }
+        };
+        module.power_backpack(Duration::ZERO);
+        module
     }
 
     /// What the module was made from.
@@ -117,12 +137,29 @@ impl Module {
 
     /// Sets the driver's pins. Changes made at one time count as zero nanoseconds apart.
     pub fn set_pins(&mut self, now: Duration, pins: Pins) {
+        if self.has_backpack() { self.idle_pins = pins } else { self.apply_pins(now, pins) }
+    }
+
+    /// Closes the contacts on the key pins, K1 in bit 0; or on the plate, those of its port A.
+    pub fn set_contacts(&mut self, closed: u8) {
+        match self.backpack.as_mut().filter(|_| self.spec.has_plate_keys()) {
+            Some(plate) => plate.keys = closed.into(),
+            None => self.key_pins = closed,
+        }
+    }
+
+    /// The key pins whose contacts are closed.
+    pub fn key_pins(&self) -> u8 {
+        self.key_pins
+    }
+
+    fn apply_pins(&mut self, now: Duration, pins: Pins) {
         let before = std::mem::replace(&mut self.pins, pins);
         let rises = |module: &Self, chip| {
-            module.cable.enable(&pins, chip) && !module.cable.enable(&before, chip)
+            module.wires.enable(&pins, chip) && !module.wires.enable(&before, chip)
         };
         for chip in 0..self.chips.len() {
-            if self.enabled[chip] && !self.cable.enable(&pins, chip) {
+            if self.enabled[chip] && !self.wires.enable(&pins, chip) {
                 self.fall(now, chip);
             }
         }
@@ -137,6 +174,16 @@ impl Module {
 
     /// The levels of the data lines at the driver's pins.
     pub fn sample(&mut self, now: Duration) -> u8 {
+        let Pins { driven, data, pulled_up, .. } = self.idle_pins;
+        if self.has_backpack() { driven & data | pulled_up } else { self.sample_lines(now) }
+    }
+
+    /// Whether the module's pull-ups reach the driver's RS, R/W and data pins.
+    pub fn pulls_pins_up(&self) -> bool {
+        !self.has_backpack() && self.wires.connected() != 0
+    }
+
+    fn sample_lines(&mut self, now: Duration) -> u8 {
         for (index, chip) in self.chips.iter().enumerate() {
             if self.enabled[index] && self.inputs.rw {
                 chip.check_sample(&mut Report { list: &mut self.violations, at: now, chip: index });
@@ -155,12 +202,18 @@ impl Module {
             let registers = &self.chips[segment.chip].registers;
             let mut cell =
                 registers.cell(segment.line, segment.digit, self.panel.has_two_lines(), rom);
-            if self.cable.unplugged || registers.has_tall_font() != tall {
+            if self.wires.unplugged || registers.has_tall_font() != tall {
                 cell = crate::Cell { code: cell.code, ..Default::default() };
             }
             crate::Cell { height: if tall { 11 } else { 8 }, ..cell }
         };
-        Glass { columns, cells: (0..rows * columns).map(cell).collect() }
+        Glass {
+            columns,
+            tint: self
+                .backpack_lights()
+                .filter(|_| self.spec.via == lcdbridge_protocol::Via::RgbPlate),
+            cells: (0..rows * columns).map(cell).collect(),
+        }
     }
 
     /// The rules broken so far, up to the first thousand.
@@ -202,7 +255,7 @@ impl Module {
     /// Makes something go wrong with controller `chip`, counted from 0.
     pub fn upset(&mut self, now: Duration, chip: usize, upset: Upset) {
         let index = chip % self.chips.len();
-        let powered = || Chip::powered(now, self.spec.khz, self.spec.is_oled);
+        let powered = || Controller::powered(now, self.spec.khz, self.spec.is_oled);
         let chip = &mut self.chips[index];
         match upset {
             Upset::DoubledPulse(_) | Upset::MissedPulse(_) => {
@@ -223,11 +276,27 @@ impl Module {
             }
             Upset::Instruction(code) => drop(chip.registers.execute(code)),
             Upset::StuckBusy(stuck) => chip.busy_is_stuck = stuck,
+            Upset::ClearSticks(sticks) => chip.clear_sticks = sticks,
             Upset::Unplugged(unplugged) => {
-                self.cable.unplugged = unplugged;
+                self.wires.unplugged = unplugged;
                 self.enabled = [false; 2];
                 self.chips.fill_with(powered);
+                self.is_backpack_unplugged = unplugged;
+                self.power_backpack(now);
                 self.follow_data(now);
+            }
+            Upset::BackpackBrownOut => {
+                self.chips.fill_with(powered);
+                self.power_backpack(now);
+            }
+            Upset::MissedAcknowledge(bytes) => {
+                return self
+                    .backpack
+                    .iter_mut()
+                    .for_each(|each| each.bytes_until_nack = Some(bytes));
+            }
+            Upset::StuckSda(clocks) => {
+                self.backpack.iter_mut().for_each(|each| each.stuck_clocks = clocks)
             }
         }
         self.last_upset = Some(now);
@@ -253,6 +322,8 @@ impl Module {
     fn fall(&mut self, now: Duration, index: usize) {
         self.enabled[index] = false;
         let chip = &mut self.chips[index];
+        let pulse = chip.rose.map(|rose| now - rose);
+        self.activity.shortest_pulse = pulse.into_iter().chain(self.activity.shortest_pulse).min();
         let effect = chip
             .fall(self.inputs, &mut Report { list: &mut self.violations, at: now, chip: index });
         if index == 0 && self.spec.faults.contains(&Fault::BadRam) {
@@ -278,7 +349,7 @@ impl Module {
     }
 
     fn follow_control(&mut self, now: Duration) {
-        let control = self.cable.control(&self.pins);
+        let control = self.wires.control(&self.pins);
         if control != (self.inputs.rs, self.inputs.rw) {
             (self.inputs.rs, self.inputs.rw) = control;
             self.inputs.control_changed = Some(now);
@@ -291,7 +362,7 @@ impl Module {
 
     fn follow_data(&mut self, now: Duration) {
         let (mut driven, mut module_low, mut fighter) =
-            (self.pins.driven & self.cable.connected(), 0, None);
+            (self.pins.driven & self.wires.connected(), 0, None);
         for (index, chip) in self.chips.iter().enumerate() {
             if self.enabled[index] && self.inputs.rw {
                 let (lines, levels) = chip.output();
@@ -304,7 +375,7 @@ impl Module {
         }
         self.contending = fighter.is_some();
 
-        self.levels = self.cable.resolve(&self.pins, module_low, self.levels);
+        self.levels = self.wires.resolve(&self.pins, module_low, self.levels);
         let changed =
             self.levels.at_module ^ std::mem::replace(&mut self.inputs.data, self.levels.at_module);
         if changed & 0xF0 != 0 {

@@ -31,6 +31,10 @@ pub enum Rule {
     StartUpGap,
     /// Data goes only to addresses that exist.
     NoSuchAddress,
+    /// SCL is no faster than the expander is rated for.
+    I2cClock,
+    /// SDA and SCL are never driven high.
+    I2cDrivenHigh,
 }
 
 /// One breach of a [`Rule`].
@@ -60,6 +64,8 @@ impl fmt::Display for Violation {
             Rule::Busy => "access while busy",
             Rule::Contention => "two outputs drive the data lines",
             Rule::PowerOnWait => "wait after power-on",
+            Rule::I2cClock => "SCL period",
+            Rule::I2cDrivenHigh => "SDA or SCL is driven high",
             Rule::StartUpGap => "gap between the first function sets",
             Rule::NoSuchAddress => "data access at an address that does not exist",
         };

@@ -13,6 +13,8 @@ pub struct Activity {
     pub last_end: Option<Duration>,
     /// Instructions and data writes that were carried out.
     pub writes: u64,
+    /// The shortest time for which E was high.
+    pub shortest_pulse: Option<Duration>,
 }
 
 /// How the glass has differed from the one being watched for.

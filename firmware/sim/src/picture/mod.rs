@@ -10,7 +10,7 @@ use crate::Glass;
 
 type Colour = [f32; 3];
 
-/// A yellow-green STN module.
+/// A yellow-green STN module, or one with a colour backlight.
 struct Palette {
     backlit: Colour,
     clear_dot: Colour,
@@ -19,9 +19,11 @@ struct Palette {
 
 impl Palette {
     /// Unlit glass still reflects, so text stays readable at zero.
-    fn at(backlight: f32) -> Self {
-        let backlit =
-            mix([112.0, 128.0, 92.0], [168.0, 208.0, 48.0], backlight.clamp(0.0, 1.0).sqrt());
+    fn of_glass(glass: &Glass, backlight: f32) -> Self {
+        let lit = glass.tint.map_or([168.0, 208.0, 48.0], |lights| {
+            lights.map(|is_on| if is_on { 236.0 } else { 96.0 })
+        });
+        let backlit = mix([112.0, 128.0, 92.0], lit, backlight.clamp(0.0, 1.0).sqrt());
         let dark_dot = [18.0, 36.0, 22.0];
         Self { backlit, clear_dot: mix(backlit, dark_dot, 0.1), dark_dot }
     }

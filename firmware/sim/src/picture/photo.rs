@@ -13,7 +13,7 @@ const EDGE: usize = BEZEL + BOARD;
 /// Writes a picture of the module. A blinking cursor is caught while its block is on.
 pub fn write_png(glass: &Glass, backlight: f32, out: impl io::Write) -> io::Result<()> {
     let grid = DotGrid::new(glass, true, 4);
-    let palette = Palette::at(backlight);
+    let palette = Palette::of_glass(glass, backlight);
     let (width, height) = (grid.width * PITCH + 2 * EDGE, grid.height * PITCH + 2 * EDGE);
     let mut pixels = Vec::with_capacity(width * height * 3);
     for y in 0..height {

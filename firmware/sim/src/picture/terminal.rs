@@ -21,8 +21,9 @@ impl View {
     /// Draws the glass if it has changed: over the last picture in a terminal, or else below it.
     pub fn draw(&mut self, glass: &Glass, backlight: f32, blink_on: bool) -> io::Result<()> {
         let mut out = io::stdout().lock();
-        let is_terminal =
-            out.is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb");
+        let is_terminal = out.is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
+            // The classic Windows console prints escape sequences until it is told otherwise.
+            && anstyle_query::windows::enable_ansi_colors().unwrap_or(true);
         let has_colour =
             is_terminal && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
         let room = terminal_size::terminal_size_of(&out).filter(|_| has_colour);
@@ -48,7 +49,7 @@ impl View {
         room: Option<(usize, usize)>,
     ) -> String {
         let grid = DotGrid::new(glass, blink_on, 2);
-        let palette = Palette::at(backlight);
+        let palette = Palette::of_glass(glass, backlight);
         let fits = |across: usize, down: usize| {
             room.is_some_and(|(width, height)| {
                 grid.width.div_ceil(across) <= width && grid.height.div_ceil(down) < height

@@ -1,17 +1,18 @@
 //! The arguments of `config`.
 
-use super::{Switch, values};
+use super::values::{self, OrAuto};
 use clap::{Args, ValueEnum};
 use lcdbridge::{
-    BusWidth, Font, Geometry, Level, LineMode, Name, ReadWriteLine, Rom, Run, StartupScreen, Timing,
+    BusWidth, Color, Font, Geometry, I2cAddress, KeyInput, Level, LineMode, Mapping, Name,
+    Polarity, ReadWriteLine, Rom, Run, StartupScreen, TextPort, Timing, Via,
 };
 
 #[derive(Args)]
 pub struct Config {
     /// Without this, changes last until the bridge restarts
     pub action: Option<ConfigAction>,
-    /// A size such as 16x2, or a part number; see `lcdbridge modules`
-    #[arg(long, visible_alias = "module", alias = "geometry")]
+    /// A size such as 16x2 or 1602A, or a part number; see `lcdbridge modules`
+    #[arg(long, visible_alias = "module", alias = "geometry", value_parser = values::size)]
     pub size: Option<Geometry>,
     /// One run of a custom address map, such as 1,0,40,2,0x40; repeat it for each
     #[arg(long, value_name = "ROW,COL,LENGTH,CONTROLLER,ADDRESS", value_parser = values::run)]
@@ -49,6 +50,33 @@ pub struct Config {
     /// A name that --device accepts; an empty one removes it
     #[arg(long)]
     pub name: Option<Name>,
+    /// What the text port takes: codes, or unicode for UTF-8 and Latin-1
+    #[arg(long, value_name = "MODE", value_parser = values::one_of(values::TEXT_PORTS))]
+    pub text_port: Option<TextPort>,
+    /// Put the backlight out after this long with no new text, notice or key: 5m, or off
+    #[arg(long, alias = "backlight-timeout", value_name = "TIME", value_parser = values::time_out)]
+    pub light_timeout: Option<u32>,
+    /// The way to the module: auto, pins, pcf8574, mcp23008 or rgb-plate
+    #[arg(long, value_parser = values::one_of(values::VIAS))]
+    pub via: Option<Via>,
+    /// A backpack's I²C address, such as 0x27, or auto
+    #[arg(long, value_parser = values::i2c_address)]
+    pub address: Option<OrAuto<I2cAddress>>,
+    /// A PCF8574's pin mapping: auto, common, mjkdz, lcdxio, or dual for a 40x4
+    #[arg(long, value_parser = values::one_of(values::MAPPINGS))]
+    pub mapping: Option<OrAuto<Mapping>>,
+    /// The level at which a backpack's light is on: auto, high or low
+    #[arg(long, value_parser = values::one_of(values::POLARITIES))]
+    pub polarity: Option<OrAuto<Polarity>>,
+    /// The I²C clock: 100 to 400, or auto for the expander's rated one
+    #[arg(long, value_name = "KHZ", value_parser = values::i2c_khz)]
+    pub i2c_khz: Option<OrAuto<u16>>,
+    /// What is on the key pins: off, buttons, encoder or half-step-encoder
+    #[arg(long, value_parser = values::one_of(values::KEY_INPUTS))]
+    pub keys: Option<KeyInput>,
+    /// The RGB plate's colour, such as red or #FF00FF
+    #[arg(long, alias = "colour")]
+    pub color: Option<Color>,
     /// With save, the screen at power-on: current, blank or keep [default: keep]
     #[arg(long, value_name = "SCREEN", value_parser = values::startup)]
     pub startup: Option<StartupScreen>,
@@ -69,4 +97,10 @@ impl Config {
             "a start-up screen lives in flash; use `lcdbridge config save --startup ...`",
         )
     }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Switch {
+    On,
+    Off,
 }

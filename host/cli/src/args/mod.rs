@@ -2,25 +2,27 @@
 
 mod config;
 mod drawing;
+mod parsing;
+mod starting;
 pub mod values;
 
-pub use config::{Config, ConfigAction};
-pub use drawing::{Bar, Big, Decoding, Field, GlyphArgs, Marquee, Text, Write};
+pub use config::{Config, ConfigAction, Switch};
+pub use drawing::{Bar, Big, Field, Follow, GlyphArgs, Marquee, Notify, Sharing, Text, Write};
+pub use parsing::parse;
+pub use starting::{Flash, Setup, WiringArgs};
 
-use clap::{
-    Args, CommandFactory, Parser, Subcommand, ValueEnum,
-    error::{ContextKind, ErrorKind},
-};
-use lcdbridge::{Controller, Level, sim::Spec};
+use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum, error::ErrorKind};
+use lcdbridge::{Color, Controller, Level, sim::Spec};
 use std::{path::PathBuf, time::Duration};
-use values::Place;
+use values::CellArg;
 
 const EXAMPLES: &str = "\
 Examples:
   lcdbridge --sim write Hello world     Try it without a board
-  lcdbridge config save --size 16x2     Tell a new bridge what is wired to it
+  lcdbridge setup                       Go from a blank board to a working display
   lcdbridge monitor                     Show this computer's status
-  journalctl -f | lcdbridge follow      Show the newest lines of a log";
+  journalctl -f -o cat | lcdbridge follow --wrap
+                                        Show the newest messages of a log";
 
 /// Show text, graphs and system status on a USB character LCD
 #[derive(Parser)]
@@ -41,10 +43,10 @@ pub struct Global {
     /// Use a simulated bridge, and draw its glass
     ///
     /// SPEC is a size or part number, then options: 16x2, DMC-40457, or
-    /// 40x4,bus=8,rom=a02,khz=190,rw=grounded. Other options are font=5x10, chip=ws0010 and
-    /// fault=db5-low. The default is 20x4,bus=4,rom=a00,khz=270,rw=wired.
+    /// 40x4,bus=8,rom=a02,khz=190,rw=grounded. Other options are via=pcf8574, keys=buttons,
+    /// font=5x10, chip=ws0010 and fault=db5-low. The default is 20x4,bus=4,rom=a00,khz=270,rw=wired.
     #[arg(long, global = true, value_name = "SPEC", num_args = 0..=1, require_equals = true)]
-    #[arg(default_missing_value = "20x4")]
+    #[arg(default_missing_value = "20x4", value_parser = values::spec)]
     pub sim: Option<Spec>,
     /// Print the result as one JSON object
     #[arg(long, global = true)]
@@ -55,17 +57,39 @@ pub struct Global {
     /// Save the simulated bus for PulseView or GTKWave
     #[arg(long, global = true, value_name = "FILE.vcd")]
     pub trace: Option<PathBuf>,
+    /// Show discovery, requests, resends and waits for the port
+    #[arg(long, global = true)]
+    pub verbose: bool,
+    #[arg(skip)]
+    pub images: Option<PathBuf>,
 }
 
 #[derive(Subcommand)]
 pub enum Command {
     /// Replace the screen with text, or write at one place
     Write(Write),
+    /// Show a message over the screen for a while, and return at once
+    Notify(Notify),
+    /// Lead from a blank board to a saved, working display
+    Setup(Setup),
+    /// Put the firmware on a board, or update it; the settings stay
+    Flash(Flash),
+    /// Print what to connect where, or draw it
+    Wiring(WiringArgs),
+    /// Print key presses until stopped; with --json, one object to a line
+    Keys {
+        /// Stop after this many
+        #[arg(long)]
+        count: Option<usize>,
+        /// Wait for a bridge that is not yet plugged in
+        #[arg(long)]
+        wait: bool,
+    },
     /// Blank the screen
     Clear,
     /// Print what the module's own RAM holds
     Read,
-    /// Show this computer's name, address, load and uptime until stopped
+    /// Show this computer's status, or a dashboard of your own, until stopped
     Monitor(Monitor),
     /// Show the time in big digits until stopped
     Clock {
@@ -75,9 +99,11 @@ pub enum Command {
         /// Draw once, and leave it on the glass
         #[arg(long)]
         once: bool,
+        #[command(flatten)]
+        sharing: Sharing,
     },
     /// Show the newest lines of standard input as they come
-    Follow(Decoding),
+    Follow(Follow),
     /// Scroll rows that are too long, until stopped
     Marquee(Marquee),
     /// Draw bars, to the dot
@@ -92,7 +118,7 @@ pub enum Command {
         style: Option<Look>,
         /// Its cell, from 0
         #[arg(long, value_name = "ROW,COL", allow_hyphen_values = true)]
-        at: Option<Place>,
+        at: Option<CellArg>,
     },
     /// Move the whole display over the module's memory
     Shift {
@@ -115,6 +141,9 @@ pub enum Command {
         /// 0 to 100, on or off
         #[arg(value_parser = values::level, allow_negative_numbers = true)]
         percent: Option<Level>,
+        /// Its colour, on the RGB plate: white, red, green, blue, yellow, cyan, magenta or #RRGGBB
+        #[arg(long, alias = "colour")]
+        color: Option<Color>,
     },
     /// Set the contrast, if the DAC drives it, or print it
     Contrast {
@@ -149,6 +178,7 @@ pub enum Command {
     /// Run a virtual bridge on pseudo-terminals, and draw its glass live
     Sim {
         /// The module, as for --sim
+        #[arg(value_parser = values::spec)]
         spec: Option<Spec>,
         /// Where to link the command port; give this path to --device
         #[arg(long, value_name = "PATH")]
@@ -169,10 +199,20 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct Monitor {
+    /// A dashboard file, which is read again whenever it is saved [default: the built-in one]
+    pub file: Option<PathBuf>,
+    /// Write a commented starting file for this module to FILE, and stop
+    #[arg(long, requires = "file", conflicts_with = "once")]
+    pub init: bool,
+    /// List the built-in figures with their present values, and stop
+    #[arg(long, conflicts_with_all = ["file", "once"])]
+    pub figures: bool,
+    #[command(flatten)]
+    pub sharing: Sharing,
     /// Seconds between readings
     #[arg(long, value_name = "SECONDS", default_value = "1", value_parser = values::seconds)]
     pub interval: Duration,
-    /// Seconds for each page, on a panel too small for everything
+    /// Seconds for each page that has no time of its own
     #[arg(long, value_name = "SECONDS", default_value = "5", value_parser = values::seconds)]
     pub page_time: Duration,
     /// Stay on this page, from 1
@@ -227,25 +267,16 @@ pub enum Direction {
     Home,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum Switch {
-    On,
-    Off,
-}
-
-/// Explains `--sim 16x2`, in which the size is taken for a command.
-pub fn with_hint(error: clap::Error) -> clap::Error {
-    let word = error.get(ContextKind::InvalidSubcommand).map(ToString::to_string);
-    match word.filter(|word| !word.is_empty() && word.parse::<Spec>().is_ok()) {
-        Some(spec) if error.kind() == ErrorKind::InvalidSubcommand => Cli::command()
-            .error(error.kind(), format!("'{spec}' is no command; write --sim={spec}")),
-        _ => error,
-    }
-}
-
 impl Global {
+    /// The bridge that the option or the environment names.
+    pub fn device(&self) -> Option<String> {
+        self.device
+            .clone()
+            .or_else(|| std::env::var("LCDBRIDGE_DEVICE").ok().filter(|name| !name.is_empty()))
+    }
+
     /// Rules between options that may stand on either side of the command.
-    pub fn check(&self, command: &Command) -> Result<(), clap::Error> {
+    fn check(&self, command: &Command) -> Result<(), clap::Error> {
         let serves = matches!(command, Command::Sim { .. });
         let simulates = serves || self.sim.is_some();
         let mistake = match command {
@@ -255,6 +286,7 @@ impl Global {
             _ if !simulates && (self.png.is_some() || self.trace.is_some()) => {
                 "--png and --trace show the simulator; add --sim"
             }
+            Command::Flash(_) if simulates => "the simulator has no bootloader; leave out --sim",
             Command::Config(config) => match config.mistake() {
                 Some(mistake) => mistake,
                 None => return Ok(()),

@@ -1,10 +1,12 @@
 //! Values on the command line, and the names by which they are printed again.
 
-use anyhow::{Result, bail};
+use crate::output::note;
+use anyhow::{Result, bail, ensure};
 use encoding_rs::Encoding;
 use lcdbridge::{
-    Address, Align, BusWidth, Controller, Figure, Figures, Font, Level, LineMode, Position,
-    ReadWriteLine, Rom, Run, Screen, StartupScreen, Timing,
+    Address, Align, Area, BusWidth, Controller, Figure, Figures, Font, Geometry, I2cAddress,
+    KeyInput, Language, Level, LineMode, Mapping, Options, Polarity, Position, ReadWriteLine, Rom,
+    Run, Screen, StartupScreen, TextPort, Timing, Via, sim::Spec,
 };
 use std::{str::FromStr, time::Duration};
 
@@ -20,9 +22,9 @@ const PROFILES: Names<Timing> =
 
 /// A cell as typed. Only the bridge knows the valid range, so any number is taken here.
 #[derive(Clone, Copy, Default)]
-pub struct Place(i64, i64);
+pub struct CellArg(i64, i64);
 
-impl FromStr for Place {
+impl FromStr for CellArg {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
@@ -33,7 +35,7 @@ impl FromStr for Place {
     }
 }
 
-impl Place {
+impl CellArg {
     pub fn on(self, screen: &Screen) -> Result<Position> {
         let Self(row, column) = self;
         let (rows, columns) = (screen.rows(), screen.columns());
@@ -115,7 +117,7 @@ pub fn byte(text: &str) -> Result<u8, &'static str> {
 
 /// A percentage, as a fraction.
 pub fn percent(text: &str) -> Result<f32, &'static str> {
-    let number = text.trim().trim_end_matches('%').parse::<f32>().ok();
+    let number = text.trim().trim_end_matches('%').trim_end().replace(',', ".").parse::<f32>().ok();
     number
         .filter(|number| (0.0..=100.0).contains(number))
         .map(|number| number / 100.0)
@@ -131,7 +133,8 @@ pub fn level(text: &str) -> Result<Level, &'static str> {
 }
 
 pub fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let seconds = text.parse().ok().filter(|seconds| (0.2..=3600.0).contains(seconds));
+    let seconds =
+        text.replace(',', ".").parse().ok().filter(|seconds| (0.2..=3600.0).contains(seconds));
     seconds.map(Duration::from_secs_f64).ok_or("the range is 0.2 to 3600")
 }
 
@@ -198,4 +201,170 @@ pub fn timing(text: &str) -> Result<Timing, String> {
 pub fn timing_name(timing: Timing) -> String {
     let Timing::Custom(mut figures) = timing else { return name_of(PROFILES, timing).into() };
     fields(&mut figures).map(|(figure, value)| format!("{figure}={value}")).join(",")
+}
+
+pub const TEXT_PORTS: Names<TextPort> =
+    &[("codes", TextPort::Codes), ("unicode", TextPort::Unicode)];
+pub const VIAS: Names<Via> = &[
+    ("auto", Via::Auto),
+    ("pins", Via::Pins),
+    ("pcf8574", Via::Pcf8574),
+    ("mcp23008", Via::Mcp23008),
+    ("rgb-plate", Via::RgbPlate),
+];
+pub const MAPPINGS: Names<Option<Mapping>> = &[
+    ("auto", None),
+    ("common", Some(Mapping::Common)),
+    ("mjkdz", Some(Mapping::Mjkdz)),
+    ("lcdxio", Some(Mapping::Lcdxio)),
+    ("dual", Some(Mapping::Dual)),
+];
+pub const POLARITIES: Names<Option<Polarity>> =
+    &[("auto", None), ("high", Some(Polarity::High)), ("low", Some(Polarity::Low))];
+pub const KEY_INPUTS: Names<KeyInput> = &[
+    ("off", KeyInput::Off),
+    ("buttons", KeyInput::Buttons),
+    ("encoder", KeyInput::Encoder),
+    ("half-step-encoder", KeyInput::HalfStepEncoder),
+];
+pub const LANGUAGES: Names<Language> = &[("ja", Language::Japanese), ("zh", Language::Chinese)];
+
+/// A parser for the names in a list.
+pub fn one_of<T: Copy>(names: Names<T>) -> impl Fn(&str) -> Result<T, String> + Clone {
+    move |text| choose(names, text)
+}
+
+/// A setting's value, or `None` for `auto`. clap would take a bare `Option` for a missing argument.
+pub type OrAuto<T> = Option<T>;
+
+pub fn i2c_address(text: &str) -> Result<OrAuto<I2cAddress>, &'static str> {
+    if text == "auto" {
+        return Ok(None);
+    }
+    // Addresses are always given in hex, with or without the prefix.
+    let address = u8::from_str_radix(text.to_ascii_lowercase().trim_start_matches("0x"), 16).ok();
+    let address = address.filter(|address| I2cAddress::RANGE.contains(address));
+    address
+        .map(|address| Some(I2cAddress(address)))
+        .ok_or("use auto, or a 7-bit address in hex from 0x08 to 0x77, such as 0x27")
+}
+
+pub fn i2c_khz(text: &str) -> Result<OrAuto<u16>, &'static str> {
+    if text == "auto" {
+        return Ok(None);
+    }
+    text.parse()
+        .ok()
+        .filter(|khz| Options::I2C_KHZ.contains(khz))
+        .map(Some)
+        .ok_or("use auto, or 100 to 400")
+}
+
+/// A time with its unit, from 0.05 s to 30 days. A bare number is seconds.
+pub fn duration(text: &str) -> Result<Duration, &'static str> {
+    let (number, unit) =
+        text.trim().split_at(text.trim().find(char::is_alphabetic).unwrap_or(text.trim().len()));
+    let units = [
+        ("ms", 0.001),
+        ("", 1.0),
+        ("s", 1.0),
+        ("sec", 1.0),
+        ("m", 60.0),
+        ("min", 60.0),
+        ("h", 3600.0),
+        ("d", 86_400.0),
+    ];
+    let seconds = number
+        .trim()
+        .replace(',', ".")
+        .parse::<f64>()
+        .ok()
+        .zip(choose(&units, unit).ok())
+        .map(|(number, unit)| number * unit);
+    let seconds = seconds.filter(|seconds| (0.05..=30.0 * 86_400.0).contains(seconds));
+    seconds
+        .map(Duration::from_secs_f64)
+        .ok_or("write a time from 50ms to 30d, such as 500ms, 5s, 2m or 1h")
+}
+
+/// The text that [`duration`] reads back.
+pub fn duration_name(seconds: u32) -> String {
+    let unit =
+        [(3600, "h"), (60, "m")].into_iter().find(|(length, _)| seconds.is_multiple_of(*length));
+    unit.map_or(format!("{seconds}s"), |(length, unit)| format!("{}{unit}", seconds / length))
+}
+
+/// Whole seconds, or 0 for `off`.
+pub fn time_out(text: &str) -> Result<u32, &'static str> {
+    if matches!(text, "off" | "never" | "0") {
+        return Ok(0);
+    }
+    duration(text).map(|time| time.as_secs_f64().ceil() as u32)
+}
+
+/// Says which size a name was taken for, unless that is the name.
+fn confirm_size(name: &str, geometry: &Geometry) {
+    let size = geometry.to_string();
+    if !size.eq_ignore_ascii_case(name.trim()) {
+        let other = if size == "16x1-split" { "; the other kind is 16x1-linear" } else { "" };
+        note(format_args!("{} is taken as {size}{other}", crate::output::quoted(name)));
+    }
+}
+
+pub fn size(text: &str) -> Result<Geometry, lcdbridge::UnknownModule> {
+    text.parse().inspect(|geometry| confirm_size(text, geometry))
+}
+
+pub fn spec(text: &str) -> Result<Spec, lcdbridge_sim::SpecError> {
+    let spec = text.parse()?;
+    // The first item may be an option instead.
+    text.split(',')
+        .take(1)
+        .filter(|first| !first.contains('='))
+        .for_each(|first| drop(size(first)));
+    Ok(spec)
+}
+
+/// Marks an argument as text, though it starts with a hyphen. No real argument can hold it.
+pub const TEXT_MARK: char = '\0';
+
+pub fn text(argument: &str) -> Result<String, std::convert::Infallible> {
+    Ok(argument.trim_start_matches(TEXT_MARK).into())
+}
+
+/// An area as typed: its first and last row, and perhaps its first and last column.
+#[derive(Clone, Copy)]
+pub struct AreaArg((u8, u8), Option<(u8, u8)>);
+
+impl FromStr for AreaArg {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let range = |text: &str| {
+            let (first, last) = text.split_once('-').unwrap_or((text, text));
+            let ends = first
+                .trim()
+                .parse()
+                .ok()
+                .zip(last.trim().parse().ok())
+                .filter(|(first, last)| first <= last);
+            ends.ok_or("write rows and perhaps columns, from 0 and with both ends included: 3, 0-1 or 2,8-15")
+        };
+        match text.split_once(',') {
+            Some((rows, columns)) => Ok(Self(range(rows)?, Some(range(columns)?))),
+            None => Ok(Self(range(text)?, None)),
+        }
+    }
+}
+
+impl AreaArg {
+    pub fn on(self, screen: &Screen) -> Result<Area> {
+        let (last_row, last_column) = (screen.rows() - 1, screen.columns() - 1);
+        let ((top, bottom), (left, right)) = (self.0, self.1.unwrap_or((0, last_column)));
+        ensure!(
+            bottom <= last_row && right <= last_column,
+            "the area is off the screen; rows are 0 to {last_row} and columns 0 to {last_column}"
+        );
+        Ok(Area::new(top..=bottom, left..=right))
+    }
 }

@@ -1,6 +1,6 @@
 //! `clock`.
 
-use crate::{live::Live, output::Output, target::Target};
+use crate::{args::Sharing, live::Live, output::Output, target::Target};
 use anyhow::Result;
 use jiff::{ZonedDateTime, civil::DateTime};
 use lcdbridge::{Align, Area, Screen};
@@ -12,12 +12,21 @@ const SECONDS_WIDTH: u8 = 23;
 /// Cells that the date takes beside them, with a gap.
 const DATE_WIDTH: u8 = 13;
 
-pub fn run(target: &mut Target, twelve_hour: bool, once: bool) -> Result<Output> {
-    let mut live = Live::new(target)?;
+pub fn run(
+    target: &mut Target,
+    sharing: &Sharing,
+    twelve_hour: bool,
+    once: bool,
+) -> Result<Output> {
+    let mut live = Live::new(target, sharing)?;
+    if !once {
+        live.expire_screens();
+    }
     loop {
-        let mut screen = live.screen();
-        draw(&mut screen, ZonedDateTime::now().datetime(), twelve_hour);
-        live.show(&screen)?;
+        live.show(|mut screen| {
+            draw(&mut screen, ZonedDateTime::now().datetime(), twelve_hour);
+            Ok(screen)
+        })?;
         if once {
             return Ok(Output::default());
         }
@@ -42,7 +51,11 @@ fn draw(screen: &mut Screen, now: DateTime, twelve_hour: bool) {
             "%H:%M:%S %p",
         ];
         let fits = |line: &String| line.trim_end().len() <= columns.into();
-        let line = patterns.into_iter().map(text).find(fits).unwrap_or_else(|| text("%H:%M:%S"));
+        let line = patterns
+            .into_iter()
+            .map(text)
+            .find(fits)
+            .unwrap_or_else(|| text(if columns < 8 { "%H:%M" } else { "%H:%M:%S" }));
         screen.text(Area::row(0), &line, Align::Center);
         if last_row > 0 {
             screen.text(Area::row(1), &text("%-d %b"), Align::Center);

@@ -3,13 +3,16 @@
 use crate::{
     args::{
         Config, ConfigAction, Switch,
-        values::{FONTS, READ_WRITE, ROMS, name_of, timing_name},
+        values::{
+            FONTS, KEY_INPUTS, MAPPINGS, POLARITIES, READ_WRITE, ROMS, TEXT_PORTS, VIAS,
+            duration_name, name_of, timing_name,
+        },
     },
-    output::{Output, note, table},
+    output::{Output, fields, note},
 };
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use lcdbridge::{
-    Bridge, BusWidth, Font, Geometry, Info, LineMode, Preset, Settings, StartupScreen,
+    Bridge, BusWidth, Geometry, Info, LineMode, Options, Settings, StartupScreen, Via,
 };
 use serde_json::{Value, json};
 
@@ -18,13 +21,28 @@ pub fn run(bridge: &mut Bridge, args: &Config) -> Result<Output> {
     let before = if resets { Settings::default() } else { bridge.settings().clone() };
     let settings = changed(before.clone(), args)?;
     settings.check(bridge.info()?.widest_bus)?;
+    let options_before = if resets { Options::default() } else { bridge.options()? };
+    let options = changed_options(options_before.clone(), args);
+    if options != options_before && !bridge.is_up_to_date() {
+        return Err(lcdbridge::Error::OldFirmware("this setting").into());
+    }
+    let has_one_enable = matches!(options.via, Via::Mcp23008 | Via::RgbPlate);
+    ensure!(
+        !has_one_enable || settings.geometry.controllers().len() == 1,
+        "that backpack has one E line, and a {} needs two; use --via pcf8574 or pins",
+        settings.geometry
+    );
     if resets {
         bridge.reset_settings()?;
     }
-    let changes = settings != before;
-    if changes {
+    let changes = settings != before || options != options_before;
+    if settings != before {
         bridge.configure(settings)?;
     }
+    bridge.set_options(&options)?;
+    // A level that the text port has set already must still become the user's own.
+    args.backlight.map_or(Ok(()), |level| bridge.set_backlight(level))?;
+    args.contrast.map_or(Ok(()), |level| bridge.set_contrast(level))?;
     if args.action == Some(ConfigAction::Save) {
         bridge.save(args.startup.unwrap_or(StartupScreen::Keep))?;
     }
@@ -32,14 +50,15 @@ pub fn run(bridge: &mut Bridge, args: &Config) -> Result<Output> {
     if changes && !info.saved {
         note("this lasts until the bridge restarts; keep it with `lcdbridge config save`");
     }
-    let (rows, json) = describe(&info);
-    Ok(Output::new(table(rows), json!({ "settings": json, "saved": info.saved })))
+    let (rows, json) = describe(&info, &options);
+    Ok(Output::new(fields(rows), json!({ "settings": json, "saved": info.saved })))
+}
+
+fn set<T: Clone>(field: &mut T, value: &Option<T>) {
+    value.iter().for_each(|value| field.clone_from(value));
 }
 
 fn changed(mut settings: Settings, args: &Config) -> Result<Settings> {
-    fn set<T: Clone>(field: &mut T, value: &Option<T>) {
-        value.iter().for_each(|value| field.clone_from(value));
-    }
     set(&mut settings.geometry, &args.size);
     if !args.run.is_empty() {
         settings.geometry = Geometry::custom(args.lines.unwrap_or(LineMode::Two), &args.run)?;
@@ -58,17 +77,44 @@ fn changed(mut settings: Settings, args: &Config) -> Result<Settings> {
     Ok(settings)
 }
 
-/// The preset's name, or the size of a custom map.
+fn changed_options(mut options: Options, args: &Config) -> Options {
+    set(&mut options.text_port, &args.text_port);
+    set(&mut options.light_timeout_s, &args.light_timeout);
+    set(&mut options.via, &args.via);
+    set(&mut options.address, &args.address);
+    set(&mut options.mapping, &args.mapping);
+    set(&mut options.polarity, &args.polarity);
+    set(&mut options.i2c_khz, &args.i2c_khz);
+    set(&mut options.keys, &args.keys);
+    set(&mut options.color, &args.color);
+    options
+}
+
+/// Each option's name and value, as on the command line.
+fn describe_options(options: &Options) -> Vec<(&'static str, String)> {
+    let auto = |value: Option<String>| value.unwrap_or("auto".into());
+    let time_out = options.light_timeout_s;
+    vec![
+        ("text-port", name_of(TEXT_PORTS, options.text_port).into()),
+        ("light-timeout", if time_out == 0 { "off".into() } else { duration_name(time_out) }),
+        ("via", name_of(VIAS, options.via).into()),
+        ("address", auto(options.address.map(|address| address.to_string()))),
+        ("mapping", name_of(MAPPINGS, options.mapping).into()),
+        ("polarity", name_of(POLARITIES, options.polarity).into()),
+        ("i2c-khz", auto(options.i2c_khz.map(|khz| khz.to_string()))),
+        ("keys", name_of(KEY_INPUTS, options.keys).into()),
+        ("color", options.color.to_string()),
+    ]
+}
+
+/// The size's name, or the size of a custom map.
 fn size_name(geometry: &Geometry) -> String {
-    let is_same = |preset: &&Preset| {
-        preset.geometry().with_font(Font::Dots5x8) == geometry.clone().with_font(Font::Dots5x8)
-    };
-    let custom = || format!("{}x{} custom", geometry.columns(), geometry.rows());
-    Preset::ALL.iter().find(is_same).map_or_else(custom, |preset| preset.name().into())
+    let name = geometry.to_string();
+    name.strip_prefix("custom ").map(|size| format!("{size} custom")).unwrap_or(name)
 }
 
 /// The settings as rows of a table, and as JSON. Names and values are those of the options.
-pub fn describe(info: &Info) -> (Vec<[String; 2]>, Value) {
+pub fn describe(info: &Info, options: &Options) -> (Vec<[String; 2]>, Value) {
     let settings = &info.settings;
     let geometry = &settings.geometry;
     let size = size_name(geometry);
@@ -84,7 +130,7 @@ pub fn describe(info: &Info) -> (Vec<[String; 2]>, Value) {
     let (backlight, contrast) =
         (settings.levels.backlight.percent(), settings.levels.contrast.percent());
     let name = settings.name.as_str();
-    let json = json!({
+    let mut json = json!({
         "size": size, "rows": geometry.rows(), "columns": geometry.columns(), "runs": runs,
         "font": font, "bus": bus, "rom": rom, "timing": timing, "rw": rw, "name": name,
         "blind_repair": settings.blind_repair, "backlight": backlight, "contrast": contrast,
@@ -105,5 +151,9 @@ pub fn describe(info: &Info) -> (Vec<[String; 2]>, Value) {
         ("name", if name.is_empty() { "(none)" } else { name }.into()),
         ("saved", if info.saved { "yes" } else { "no" }.into()),
     ];
-    (rows.map(|(key, value)| [key.into(), value]).into(), json)
+    let options = describe_options(options);
+    options.iter().for_each(|(key, value)| json[key.replace('-', "_")] = value.clone().into());
+    let mut rows = Vec::from(rows);
+    rows.splice(rows.len() - 1..rows.len() - 1, options);
+    (rows.into_iter().map(|(key, value)| [key.into(), value]).collect(), json)
 }

@@ -1,14 +1,14 @@
-//! `cursor`, `shift` and `raw`.
+//! `backlight`, `cursor`, `shift` and `raw`.
 
 use crate::{
     args::{
         Direction, Look, Raw,
-        values::{Names, Place, name_of, within},
+        values::{CellArg, Names, name_of, within},
     },
-    output::Output,
+    output::{Output, note},
 };
 use anyhow::Result;
-use lcdbridge::{Bridge, Controller, CursorStyle, RawAccess, Shift};
+use lcdbridge::{Bridge, Color, Controller, CursorStyle, Level, RawAccess, Shift, Via};
 use serde_json::json;
 
 const STYLES: Names<CursorStyle> = &[
@@ -18,7 +18,22 @@ const STYLES: Names<CursorStyle> = &[
     ("both", CursorStyle::Both),
 ];
 
-pub fn cursor(bridge: &mut Bridge, look: Option<Look>, at: Option<Place>) -> Result<Output> {
+pub fn backlight(
+    bridge: &mut Bridge,
+    level: Option<Level>,
+    color: Option<Color>,
+) -> Result<Output> {
+    if let Some(color) = color {
+        bridge.set_color(color)?;
+        if bridge.status()?.backpack.is_none_or(|backpack| backpack.via != Via::RgbPlate) {
+            note("only the RGB plate has a colour backlight, so nothing changes on this module");
+        }
+    }
+    level.map_or(Ok(()), |level| bridge.set_backlight(level))?;
+    Ok(Output::default())
+}
+
+pub fn cursor(bridge: &mut Bridge, look: Option<Look>, at: Option<CellArg>) -> Result<Output> {
     let mut cursor = bridge.cursor()?;
     if let Some(place) = at {
         cursor.position = place.on(&bridge.screen())?;

@@ -1,13 +1,13 @@
 //! `follow`. A thread drains the pipe, so the glass never holds the writer up or falls behind.
 
 use crate::{
+    args::Follow,
     input::{self, StreamDecoder, Tail},
     live::Live,
     output::Output,
     target::Target,
 };
 use anyhow::{Context, Result};
-use encoding_rs::Encoding;
 use lcdbridge::{Align, Area};
 use std::{
     io::{self, Read},
@@ -18,13 +18,13 @@ use std::{
 
 /// Faster than liquid crystal can follow.
 const SHORTEST_FRAME: Duration = Duration::from_millis(50);
-/// A quiet pipe still gets a frame this often, which is how a replugged bridge is noticed.
+/// A quiet pipe still has the bridge looked at this often, which is how a replugged one is noticed.
 const LONGEST_FRAME: Duration = Duration::from_secs(1);
 const CHUNK: usize = 64 * 1024;
 
 #[derive(Default)]
 struct Latest {
-    unshown: Option<String>,
+    unshown: Option<Vec<String>>,
     end: Option<io::Result<()>>,
 }
 
@@ -37,13 +37,12 @@ impl Shared {
     }
 }
 
-pub fn run(target: &mut Target, encoding: Option<&'static Encoding>) -> Result<Output> {
-    let mut live = Live::new(target)?;
-    let mut screen = live.screen();
+pub fn run(target: &mut Target, args: &Follow) -> Result<Output> {
+    let mut live = Live::new(target, &args.sharing)?;
+    let (encoding, language) = (args.decoding.encoding, args.reading.language());
     input::hint_if_typing();
     let latest = Shared::default();
-    let (shared, drawer, tail) =
-        (latest.clone(), thread::current(), Tail::new(screen.rows().into()));
+    let (shared, drawer, tail) = (latest.clone(), thread::current(), Tail::new());
     thread::spawn(move || {
         let end = drain(tail, StreamDecoder::new(encoding), &shared, &drawer);
         shared.get().end = Some(end);
@@ -51,11 +50,26 @@ pub fn run(target: &mut Target, encoding: Option<&'static Encoding>) -> Result<O
     });
     let has_ended = || latest.get().end.is_some();
     let has_news = || has_ended() || latest.get().unshown.is_some();
+    let mut lines = None;
     loop {
         let goes_on = live.wait_until(LONGEST_FRAME, has_news);
         let Latest { unshown, end } = std::mem::take(&mut *latest.get());
-        unshown.iter().for_each(|text| screen.text(Area::ALL, text, Align::Left));
-        live.show(&screen)?;
+        let is_due = unshown.is_some() || lines.is_none() || live.has_lost_screen()?;
+        let newest = unshown.or(lines.take()).unwrap_or_default();
+        let lines = lines.insert(newest);
+        if is_due {
+            live.show(|screen| {
+                let mut screen = screen.with_language(language);
+                let text =
+                    lines[lines.len().saturating_sub(screen.rows().into())..].join("\n") + "\n";
+                if args.wrap {
+                    screen.wrap_tail(Area::ALL, &text)
+                } else {
+                    screen.text(Area::ALL, &text, Align::Left)
+                }
+                Ok(screen)
+            })?;
+        }
         if end.is_some() || !goes_on {
             end.transpose().context("cannot read standard input")?;
             return Ok(Output::default());
@@ -78,7 +92,7 @@ fn drain(
         };
         decoder.decode(&bytes[..length], &mut text);
         tail.push(&text);
-        if latest.get().unshown.replace(tail.text()).is_none() {
+        if latest.get().unshown.replace(tail.lines()).is_none() {
             drawer.unpark();
         }
         if length == 0 {

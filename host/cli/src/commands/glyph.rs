@@ -3,7 +3,7 @@
 use crate::{
     args::{GlyphArgs, values::within},
     input,
-    output::Output,
+    output::{Output, note, quoted},
 };
 use anyhow::{Context, Result, ensure};
 use lcdbridge::{Bridge, Glyph, Refusal, Slot};
@@ -27,13 +27,12 @@ pub fn read(args: &GlyphArgs) -> Result<Vec<Glyph>> {
             ]);
         }
     };
-    let mut found = input::glyphs(path, args.decoding.encoding)?;
-    if let Some(wanted) = &args.name {
-        if found.iter().all(|(name, _)| name != wanted) {
-            return Err(input::unknown_glyph(wanted, &found));
-        }
-        found.retain(|(name, _)| name == wanted);
-    }
+    let found = input::glyphs(path, args.decoding.encoding, args.name.as_deref())?;
+    let slots = (args.slot.min(255)..)
+        .zip(&found)
+        .take(8)
+        .map(|(slot, (name, _))| format!("{} for slot {slot}", quoted(name)));
+    note(format_args!("read {}", slots.collect::<Vec<_>>().join(", ")));
     Ok(found.into_iter().map(|(_, glyph)| glyph).collect())
 }
 

@@ -5,7 +5,7 @@ use crate::{
     output::{Output, note},
 };
 use anyhow::{Result, ensure};
-use lcdbridge::{Align, Area, Bridge, Position, Screen};
+use lcdbridge::{Align, Area, Bridge, Position, Presented, Screen};
 use serde_json::json;
 
 /// The part of the screen that `--at` and `--width` leave to a command.
@@ -35,16 +35,27 @@ impl Region {
 /// Presents a screen, and says what did not come out as asked.
 pub fn present(bridge: &mut Bridge, screen: &Screen) -> Result<Output> {
     let shown = bridge.present(screen)?;
+    Ok(report(shown, screen))
+}
+
+/// Says what did not come out as asked.
+pub fn report(shown: Presented, screen: &Screen) -> Output {
     if shown.cut {
         note(format_args!("text was cut to fit the {}x{} screen", screen.columns(), screen.rows()));
     }
-    if shown.approximated > 0 {
+    if shown.approximated > shown.transliterated {
         note(format_args!(
             "the glyph slots ran out; cells with a stand-in: {}",
-            shown.approximated
+            shown.approximated - shown.transliterated
         ));
     }
-    Ok(Output::new("", json!({ "cut": shown.cut, "approximated": shown.approximated })))
+    if shown.transliterated > 0 {
+        note(format_args!(
+            "the text is approximate; characters with no glyph, shown by a stand-in: {}",
+            shown.transliterated
+        ));
+    }
+    Output::new("", json!({ "cut": shown.cut, "approximated": shown.approximated }))
 }
 
 pub fn bar(bridge: &mut Bridge, args: &Bar) -> Result<Output> {
@@ -83,6 +94,8 @@ pub fn big(bridge: &mut Bridge, args: &Big) -> Result<Output> {
     );
     if rows == 1 {
         note("there is only one row, so the digits keep their size");
+    } else if screen.width_of_big(&args.text) > region.columns.into() {
+        note("the text is too wide for full-size digits, so it is shown smaller");
     }
     let usual = if args.field.at.is_some() { Align::Left } else { Align::Center };
     screen.big(region.area(rows), &args.text, args.align.unwrap_or(usual));

@@ -11,8 +11,8 @@ use serde_json::json;
 use std::io::{self, IsTerminal};
 
 /// Codes at which every ROM differs, after one that all share.
-const CODES: [u8; 7] = [b'A', b' ', 0x5C, b' ', 0xE4, b' ', 0xB1];
-const LOOKS: [(Rom, &str, &str); 3] = [
+pub const CODES: [u8; 7] = [b'A', b' ', 0x5C, b' ', 0xE4, b' ', 0xB1];
+pub const LOOKS: [(Rom, &str, &str); 3] = [
     (Rom::A00, "A ¥ µ ｱ", "Japanese, the commonest"),
     (Rom::A02, "A \\ ä ±", "European"),
     (Rom::Cyrillic, "A ¢ ф Я", "English and Russian"),
@@ -36,7 +36,7 @@ pub fn run(target: &mut Target, may_ask: bool) -> Result<Output> {
         );
         return Ok(Output::new(text, json!({ "choices": LOOKS.map(choice) })));
     }
-    target.draw_for_good()?;
+    target.draw_and_keep()?;
     say(format_args!("{question}\nType its number, or nothing to leave the setting alone:"));
     let mut answer = String::new();
     io::stdin().read_line(&mut answer)?;

@@ -8,9 +8,12 @@ mod follow;
 mod glyph;
 mod graphics;
 mod identify;
+mod keys;
 mod monitor;
 mod report;
 mod serve;
+mod setup;
+mod wiring;
 mod write;
 
 use crate::{
@@ -23,7 +26,7 @@ use clap::CommandFactory;
 use lcdbridge::{Bridge, Error};
 use std::io::{self, Write};
 
-/// Runs a command, and returns whether its news is good.
+/// Runs a command, and returns false if its report is of a failure.
 ///
 /// Input is read before the bridge is opened, so that a slow pipe does not keep others waiting.
 pub fn run(global: &Global, command: Command) -> Result<bool> {
@@ -34,6 +37,11 @@ pub fn run(global: &Global, command: Command) -> Result<bool> {
     };
     let on_bridge = |work: &dyn Fn(&mut Bridge) -> Result<Output>| {
         on_target(&mut |target| work(&mut target.bridge))
+    };
+    let keep_running = |waits: bool, work: &mut dyn FnMut(&mut Target) -> Result<Output>| {
+        let Some(mut target) = Target::open_shared(global, waits)? else { return Ok(true) };
+        let outcome = work(&mut target);
+        target.finish(outcome)
     };
     let silently = |work: &dyn Fn(&mut Bridge) -> Result<(), Error>| {
         on_bridge(&|bridge| Ok(work(bridge).map(|()| Output::default())?))
@@ -46,7 +54,7 @@ pub fn run(global: &Global, command: Command) -> Result<bool> {
         }
         Command::Marquee(args) => {
             let message = write::Message::read(&args.text)?;
-            on_target(&mut |target| write::marquee(target, &message, &args))
+            keep_running(args.sharing.wait, &mut |target| write::marquee(target, &message, &args))
         }
         Command::Glyph(args) => {
             let glyphs = glyph::read(&args)?;
@@ -54,12 +62,40 @@ pub fn run(global: &Global, command: Command) -> Result<bool> {
         }
         Command::Clear => silently(&Bridge::clear),
         Command::Read => on_bridge(&report::read),
-        Command::Monitor(args) => on_target(&mut |target| monitor::run(target, &args)),
-        Command::Clock { twelve_hour, once } => {
-            on_target(&mut |target| clock::run(target, twelve_hour, once))
+        Command::Notify(args) => {
+            let notice = write::read_notice(&args)?;
+            on_bridge(&|bridge| write::notify(bridge, notice.as_ref()))
         }
-        Command::Follow(decoding) => {
-            on_target(&mut |target| follow::run(target, decoding.encoding))
+        Command::Setup(args) => setup::run(global, &args),
+        Command::Flash(args) => {
+            let info = crate::flash::run(&setup::flash_job(global, &args))?;
+            let (board, serial, firmware) = (&info.board[..], &info.serial[..], &info.firmware[..]);
+            let json =
+                serde_json::json!({ "board": board, "serial": serial, "firmware": firmware });
+            print(Output::new(format!("{board} {serial} answers with firmware {firmware}"), json))
+        }
+        Command::Wiring(args) => print(wiring::run(global, &args)?),
+        Command::Keys { count, wait } => {
+            let target = Target::open_shared(global, wait)?;
+            target
+                .map_or(Ok(()), |mut target| keys::run(&mut target, count, global.json))
+                .map(|()| true)
+        }
+        Command::Monitor(args) if args.figures => print(monitor::figures()?),
+        Command::Monitor(args) if args.init => {
+            print(monitor::init(&mut Target::open(global)?, &args)?)
+        }
+        Command::Monitor(args) => {
+            let mut file = args.file.as_deref().map(crate::dashboard::Watched::open).transpose()?;
+            keep_running(args.sharing.wait, &mut |target| monitor::run(target, &args, file.take()))
+        }
+        Command::Clock { twelve_hour, once, sharing } => {
+            keep_running(sharing.wait, &mut |target| {
+                clock::run(target, &sharing, twelve_hour, once)
+            })
+        }
+        Command::Follow(args) => {
+            keep_running(args.sharing.wait, &mut |target| follow::run(target, &args))
         }
         Command::Bar(args) => on_bridge(&|bridge| graphics::bar(bridge, &args)),
         Command::Big(args) => on_bridge(&|bridge| graphics::big(bridge, &args)),
@@ -68,13 +104,13 @@ pub fn run(global: &Global, command: Command) -> Result<bool> {
             on_bridge(&|bridge| control::shift(bridge, direction, cells, controller))
         }
         Command::Display { state } => silently(&|bridge| bridge.set_visible(state == Switch::On)),
-        Command::Backlight { percent: Some(level) } => {
-            silently(&|bridge| bridge.set_backlight(level))
+        Command::Backlight { percent, color } if percent.is_some() || color.is_some() => {
+            on_bridge(&|bridge| control::backlight(bridge, percent, color))
         }
         Command::Contrast { percent: Some(level) } => {
             silently(&|bridge| bridge.set_contrast(level))
         }
-        Command::Backlight { percent: None } => {
+        Command::Backlight { .. } => {
             on_bridge(&|bridge| Ok(report::level("backlight", bridge.settings().levels.backlight)))
         }
         Command::Contrast { percent: None } => {
@@ -82,10 +118,14 @@ pub fn run(global: &Global, command: Command) -> Result<bool> {
         }
         Command::List if global.sim.is_some() => on_bridge(&report::list_simulated),
         Command::List => print(report::list()),
-        Command::Info => on_bridge(&report::info),
+        Command::Info => on_bridge(&|bridge| report::info(bridge, global.images.as_deref())),
         Command::Config(args) => on_bridge(&|bridge| config::run(bridge, &args)),
         Command::Modules => print(report::modules()),
-        Command::Identify => on_target(&mut |target| identify::run(target, !global.json)),
+        Command::Identify => {
+            let mut target = Target::open(global)?.shared();
+            let outcome = identify::run(&mut target, !global.json);
+            target.finish(outcome)
+        }
         Command::Doctor => on_bridge(&doctor::run),
         Command::Raw { controller, access } => {
             on_bridge(&|bridge| control::raw(bridge, controller, &access))

@@ -2,12 +2,14 @@
 
 use super::config;
 use crate::{
-    args::values::{FONTS, name_of},
-    output::{Output, note, table},
+    args::values::{FONTS, MAPPINGS, POLARITIES, VIAS, name_of},
+    flash,
+    output::{Output, fields, note, table},
 };
 use anyhow::Result;
-use lcdbridge::{Bridge, Error, Health, Info, Level, Preset, Wiring};
+use lcdbridge::{Backpack, Bridge, Error, Health, Info, Level, Preset, Status, Via, Wiring};
 use serde_json::json;
+use std::path::Path;
 
 pub fn list() -> Output {
     let bridges = lcdbridge::list();
@@ -35,9 +37,24 @@ fn listing(bridges: Vec<(String, Option<String>, Option<String>)>) -> Output {
     Output::new(table(heading.into_iter().chain(rows)), json)
 }
 
-pub fn info(bridge: &mut Bridge) -> Result<Output> {
+pub fn info(bridge: &mut Bridge, images: Option<&Path>) -> Result<Output> {
     let info = bridge.info()?;
-    let (settings_rows, settings) = config::describe(&info);
+    let (settings_rows, settings) = config::describe(&info, &bridge.options()?);
+    let status = if bridge.is_up_to_date() { bridge.status()? } else { Status::default() };
+    let display = match (status.paused, status.hidden, status.notice) {
+        (true, ..) => "paused by raw access; run `lcdbridge raw resume`",
+        (_, _, true) => "showing a notice",
+        (_, true, _) => "off; run `lcdbridge display on`",
+        _ => "on",
+    };
+    let backpack = status.backpack.map(describe_backpack);
+    let panic = status.panic.map(|place| place.to_string());
+    let newer = flash::newer_image(&info, images);
+    if let Some(version) = &newer {
+        note(format_args!(
+            "the firmware is older than the image at hand, {version}; update it with `lcdbridge flash`"
+        ));
+    }
     let wiring = match info.wiring {
         Wiring::Wired => "wired",
         Wiring::Grounded => "grounded",
@@ -58,9 +75,30 @@ pub fn info(bridge: &mut Bridge) -> Result<Output> {
         "controllers": info.health.iter().map(Health::to_string).collect::<Vec<_>>(),
         "bad_frames": info.bad_frames, "reset": info.reset.to_string(),
         "settings": settings, "saved": info.saved,
+        "paused": status.paused, "hidden": status.hidden, "notice": status.notice,
+        "backpack": backpack, "panic": panic, "newer_firmware": newer,
     });
-    let rows = rows.into_iter().map(|(key, value)| [key.into(), value]);
-    Ok(Output::new(table(rows.chain(settings_rows)), json))
+    let others = [
+        ("panic at", panic),
+        ("display", bridge.is_up_to_date().then(|| display.into())),
+        ("backpack", backpack),
+    ];
+    let others = others.into_iter().filter_map(|(key, value)| Some((key, value?)));
+    let rows = rows.into_iter().chain(others).map(|(key, value)| [key.into(), value]);
+    Ok(Output::new(fields(rows.chain(settings_rows)), json))
+}
+
+pub fn describe_backpack(backpack: Backpack) -> String {
+    let mapping = (backpack.via == Via::Pcf8574)
+        .then(|| format!(", {} mapping", name_of(MAPPINGS, Some(backpack.mapping))));
+    format!(
+        "{} at {}{}, light on when {}, {} kHz",
+        name_of(VIAS, backpack.via),
+        backpack.address,
+        mapping.unwrap_or_default(),
+        name_of(POLARITIES, Some(backpack.polarity)),
+        backpack.khz
+    )
 }
 
 fn module_state(info: &Info, wiring: &str) -> String {

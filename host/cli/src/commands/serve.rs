@@ -2,8 +2,9 @@
 
 use crate::{
     args::Global,
-    live::{catch_signals, must_stop},
+    keyboard::Keyboard,
     output::{Output, note},
+    signals::{self, must_stop},
     target::Display,
 };
 use anyhow::Result;
@@ -16,7 +17,7 @@ use std::{
 const FRAME: Duration = Duration::from_millis(40);
 
 pub fn run(global: &Global, spec: &Spec, link: &Path, text_link: Option<&Path>) -> Result<bool> {
-    catch_signals()?;
+    signals::catch()?;
     let mut simulator = Simulator::new(spec);
     let mut display = Display::new(global, spec, &mut simulator)?;
     let mut server = Server::new(link, text_link)?;
@@ -24,8 +25,10 @@ pub fn run(global: &Global, spec: &Spec, link: &Path, text_link: Option<&Path>) 
         "try `lcdbridge --device {} write Hello`; stop this with Ctrl-C",
         link.display()
     ));
+    let keyboard = Keyboard::for_module(spec);
     let mut drawn = Instant::now();
     while !must_stop() {
+        keyboard.iter().for_each(|keyboard| keyboard.press_on(&mut simulator));
         server.turn(&mut simulator)?;
         if drawn.elapsed() >= FRAME {
             display.draw(&mut simulator)?;

@@ -1,15 +1,15 @@
-//! `write` and `marquee`.
+//! `write`, `marquee` and `notify`.
 
-use super::graphics::{Region, present};
+use super::graphics::{Region, present, report};
 use crate::{
-    args::{Marquee, Text, Write},
+    args::{Marquee, Notify, Text, Write},
     input,
     live::Live,
     output::{Output, note},
     target::Target,
 };
 use anyhow::{Result, bail};
-use lcdbridge::{Area, Bridge, Glyph, Screen};
+use lcdbridge::{Area, Bridge, Glyph, Language, Notice, Screen};
 use std::{path::Path, time::Duration};
 
 /// Text, with whatever its braces stand for.
@@ -17,13 +17,14 @@ pub struct Message {
     text: String,
     glyphs: Vec<(String, Glyph)>,
     takes_codes: bool,
+    language: Language,
 }
 
 impl Message {
     pub fn read(args: &Text) -> Result<Self> {
         let mut glyphs = Vec::new();
         for path in &args.glyphs {
-            glyphs.extend(input::glyphs(path, args.decoding.encoding)?);
+            glyphs.extend(input::glyphs(path, args.decoding.encoding, None)?);
         }
         let text = match args.rows.is_empty() {
             true => {
@@ -31,12 +32,28 @@ impl Message {
             }
             false => args.rows.join("\n"),
         };
-        Ok(Self { text, glyphs, takes_codes: args.codes })
+        let language = args.reading.language();
+        match language.of(&text).filter(|_| language == Language::Detect) {
+            Some(Language::Japanese) => note(
+                "Han characters are taken as Japanese, and shown as boxes; for pinyin, add --language zh",
+            ),
+            Some(_) => note(
+                "Han characters are taken as Chinese, and shown in pinyin; if they are Japanese, add --language ja",
+            ),
+            None => {}
+        }
+        Ok(Self {
+            language: language.of(&text).unwrap_or_default(),
+            text,
+            glyphs,
+            takes_codes: args.codes,
+        })
     }
 
     /// Teaches a screen the names, and refuses any in the text that look meant but are not known.
     fn prepare(&self, screen: Screen) -> Result<Screen> {
-        let mut screen = if self.takes_codes { screen.with_codes() } else { screen };
+        let mut screen = if self.takes_codes { screen.with_codes() } else { screen }
+            .with_language(self.language);
         self.glyphs.iter().for_each(|(name, glyph)| screen.name_glyph(name, *glyph));
         let braced = self.text.split('{').skip(1).filter_map(|rest| Some(rest.split_once('}')?.0));
         let is_word = |name: &&str| {
@@ -62,6 +79,38 @@ pub fn write(bridge: &mut Bridge, message: &Message, args: &Write) -> Result<Out
     let (screen, region) = Region::on(screen, &args.field)?;
     let mut screen = message.prepare(screen)?;
     let (text, align) = (&message.text, args.align.unwrap_or_default());
+    if let Some(time) = args.expire {
+        // Only the cells that this text takes may go stale.
+        let (rows, row, column) = (
+            if args.field.at.is_some() && !args.wrap {
+                text.lines().count().clamp(1, 255) as u8
+            } else {
+                u8::MAX
+            },
+            region.start.row,
+            region.start.column,
+        );
+        let widest =
+            text.lines().map(|line| screen.width_of(line)).max().unwrap_or(1).clamp(1, 255) as u8;
+        let is_open = args.field.at.is_some()
+            && args.field.width.is_none()
+            && args.align.is_none()
+            && !args.wrap;
+        let area = if is_open {
+            Area::new(row..row.saturating_add(rows), column..column.saturating_add(widest))
+        } else {
+            region.area(rows)
+        };
+        let own = message.prepare(bridge.screen())?.with_area(area)?;
+        let word = if own.columns() >= 11 { "out of date" } else { "--" };
+        let mut own = own.expiring(time, word);
+        if args.wrap {
+            own.wrap(Area::ALL, text, align)
+        } else {
+            own.text(Area::ALL, text, align)
+        }
+        return present(bridge, &own);
+    }
     if args.wrap {
         screen.wrap(region.area(u8::MAX), text, align);
     } else if args.align.is_some() || args.field.width.is_some() || args.field.at.is_none() {
@@ -73,18 +122,48 @@ pub fn write(bridge: &mut Bridge, message: &Message, args: &Write) -> Result<Out
 }
 
 pub fn marquee(target: &mut Target, message: &Message, args: &Marquee) -> Result<Output> {
-    let mut live = Live::new(target)?;
-    let mut screen = message.prepare(live.screen())?;
-    if message.text.trim_end().lines().count() > screen.rows().into() {
-        note(format_args!("only the first {} rows fit", screen.rows()));
+    let mut live = Live::new(target, &args.sharing)?;
+    let rows = live.screen()?.rows();
+    if message.text.trim_end().lines().count() > rows.into() {
+        note(format_args!("only the first {rows} rows fit"));
     }
+    let mut steps = 0;
     for step in 0.. {
-        let steps = screen.marquee(Area::ALL, &message.text, step);
-        live.show(&screen)?;
+        live.show(|screen| {
+            let mut screen = message.prepare(screen)?;
+            steps = screen.marquee(Area::ALL, &message.text, step);
+            Ok(screen)
+        })?;
         let is_over = args.loops.is_some_and(|loops| step >= loops.saturating_mul(steps));
         if is_over || !live.wait(Duration::from_secs(1) / args.speed) {
             break;
         }
     }
     Ok(Output::default())
+}
+
+/// The notice that the arguments describe, or `None` to dismiss one.
+pub fn read_notice(args: &Notify) -> Result<Option<Notice>> {
+    if args.dismiss {
+        return Ok(None);
+    }
+    let text = if args.rows.is_empty() {
+        input::text(Path::new("-"), args.decoding.encoding)?
+    } else {
+        args.rows.join("\n")
+    };
+    if text.trim().is_empty() {
+        bail!("the notice has no text; give it some, or end one with --dismiss");
+    }
+    let mut notice = Notice::new(text);
+    (notice.duration, notice.color, notice.align) =
+        ((!args.hold).then_some(args.duration), args.color, args.align);
+    Ok(Some(notice))
+}
+
+pub fn notify(bridge: &mut Bridge, notice: Option<&Notice>) -> Result<Output> {
+    match notice {
+        Some(notice) => Ok(report(bridge.notify(notice)?, &bridge.screen())),
+        None => Ok(bridge.dismiss().map(|()| Output::default())?),
+    }
 }

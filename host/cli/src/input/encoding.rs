@@ -3,7 +3,7 @@
 use crate::output::note;
 use anyhow::{Result, anyhow};
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Decoder, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// What turns up in real text, apart from letters and ASCII.
 const USUAL_SYMBOLS: &str = "°€£¥¢§©®™±×÷·•…–—‘’‚“”„«»¿¡²³¹¼½¾№‰\u{A0}\u{3000}、。「」・！？";
@@ -48,44 +48,9 @@ pub fn admit_guess(source: &str, encoding: &'static Encoding) {
     }
 }
 
-/// Decodes a stream. The first piece that is not plain ASCII decides the encoding.
-pub struct StreamDecoder(Option<Decoder>);
-
-impl StreamDecoder {
-    pub fn new(named: Option<&'static Encoding>) -> Self {
-        Self(named.map(Encoding::new_decoder))
-    }
-
-    /// Replaces `text` with the next piece. An empty piece is the end.
-    pub fn decode(&mut self, bytes: &[u8], text: &mut String) {
-        text.clear();
-        if self.0.is_none() && bytes.is_ascii() && !bytes.contains(&0) {
-            return text.push_str(str::from_utf8(bytes).unwrap_or_default());
-        }
-        let decoder = self.0.get_or_insert_with(|| encoding_of_piece(bytes).new_decoder());
-        // A byte that is not valid becomes a visible mark of three.
-        text.reserve(3 * bytes.len() + 16);
-        let _ = decoder.decode_to_string(bytes, text, bytes.is_empty());
-    }
-}
-
-fn encoding_of_piece(bytes: &[u8]) -> &'static Encoding {
-    // The piece may end in the middle of a character.
-    let whole = match str::from_utf8(bytes) {
-        Err(error) if error.error_len().is_none() => &bytes[..error.valid_up_to()],
-        _ => bytes,
-    };
-    let marked = Encoding::for_bom(bytes).map(|(encoding, _)| Ok(encoding));
-    let found = marked.unwrap_or_else(|| decode(whole, None).map(|(_, encoding)| encoding));
-    let encoding =
-        found.map_err(|error| note(format_args!("standard input: {error}"))).unwrap_or(UTF_8);
-    admit_guess("standard input", encoding);
-    encoding
-}
-
 /// In UTF-16, every other byte of Latin, Greek or Cyrillic text is tiny. Other scripts give
 /// themselves away by the zero in each space and line end, in bytes that are not UTF-8.
-fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+pub fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let count = |parity: usize, most: u8| {
         bytes.iter().skip(parity).step_by(2).filter(|&&byte| byte <= most).count()
     };

@@ -1,15 +1,17 @@
 //! Files as people save them.
 
 mod encoding;
+mod stream;
 mod tail;
 
-pub use encoding::StreamDecoder;
+pub use encoding::decode;
+pub use stream::StreamDecoder;
 pub use tail::Tail;
 
-use crate::output::note;
-use anyhow::{Context, Result, anyhow, bail};
+use crate::output::{note, quoted};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use encoding_rs::{Encoding, WINDOWS_1252};
-use lcdbridge::Glyph;
+use lcdbridge::{Glyph, GlyphFile};
 use std::{
     fs::File,
     io::{self, IsTerminal, Read},
@@ -18,6 +20,8 @@ use std::{
 
 /// A screen holds 160 characters, so this is thousands of times what is needed.
 const SIZE_LIMIT: u64 = 1 << 20;
+/// Names that a message lists.
+const MOST_NAMED: usize = 20;
 const PNG_SIGNATURE: &[u8] = b"\x89PNG";
 
 /// The text in a file, or on standard input for `-`, without spaces at the ends of its lines.
@@ -34,32 +38,80 @@ pub fn text(path: &Path, encoding: Option<&'static Encoding>) -> Result<String> 
     Ok(text.lines().flat_map(|line| [line.trim_end_matches([' ', '\t']), "\n"]).collect())
 }
 
-/// The glyphs in a file. One without a name of its own is named after the file.
-pub fn glyphs(path: &Path, encoding: Option<&'static Encoding>) -> Result<Vec<(String, Glyph)>> {
+/// The glyphs in a file, or only the one that is `wanted`. One without a name is named after the file.
+///
+/// It says what it took and what it passed over, if the file has other lists.
+pub fn glyphs(
+    path: &Path,
+    encoding: Option<&'static Encoding>,
+    wanted: Option<&str>,
+) -> Result<Vec<(String, Glyph)>> {
     let bytes = read(path)?;
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-    if bytes.starts_with(PNG_SIGNATURE) {
-        return Ok(vec![(stem.into(), Glyph::from_png(&bytes).with_context(|| name(path))?)]);
+    let (found, passed_over) = if bytes.starts_with(PNG_SIGNATURE) {
+        (vec![(None, Glyph::from_png(&bytes).with_context(|| name(path))?)], Vec::new())
+    } else {
+        let file = glyph_file(&bytes, encoding).with_context(|| name(path))?;
+        (file.glyphs.into_iter().map(|each| (each.name, each.glyph)).collect(), file.passed_over)
+    };
+    let is_single = found.len() == 1;
+    let unnamed = |index| if is_single { stem.to_string() } else { format!("{stem}{index}") };
+    let mut found: Vec<_> = found
+        .into_iter()
+        .enumerate()
+        .map(|(index, (name, glyph))| (name.unwrap_or_else(|| unnamed(index)), glyph))
+        .collect();
+    if let Some(wanted) = wanted {
+        if let Some(list) = passed_over
+            .iter()
+            .find(|list| list.name == wanted && found.iter().all(|(name, _)| name != wanted))
+        {
+            return Ok(vec![(
+                wanted.into(),
+                list.glyph.with_context(|| format!("{wanted} is no glyph, as {}", list.reason))?,
+            )]);
+        }
+        ensure!(found.iter().any(|(name, _)| name == wanted), unknown_glyph(wanted, &found));
+        found.retain(|(name, _)| name == wanted);
+        return Ok(found);
     }
-    let text = match encoding::decode(&bytes, encoding) {
+    for list in passed_over.iter().take(MOST_NAMED) {
+        let name = quoted(&list.name);
+        let other_reading =
+            list.glyph.map(|_| format!("; if it is a glyph, choose it with `glyph --name {name}`"));
+        note(format_args!(
+            "passed over {name}, as {}{}",
+            list.reason,
+            other_reading.unwrap_or_default()
+        ));
+    }
+    ensure!(!found.is_empty(), "{}: there is no glyph", name(path));
+    if !passed_over.is_empty() {
+        note(format_args!("took {}", names(&found)));
+    }
+    Ok(found)
+}
+
+fn glyph_file(bytes: &[u8], encoding: Option<&'static Encoding>) -> Result<GlyphFile> {
+    if let Some(file) = GlyphFile::from_pbm(bytes) {
+        return Ok(file?);
+    }
+    let text = match encoding::decode(bytes, encoding) {
         Ok((text, _)) => text,
         // Only comments and names go beyond ASCII, so a wrong code page cannot change a dot.
-        Err(_) if encoding.is_none() && !bytes.contains(&0) => WINDOWS_1252.decode(&bytes).0.into(),
-        Err(error) => return Err(error.context(name(path))),
+        Err(_) if encoding.is_none() && !bytes.contains(&0) => WINDOWS_1252.decode(bytes).0.into(),
+        Err(error) => return Err(error),
     };
-    let found = Glyph::parse_all(&text).with_context(|| name(path))?;
-    let unnamed =
-        |index| if found.len() == 1 { stem.to_string() } else { format!("{stem}{index}") };
-    let named = found.iter().enumerate();
-    Ok(named
-        .map(|(index, each)| (each.name.clone().unwrap_or_else(|| unnamed(index)), each.glyph))
-        .collect())
+    Ok(GlyphFile::parse(&text)?)
+}
+
+fn names(glyphs: &[(String, Glyph)]) -> String {
+    glyphs.iter().take(MOST_NAMED).map(|(name, _)| quoted(name)).collect::<Vec<_>>().join(", ")
 }
 
 /// The error for a name that none of these glyphs has.
 pub fn unknown_glyph(name: &str, glyphs: &[(String, Glyph)]) -> anyhow::Error {
-    let names: Vec<_> = glyphs.iter().take(20).map(|(name, _)| &name[..]).collect();
-    anyhow!("no glyph is named '{name}'; the names are {}", names.join(", "))
+    anyhow!("no glyph is named '{name}'; the names are {}", names(glyphs))
 }
 
 /// Tells someone at a terminal why nothing is happening.

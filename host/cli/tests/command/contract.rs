@@ -115,7 +115,7 @@ fn the_picture_and_the_trace_are_saved() {
 #[test]
 fn the_reports_name_what_they_should() {
     let info = run(&["--sim=40x4,fault=no-module", "info"]).succeeded().stdout;
-    assert!(info.contains("no LCD found") && info.contains("40x4"), "{info}");
+    assert!(info.contains("no LCD found") && info.contains("\nsize          40x4\n"), "{info}");
     assert!(run(&["modules"]).succeeded().stdout.contains("DMC-40457"));
     assert!(run(&["--json", "list"]).succeeded().json()["bridges"].is_array());
     assert!(run(&["man"]).succeeded().stdout.contains(".SS doctor"));

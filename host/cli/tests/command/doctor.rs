@@ -73,3 +73,42 @@ fn a_healthy_module_has_no_fault_and_its_oscillator_is_measured() {
         }
     }
 }
+
+#[test]
+fn each_backpack_fault_is_named() {
+    for (spec, words) in [
+        ("fault=no-pull-ups", "no pull-up on SDA and SCL"),
+        ("fault=sda-low", "stuck low: SDA"),
+        ("fault=scl-low", "stuck low: SCL"),
+        ("saved=no,fault=sda-low", "stuck low: SDA"),
+        ("saved=no,address=0x3C", "Something answers on the I²C bus"),
+        ("rw=grounded", "cannot be read through the backpack"),
+        ("fault=bad-ram", "from DDRAM 0x05"),
+    ] {
+        let found = diagnosis(&format!("20x4,via=pcf8574,{spec}"));
+        assert!(found.contains(words), "{spec}: {found}");
+    }
+    for (via, address) in [("pcf8574", "0x27"), ("mcp23008", "0x20"), ("rgb-plate", "0x20")] {
+        let report =
+            run(&[&format!("--sim=16x2,via={via}"), "--json", "doctor"]).succeeded().json();
+        assert_eq!(report["addresses"], serde_json::json!([address]));
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_wrong_mapping_is_named() {
+    let served = crate::served::Served::new("16x2,via=pcf8574,mapping=mjkdz");
+    served.run("config --mapping common").succeeded();
+    assert_eq!(served.run("--json doctor").json()["faults"][0]["kind"], "wrong-mapping");
+    served.run("config --mapping auto").succeeded();
+    served.run("doctor").succeeded();
+}
+
+#[test]
+fn a_fault_is_a_failure_even_if_nobody_reads_the_report() {
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let status = crate::lcdbridge(&["--sim=16x2,fault=db5-low", "doctor"]).stdout(writer).status();
+    assert_eq!(status.unwrap().code(), Some(1));
+}

@@ -34,7 +34,10 @@ fn text_reads_the_same_however_it_was_saved() {
         let follow = |input: &[u8]| finish(&mut lcdbridge(&["--sim=20x2", "follow"]), input).rows();
         let followed = follow(text.as_bytes());
         for form in saved_forms(text, code_page) {
-            assert_eq!(follow(&form), followed, "{form:02X?}");
+            // To `follow`, as to a terminal, a carriage return by itself starts no new line.
+            if form.contains(&b'\n') {
+                assert_eq!(follow(&form), followed, "{form:02X?}");
+            }
             assert_eq!(write(&form, &["--align", "right"]).rows(), expected, "{form:02X?}");
         }
     }

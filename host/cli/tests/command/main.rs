@@ -1,10 +1,16 @@
 //! The `lcdbridge` command, as a separate process.
 
 mod contract;
+#[cfg(unix)]
+mod dashboards;
 mod doctor;
 mod files;
+mod input;
 #[cfg(unix)]
 mod served;
+#[cfg(target_os = "linux")]
+mod setup;
+mod starting;
 
 use serde_json::Value;
 use std::{

@@ -9,10 +9,10 @@ use std::{
     time::Duration,
 };
 
-struct Served {
-    folder: tempfile::TempDir,
+pub struct Served {
+    pub folder: tempfile::TempDir,
     spec: &'static str,
-    sim: Child,
+    pub sim: Child,
 }
 
 fn start(folder: &tempfile::TempDir, spec: &str) -> Child {
@@ -24,42 +24,47 @@ fn start(folder: &tempfile::TempDir, spec: &str) -> Child {
     sim
 }
 
-fn terminate(child: &mut Child) {
+/// Whether something comes true within 30 s.
+pub fn eventually(mut is_so: impl FnMut() -> bool) -> bool {
+    (0..600).any(|_| {
+        thread::sleep(Duration::from_millis(50));
+        is_so()
+    })
+}
+
+pub fn terminate(child: &mut Child) {
     assert!(Command::new("kill").arg(child.id().to_string()).status().unwrap().success());
     assert!(child.wait().unwrap().success());
 }
 
 impl Served {
-    fn new(spec: &'static str) -> Self {
+    pub fn new(spec: &'static str) -> Self {
         let folder = tempfile::tempdir().unwrap();
         Self { sim: start(&folder, spec), folder, spec }
     }
 
-    fn path(&self, name: &str) -> PathBuf {
+    pub fn path(&self, name: &str) -> PathBuf {
         self.folder.path().join(name)
     }
 
-    fn command(&self, words: &str) -> Command {
+    pub fn command(&self, words: &str) -> Command {
         let mut command = lcdbridge(&words.split(' ').collect::<Vec<_>>());
-        command.env("LCDBRIDGE_DEVICE", self.path("lcd"));
+        command.env("LCDBRIDGE_DEVICE", self.path("lcd")).current_dir(&self.folder);
         command
     }
 
-    fn run(&self, words: &str) -> Run {
+    pub fn run(&self, words: &str) -> Run {
         finish(&mut self.command(words), b"")
     }
 
-    fn read(&self) -> Vec<String> {
+    pub fn read(&self) -> Vec<String> {
         self.run("read").succeeded().stdout.lines().map(|row| row.trim_end().into()).collect()
     }
 
     /// Waits until the simulator draws a row that holds `text`.
-    fn wait_for(&self, text: &str) {
+    pub fn wait_for(&self, text: &str) {
         let pictures = || std::fs::read_to_string(self.path("pictures")).unwrap();
-        let is_shown = (0..600).any(|_| {
-            thread::sleep(Duration::from_millis(50));
-            pictures().contains(text)
-        });
+        let is_shown = eventually(|| pictures().contains(text));
         assert!(is_shown, "no {text} in {}", pictures());
     }
 }
@@ -113,11 +118,11 @@ fn runs_at_once_take_turns() {
 }
 
 #[test]
-fn monitor_keeps_the_port_and_leaves_a_blank_screen() {
+fn monitor_shares_the_port_and_leaves_a_blank_screen() {
     let served = Served::new("40x4");
     let mut monitor = served.command("monitor").spawn().unwrap();
     served.wait_for("CPU");
-    served.run("clear").failed(1, "another program keeps");
+    served.run("backlight 5").succeeded();
     terminate(&mut monitor);
     assert_eq!(served.read(), [""; 4]);
 }
@@ -146,4 +151,93 @@ fn a_file_is_no_bridge_and_is_not_replaced_by_a_link() {
     served.run(&format!("--device {file} clear")).failed(1, "does not answer as an lcdbridge");
     served.run(&format!("sim --link {file}")).failed(1, "cannot make the link");
     assert_eq!(std::fs::read_to_string(file).unwrap(), "mine");
+}
+
+#[test]
+fn programs_share_the_glass_by_area() {
+    let served = Served::new("20x4");
+    let mut clock = served.command("clock --area 0").spawn().unwrap();
+    let mut marquee = served.command("marquee --area 1,0-9 żółw").spawn().unwrap();
+    let mut follow = served.command("follow --area 2-3,4-19").spawn().unwrap();
+    follow.stdin.as_mut().unwrap().write_all("one\ntwo\nęśą\n".as_bytes()).unwrap();
+    served.run("write --at 3,0 ♥").succeeded();
+    let expected = ["żółw", "    two", "♥   ęśą"];
+    assert!(
+        eventually(|| served.read()[1..] == expected && served.read()[0].contains(':')),
+        "{:?}",
+        served.read()
+    );
+    served.run("notify --hold Alert").succeeded();
+    assert_eq!(served.read(), ["", "       Alert", "", ""]);
+    served.run("notify --dismiss").succeeded();
+    [&mut clock, &mut marquee, &mut follow].into_iter().for_each(terminate);
+    assert_eq!(served.read(), [&[""], &expected[..]].concat());
+}
+
+#[test]
+fn a_waiting_clock_starts_when_its_bridge_comes() {
+    let mut served = Served::new("16x1-split");
+    terminate(&mut served.sim);
+    served.run("clock").failed(1, "no port");
+    let mut clock = served.command("clock --wait").spawn().unwrap();
+    BufReader::new(clock.stderr.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
+    served.sim = start(&served.folder, served.spec);
+    served.wait_for(":");
+    terminate(&mut clock);
+}
+
+#[test]
+fn a_signal_that_was_ignored_stays_so() {
+    let served = Served::new("16x1-split");
+    let mut command = Command::new("nohup");
+    command
+        .args([env!("CARGO_BIN_EXE_lcdbridge"), "--device", "./lcd", "clock"])
+        .current_dir(&served.folder);
+    let mut clock = command.stdin(Stdio::null()).stdout(Stdio::null()).spawn().unwrap();
+    served.wait_for(":");
+    assert!(
+        Command::new("kill").args(["-HUP", &clock.id().to_string()]).status().unwrap().success()
+    );
+    for _ in 0..2 {
+        let before = served.read();
+        assert!(eventually(|| served.read() != before && served.read()[0].contains(':')));
+    }
+    terminate(&mut clock);
+}
+
+#[test]
+fn info_and_doctor_know_of_a_dark_or_paused_display() {
+    let served = Served::new("16x2");
+    served.run("display off").succeeded();
+    assert!(served.run("info").stdout.contains("off; run `lcdbridge display on`"));
+    served.run("doctor").succeeded();
+    served.wait_for("1ABCxyz");
+    served.run("raw status").succeeded();
+    assert!(served.run("info").stdout.contains("paused by raw access"));
+}
+
+#[test]
+fn a_write_expires_only_if_asked() {
+    let served = Served::new("16x2");
+    served.run("write plain").succeeded();
+    served.run("write --at 1,0 --width 16 --expire 100ms 21°C").succeeded();
+    served.wait_for("out of date");
+    assert_eq!(served.read()[0], "plain");
+}
+
+#[test]
+fn the_keyboard_works_a_simulators_keys() {
+    let mut served = Served::new("16x2,via=rgb-plate");
+    let mut keys = served.command("--json --verbose keys --count 2").spawn().unwrap();
+    // Presses count from its first question.
+    let mut log = BufReader::new(keys.stderr.take().unwrap()).lines().map(Result::unwrap);
+    assert!(log.any(|line| line.contains("Status")));
+    served.run("write free").succeeded();
+    served.sim.stdin.as_mut().unwrap().write_all(b"\x1b[A\n").unwrap();
+    log.for_each(drop);
+    assert_eq!(
+        keys.wait_with_output().unwrap().stdout,
+        b"{\"key\":\"up\"}\n{\"key\":\"select\"}\n"
+    );
+    Served::new("16x2").run("keys").failed(1, "--keys buttons");
 }

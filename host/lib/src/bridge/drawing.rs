@@ -1,24 +1,23 @@
 //! Changing what the glass shows.
 
-use super::{Bridge, deadline, expect_done};
-use crate::{Align, Area, Error, Glyph, Screen, compose::compose, diff, link::WINDOW};
-use lcdbridge_protocol::{
-    Controller, Cursor, Edit, Position, Refusal, Reply, Request, ScreenState, Slot,
-    frame::LONGEST_MESSAGE,
+use super::{Bridge, deadline, expect_done, mirror::Mirror};
+use crate::{
+    compose::{Presented, compose},
+    diff::{self, Extras},
+    error::Error,
+    glyph::Glyph,
+    link::WINDOW,
+    notice::Notice,
+    screen::{Align, Area, Screen},
 };
+use lcdbridge_protocol::{
+    self as protocol, Controller, Cursor, Edit, Expiry, Position, Refusal, Reply, Request,
+    ScreenState, Slot, frame::LONGEST_MESSAGE,
+};
+use std::time::Duration;
 
 /// Tries at a change while the text port keeps changing the screen under it.
 const GUARDED_TRIES: usize = 2;
-
-/// How a screen came out.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Presented {
-    /// Whether some text did not fit, and was cut.
-    pub cut: bool,
-    /// Cells that show a stand-in, because no glyph slot was left for them.
-    pub approximated: usize,
-}
 
 /// A move of the whole display over the module's memory, which wraps round.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,8 +63,10 @@ impl Bridge {
     ///
     /// Unless the screen is [transparent](Screen::transparent), this also undoes any shift.
     pub fn present(&mut self, screen: &Screen) -> Result<Presented, Error> {
-        self.flush()?;
-        self.present_unqueued(screen)
+        self.together(|bridge| {
+            bridge.flush_queue()?;
+            bridge.present_now(screen)
+        })
     }
 
     /// Like [`present`](Self::present), but returns while the screen is still on its way, so that
@@ -73,32 +74,52 @@ impl Bridge {
     ///
     /// End a run of these with [`flush`](Self::flush).
     pub fn queue(&mut self, screen: &Screen) -> Result<Presented, Error> {
+        if self.is_shared && self.depth == 0 {
+            return self.present(screen);
+        }
         if self.link.in_flight() == WINDOW {
             self.finish_oldest_queued()?;
         }
-        if !self.mirror_is_current {
-            self.flush()?;
+        if self.mirror.current().is_none() {
+            // The text port is at work. Only a draw that is waited for can be tried again at once.
+            return self.present(screen);
         }
         let old = self.fetch_screen()?;
-        self.check_made_for_this(screen)?;
+        self.check_screen(screen)?;
         let (new, presented) = compose(screen, &old, old.clone())?;
-        self.submit_draw(Some(&old), new)?;
-        self.queued = Some(screen.clone());
+        self.submit_draw(Some(&old), new, Some(screen), true)?;
+        self.queued.push_back(screen.clone());
         Ok(presented)
     }
 
     /// Waits until every queued screen is on the glass.
     pub fn flush(&mut self) -> Result<(), Error> {
-        let mut outcome = Ok(());
-        while self.link.in_flight() > 0 {
-            outcome = outcome.and(self.finish_oldest_queued());
-        }
-        match self.queued.take() {
-            Some(screen) if outcome.is_ok() && !self.mirror_is_current => {
-                self.present_unqueued(&screen).map(drop)
-            }
-            _ => outcome,
-        }
+        self.together(Self::flush_queue)
+    }
+
+    /// Shows a notice over the screen, in place of any other, and lights the backlight meanwhile.
+    ///
+    /// It returns at once. The bridge ends the notice, and then shows whatever has been drawn beneath.
+    pub fn notify(&mut self, notice: &Notice) -> Result<Presented, Error> {
+        self.together(|bridge| {
+            bridge.flush_queue().and_then(|()| bridge.ensure_session())?;
+            bridge.require_update_for("notices")?;
+            let rendered = notice.render(&bridge.screen())?;
+            let (millis, color) = (notice.duration.map_or(0, millis), notice.color);
+            let message = protocol::Notice {
+                millis,
+                color,
+                glyphs: &rendered.glyphs,
+                codes: &rendered.codes,
+            };
+            bridge.command(&Request::Notice(Some(message))).map(|()| rendered.presented)
+        })
+    }
+
+    /// Ends a notice, if one shows.
+    pub fn dismiss(&mut self) -> Result<(), Error> {
+        self.require_update_for("notices")?;
+        self.command(&Request::Notice(None))
     }
 
     /// Puts a glyph in a slot of each controller, and keeps automatic glyphs out of that slot.
@@ -111,19 +132,23 @@ impl Bridge {
 
     /// Gives a slot back to automatic use. Cells that still show it go blank.
     pub fn release_glyph(&mut self, slot: Slot) -> Result<(), Error> {
-        self.flush()?;
-        let is_automatic = !self.fetch_screen()?.banks[0].is_reserved(slot);
-        if is_automatic && slot.0 < self.settings.geometry.font().slots() {
-            return Ok(());
-        }
-        self.set_slot(slot, false, &[])
+        self.together(|bridge| {
+            bridge.flush_queue()?;
+            let is_automatic = !bridge.fetch_screen()?.banks[0].is_reserved(slot);
+            if is_automatic && slot.0 < bridge.settings.geometry.font().slots() {
+                return Ok(());
+            }
+            bridge.set_slot(slot, false, &[])
+        })
     }
 
     /// Where the cursor is, and how it looks.
     pub fn cursor(&mut self) -> Result<Cursor, Error> {
-        self.flush()?;
-        self.mirror_is_current = false;
-        Ok(self.fetch_screen()?.cursor)
+        self.together(|bridge| {
+            bridge.flush_queue()?;
+            bridge.mirror.make_stale();
+            Ok(bridge.fetch_screen()?.cursor)
+        })
     }
 
     /// Moves the cursor and sets its look. Writing text does not move it.
@@ -168,96 +193,154 @@ impl Bridge {
 
     /// Sends all of a screen, whatever the bridge holds.
     pub(super) fn draw_whole(&mut self, screen: ScreenState) -> Result<(), Error> {
-        self.submit_draw(None, screen)?;
+        self.submit_draw(None, screen, None, false)?;
         self.finish_draw()
     }
 
-    fn present_unqueued(&mut self, screen: &Screen) -> Result<Presented, Error> {
-        self.ensure_session()?;
-        self.check_made_for_this(screen)?;
-        self.change(|old| compose(screen, old, old.clone()))
+    /// Finishes the draws in flight, and makes again, in order, those that the text port spoilt.
+    pub(super) fn flush_queue(&mut self) -> Result<(), Error> {
+        let mut outcome = Ok(());
+        while self.link.in_flight() > 0 {
+            outcome = outcome.and(self.finish_oldest_queued());
+        }
+        let refused = std::mem::take(&mut self.refused);
+        outcome
+            .and_then(|()| refused.iter().try_for_each(|screen| self.present_now(screen).map(drop)))
     }
 
-    fn check_made_for_this(&self, screen: &Screen) -> Result<(), Error> {
+    fn present_now(&mut self, screen: &Screen) -> Result<Presented, Error> {
+        self.ensure_session()?;
+        self.check_screen(screen)?;
+        self.change(Some(screen), |old| compose(screen, old, old.clone()))
+    }
+
+    fn check_screen(&self, screen: &Screen) -> Result<(), Error> {
+        if screen.expiry.is_some() {
+            self.require_update_for("screens that expire")?;
+        }
         screen.is_made_for(&self.settings).then_some(()).ok_or(Error::WrongScreen)
     }
 
-    /// Composing an empty overlay moves any automatic glyph out of the slot's way.
+    /// Defines or releases a slot. Composing an empty overlay moves any automatic glyph out of its way.
     fn set_slot(&mut self, slot: Slot, reserved: bool, rows: &[u8]) -> Result<(), Error> {
-        self.flush()?;
-        let (overlay, geometry) = (self.screen().transparent(), self.settings.geometry.clone());
-        let changed = self.change(|old| {
-            let mut new = old.clone();
-            for &controller in geometry.controllers() {
-                new.apply(&geometry, Edit::Glyph { controller, slot, reserved, rows })?;
-            }
-            compose(&overlay, old, new)
-        });
-        changed.map(drop)
-    }
-
-    fn edit(&mut self, edits: impl Fn(&ScreenState) -> Vec<Edit<'static>>) -> Result<(), Error> {
-        self.flush()?;
-        let geometry = self.settings.geometry.clone();
-        self.change(|old| {
-            let mut new = old.clone();
-            edits(old).into_iter().try_for_each(|edit| new.apply(&geometry, edit))?;
-            Ok((new, ()))
+        self.together(|bridge| {
+            bridge.flush_queue().and_then(|()| bridge.ensure_session())?;
+            let (overlay, geometry) =
+                (bridge.screen().transparent(), bridge.settings.geometry.clone());
+            let changed = bridge.change(None, |old| {
+                let mut new = old.clone();
+                for &controller in geometry.controllers() {
+                    new.apply(&geometry, Edit::Glyph { controller, slot, reserved, rows })?;
+                }
+                compose(&overlay, old, new)
+            });
+            changed.map(drop)
         })
     }
 
-    /// Draws what `make` makes of the bridge's wanted screen. Nothing may be in flight.
+    fn edit(&mut self, edits: impl Fn(&ScreenState) -> Vec<Edit<'static>>) -> Result<(), Error> {
+        self.together(|bridge| {
+            bridge.flush_queue().and_then(|()| bridge.ensure_session())?;
+            let geometry = bridge.settings.geometry.clone();
+            bridge.change(None, |old| {
+                let mut new = old.clone();
+                edits(old).into_iter().try_for_each(|edit| new.apply(&geometry, edit))?;
+                Ok((new, ()))
+            })
+        })
+    }
+
+    /// Draws what `make` makes of the bridge's wanted screen, and tries again if that has changed.
     fn change<T>(
         &mut self,
+        source: Option<&Screen>,
         make: impl Fn(&ScreenState) -> Result<(ScreenState, T), Refusal>,
     ) -> Result<T, Error> {
-        for _ in 0..GUARDED_TRIES {
+        let mut refusals = 0;
+        loop {
             let old = self.fetch_screen()?;
             let (new, made) = make(&old)?;
-            self.submit_draw(Some(&old), new)?;
+            // Version 1 firmware does not hold the text port back, so the last try goes unguarded.
+            let is_guarded = refusals < GUARDED_TRIES;
+            self.submit_draw(Some(&old), new, source, is_guarded)?;
             match self.finish_draw() {
-                Err(Error::Refused(Refusal::ScreenChanged)) => {}
+                Err(Error::Refused(Refusal::ScreenChanged)) if is_guarded => refusals += 1,
                 outcome => return outcome.map(|()| made),
             }
         }
-        let (new, made) = make(&self.fetch_screen()?)?;
-        self.draw_whole(new).map(|()| made)
     }
 
     fn fetch_screen(&mut self) -> Result<ScreenState, Error> {
         self.ensure_session()?;
-        if let (Some(mirror), true) = (&self.mirror, self.mirror_is_current) {
-            return Ok(mirror.clone());
+        if let Some(screen) = self.mirror.current() {
+            return Ok(screen.clone());
         }
-        let Reply::Screen(screen) = self.exchange(&Request::Screen)? else {
+        let Reply::Screen(screen) = self.send_and_wait(&Request::Screen)? else {
             return Err(Error::BadReply);
         };
-        (self.mirror, self.mirror_is_current) = (Some(screen.clone()), true);
+        self.mirror = Mirror::Fetched(screen.clone());
         Ok(screen)
     }
 
+    /// Sends the draw from `old` to `new`, which was composed from `source`.
+    ///
     /// An empty draw is sent too: only the bridge knows whether the text port has been at work.
-    fn submit_draw(&mut self, old: Option<&ScreenState>, new: ScreenState) -> Result<(), Error> {
+    fn submit_draw(
+        &mut self,
+        old: Option<&ScreenState>,
+        new: ScreenState,
+        source: Option<&Screen>,
+        guarded: bool,
+    ) -> Result<(), Error> {
+        debug_assert!(old.is_none() || old == self.mirror.current());
+        let codes = source.and_then(|screen| {
+            let (time, message) = screen.expiry.as_ref()?;
+            Some((screen.corners(), millis(*time), screen.expiry_codes(message)))
+        });
+        let expiry = codes.as_ref().map(|&((first, last), millis, ref codes)| Expiry {
+            first,
+            last,
+            millis,
+            codes,
+        });
+        // A clear sends the text port's next line to the top, and ends what would have expired.
+        let may_matter =
+            matches!(self.mirror, Mirror::Fetched(_)) || self.has_expiry && expiry.is_none();
+        let clears = may_matter && source.is_some_and(Screen::replaces_all);
+        self.has_expiry = expiry.is_some() || self.has_expiry && !clears;
         let mut buffer = [0; LONGEST_MESSAGE];
-        let edits = diff::encode(&self.settings.geometry, old, &new, &mut buffer)?;
-        let sent = self.link.submit(&Request::Draw { guarded: old.is_some(), edits });
-        self.mirror = Some(new);
+        let edits = diff::encode(
+            &self.settings.geometry,
+            old,
+            &new,
+            Extras { clears, expiry },
+            &mut buffer,
+        )?;
+        let sent = self.link.submit(&Request::Draw { guarded, edits });
+        self.mirror = Mirror::Drawn(new);
         sent
     }
 
     fn finish_draw(&mut self) -> Result<(), Error> {
         let outcome = self.link.collect(deadline(&self.settings)).and_then(expect_done);
         // A faulty module's draw is kept all the same.
-        self.mirror_is_current &=
-            matches!(outcome, Ok(()) | Err(Error::Refused(Refusal::Module { .. })));
+        if !matches!(outcome, Ok(()) | Err(Error::Refused(Refusal::Module { .. }))) {
+            self.mirror.make_stale();
+        }
         outcome
     }
 
-    /// A draw that the text port got in the way of is made up for by [`Self::flush`].
     fn finish_oldest_queued(&mut self) -> Result<(), Error> {
+        let screen = self.queued.pop_front();
         match self.finish_draw() {
-            Err(Error::Refused(Refusal::ScreenChanged)) => Ok(()),
-            outcome => outcome,
+            Err(Error::Refused(Refusal::ScreenChanged)) => self.refused.extend(screen),
+            outcome => return outcome,
         }
+        Ok(())
     }
+}
+
+/// A time as the wire has it, where 0 would mean for ever.
+fn millis(time: Duration) -> u32 {
+    time.as_millis().try_into().unwrap_or(u32::MAX).max(1)
 }

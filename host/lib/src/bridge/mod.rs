@@ -1,29 +1,43 @@
 //! The connection to one bridge.
 
 mod drawing;
+mod keys;
+mod mirror;
 mod opening;
+mod restoring;
 mod setup;
 
-pub use drawing::{Presented, Shift};
+pub use drawing::Shift;
 pub use setup::Readout;
 
-use crate::{Error, Screen, link::Link};
-use lcdbridge_protocol::{Reply, Request, ScreenState, Settings};
-use std::{fmt, time::Duration};
+use crate::{error::Error, link::Link, screen::Screen};
+use lcdbridge_protocol::{Key, Reply, Request, Settings};
+use mirror::Mirror;
+use restoring::OwnChanges;
+use std::{collections::VecDeque, fmt, time::Duration};
 
-/// An open bridge. Other programs wait for their turn until it is dropped.
+/// An open bridge. Other programs wait for their turn until it is dropped, unless it is
+/// [shared](Self::shared).
 ///
 /// Opening one changes nothing on the glass, and the glass keeps its text afterwards.
 pub struct Bridge {
     link: Link,
     serial: String,
+    protocol: u8,
     settings: Settings,
-    /// The wanted screen as this program last knew it.
-    mirror: Option<ScreenState>,
-    /// Whether the bridge is known to hold the same.
-    mirror_is_current: bool,
-    /// The last screen that was queued and is not yet known to be drawn.
-    queued: Option<Screen>,
+    mirror: Mirror,
+    /// The queued screens whose draws are in flight, and those whose draws were refused.
+    queued: VecDeque<Screen>,
+    refused: Vec<Screen>,
+    /// Whether the last screen that was drawn will expire.
+    has_expiry: bool,
+    own_changes: OwnChanges,
+    is_shared: bool,
+    /// How many calls of [`Self::together`] are under way.
+    depth: u32,
+    /// How many presses the bridge had counted when it was last asked, and those not yet taken.
+    keys_seen: Option<u32>,
+    unread_keys: VecDeque<Key>,
 }
 
 impl Bridge {
@@ -32,10 +46,52 @@ impl Bridge {
         &self.settings
     }
 
+    /// Lets go of the port between calls, so that other programs get their turn.
+    ///
+    /// Each call then waits for the port for up to 5 s, and takes a few milliseconds more. Give each
+    /// program an [area](Screen::with_area) of its own.
+    #[must_use]
+    pub fn shared(mut self) -> Self {
+        self.is_shared = true;
+        self.release();
+        self
+    }
+
+    /// Makes several calls on a shared bridge with no other program between them.
+    pub fn together<T>(&mut self, calls: impl FnOnce(&mut Self) -> T) -> T {
+        self.depth += 1;
+        let outcome = calls(self);
+        self.depth -= 1;
+        if self.is_shared && self.depth == 0 {
+            self.release();
+        }
+        outcome
+    }
+
+    /// Whether the firmware has notices, expiry, options, keys and colour. If not, those calls give
+    /// [`Error::OldFirmware`].
+    pub fn is_up_to_date(&self) -> bool {
+        self.protocol >= 2
+    }
+
+    fn require_update_for(&self, feature: &'static str) -> Result<(), Error> {
+        self.is_up_to_date().then_some(()).ok_or(Error::OldFirmware(feature))
+    }
+
+    /// Ends the session and closes the port, once no draw is in flight.
+    fn release(&mut self) {
+        // The next call meets a lasting failure again.
+        self.flush_queue().unwrap_or_default();
+        self.link.release();
+    }
+
     /// Sends one request after any that are in flight, and waits for its reply.
     fn ask(&mut self, request: &Request<'_>) -> Result<Reply<'_>, Error> {
-        self.flush()?;
-        self.exchange(request)
+        self.together(|bridge| {
+            bridge.flush_queue()?;
+            bridge.send_and_wait(request).map(drop)
+        })?;
+        self.link.last_reply()
     }
 
     /// The same for a request that only needs confirming.
@@ -43,8 +99,9 @@ impl Bridge {
         expect_done(self.ask(request)?)
     }
 
-    /// Nothing may be in flight.
-    fn exchange(&mut self, request: &Request<'_>) -> Result<Reply<'_>, Error> {
+    /// Sends a request, in a new session if there is none, and waits for its reply.
+    fn send_and_wait(&mut self, request: &Request<'_>) -> Result<Reply<'_>, Error> {
+        debug_assert_eq!(self.link.in_flight(), 0, "the reply would be another request's");
         self.ensure_session()?;
         self.link.submit(request)?;
         let mut limit = deadline(&self.settings);
@@ -56,8 +113,14 @@ impl Bridge {
 
     fn ensure_session(&mut self) -> Result<(), Error> {
         if !self.link.has_session() {
-            self.mirror_is_current = false;
+            self.mirror.make_stale();
+            self.queued.clear();
             let info = self.link.hello()?;
+            if info.serial != *self.serial {
+                self.link.close();
+                return Err(Error::lost("another bridge has its port"));
+            }
+            self.protocol = info.protocol;
             self.note_settings(info.settings);
         }
         Ok(())
@@ -65,7 +128,7 @@ impl Bridge {
 
     fn note_settings(&mut self, settings: Settings) {
         if settings.geometry != self.settings.geometry {
-            (self.mirror, self.mirror_is_current) = (None, false);
+            self.mirror = Mirror::Unknown;
         }
         self.settings = settings;
     }

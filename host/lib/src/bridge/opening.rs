@@ -1,23 +1,17 @@
-//! Finding a bridge, the first time and again.
+//! Finding a bridge and opening it.
 
-use super::{Bridge, expect_done};
+use super::Bridge;
 use crate::{
-    Attached, Error, Transport,
+    attached::Attached,
+    error::Error,
     link::Link,
-    list,
-    port::{Serial, Stream},
+    port::{Serial, Stream, TURN, Transport, list},
 };
-use lcdbridge_protocol::Request;
 use std::{
     io::{Read, Write},
     path::Path,
     time::Duration,
 };
-
-/// How long to wait for another program to finish with a port.
-const TURN: Duration = Duration::from_secs(5);
-const FIRST_RETRY: Duration = Duration::from_millis(50);
-const LONGEST_RETRY: Duration = Duration::from_secs(1);
 
 impl Bridge {
     /// Opens the one attached bridge.
@@ -58,45 +52,28 @@ impl Bridge {
             Error::Timeout => Error::NotABridge(link.transport.name()),
             other => other,
         })?;
-        let (serial, settings) = (info.serial.to_string(), info.settings);
-        Ok(Self { link, serial, settings, mirror: None, mirror_is_current: false, queued: None })
-    }
-
-    /// Finds the same bridge after a lost link, and restores its settings, levels and screen.
-    ///
-    /// It tries at growing intervals for `patience`, and then returns the last failure.
-    pub fn reconnect(&mut self, patience: Duration) -> Result<(), Error> {
-        let start = self.link.transport.now();
-        let mut pause = FIRST_RETRY;
-        loop {
-            match self.restore() {
-                // A bridge that refuses is back, whatever is wrong with its module.
-                outcome @ (Ok(()) | Err(Error::Refused(_))) => return outcome,
-                Err(error) => {
-                    let left = patience.saturating_sub(self.link.transport.now() - start);
-                    if left.is_zero() {
-                        return Err(error);
-                    }
-                    self.link.transport.sleep(pause.min(left));
-                    pause = (pause * 2).min(LONGEST_RETRY);
-                }
-            }
-        }
-    }
-
-    fn restore(&mut self) -> Result<(), Error> {
-        (self.queued, self.mirror_is_current) = (None, false);
-        self.link.close();
-        self.link.transport.reopen(&self.serial)?;
-        let info = self.link.hello()?;
-        if info.serial != *self.serial {
-            self.link.close();
-            return Err(Error::NoSuchDevice(self.serial.clone()));
-        }
-        if info.settings != self.settings {
-            expect_done(self.exchange(&Request::Configure(self.settings.clone()))?)?;
-        }
-        self.mirror.clone().map_or(Ok(()), |screen| self.draw_whole(screen))
+        log::debug!(
+            "{} is bridge {}, a {} with firmware {}",
+            link.transport.name(),
+            info.serial,
+            info.board,
+            info.firmware
+        );
+        Ok(Self {
+            link,
+            serial: info.serial.to_string(),
+            protocol: info.protocol,
+            settings: info.settings,
+            mirror: Default::default(),
+            queued: Default::default(),
+            refused: Vec::new(),
+            has_expiry: false,
+            own_changes: Default::default(),
+            is_shared: false,
+            depth: 0,
+            keys_seen: None,
+            unread_keys: Default::default(),
+        })
     }
 
     fn open_attached(bridge: &Attached, turn: Duration) -> Result<Self, Error> {
@@ -108,7 +85,10 @@ impl Bridge {
 }
 
 fn names_a_port(device: &str) -> bool {
-    let number = device.strip_prefix("COM").or(device.strip_prefix("com"));
+    let number = device
+        .split_at_checked(3)
+        .filter(|(start, _)| start.eq_ignore_ascii_case("com"))
+        .map(|parts| parts.1);
     let path = Path::new(device);
     device.contains(['/', '\\'])
         || cfg!(windows) && number.is_some_and(|number| number.parse::<u16>().is_ok())

@@ -1,10 +1,10 @@
 //! Levels, settings, reading back, and direct access.
 
 use super::Bridge;
-use crate::{Error, text};
+use crate::{error::Error, text};
 use lcdbridge_protocol::{
-    Controller, Examination, Info, Level, Levels, Memory, RawAccess, Refusal, Reply, Request,
-    ScreenState, Settings, Slot, StartupScreen,
+    Color, Controller, Examination, I2cExamination, Info, Level, Memory, Options, RawAccess,
+    Refusal, Reply, Request, ScreenState, Settings, Slot, StartupScreen, Status,
 };
 
 /// What the module's own RAM holds for each visible cell, row by row, before any shift.
@@ -27,35 +27,92 @@ impl Bridge {
 
     /// Sets the backlight.
     pub fn set_backlight(&mut self, level: Level) -> Result<(), Error> {
-        self.change_levels(|levels| levels.backlight = level)
+        self.set_levels(Some(level), None)
     }
 
     /// Sets the contrast, on a board whose DAC drives it.
     pub fn set_contrast(&mut self, level: Level) -> Result<(), Error> {
-        self.change_levels(|levels| levels.contrast = level)
+        self.set_levels(None, Some(level))
     }
 
     /// Applies settings until the bridge restarts. A new geometry blanks the screen.
     pub fn configure(&mut self, settings: Settings) -> Result<(), Error> {
         self.command(&Request::Configure(settings.clone()))?;
+        self.own_changes.note_settings(&self.settings, &settings);
         self.note_settings(settings);
         Ok(())
+    }
+
+    /// Fetches what the bridge is doing.
+    pub fn status(&mut self) -> Result<Status, Error> {
+        self.require_update_for("a status")?;
+        match self.ask(&Request::Status)? {
+            Reply::Status(status) => Ok(status),
+            _ => Err(Error::BadReply),
+        }
+    }
+
+    /// Fetches the options in force. Firmware that has none works as with the default ones.
+    pub fn options(&mut self) -> Result<Options, Error> {
+        if !self.is_up_to_date() {
+            return Ok(Options::default());
+        }
+        Ok(Options::from_entries(&self.ask_for_bytes(&Request::Options)?))
+    }
+
+    /// Applies options until the bridge restarts. [`save`](Self::save) stores them too.
+    pub fn set_options(&mut self, options: &Options) -> Result<(), Error> {
+        self.together(|bridge| {
+            let before = bridge.options()?;
+            if *options == before {
+                return Ok(());
+            }
+            bridge.require_update_for("this setting")?;
+            bridge.command(&Request::SetOptions(&options.changes_from(&before)))?;
+            bridge.own_changes.note_options(&before, options);
+            Ok(())
+        })
+    }
+
+    /// Sets the colour of a backlight that has one.
+    pub fn set_color(&mut self, color: Color) -> Result<(), Error> {
+        self.require_update_for("colour")?;
+        self.together(|bridge| {
+            let before = bridge.options()?;
+            bridge.command(&Request::Light {
+                backlight: None,
+                contrast: None,
+                color: Some(color),
+            })?;
+            let mut after = before.clone();
+            after.color = color;
+            bridge.own_changes.note_options(&before, &after);
+            Ok(())
+        })
     }
 
     /// Stores the settings in force in the board's flash. No other call writes flash, except
     /// [`reset_settings`](Self::reset_settings), and saving the same values writes nothing.
     pub fn save(&mut self, startup: StartupScreen) -> Result<(), Error> {
-        self.command(&Request::Save(startup))
+        self.command(&Request::Save(startup))?;
+        self.own_changes = Default::default();
+        Ok(())
     }
 
     /// Applies and stores the default settings, with a blank start-up screen.
     pub fn reset_settings(&mut self) -> Result<(), Error> {
         self.command(&Request::FactoryReset)?;
+        self.own_changes = Default::default();
         self.info().map(drop)
     }
 
     /// Reads the screen back from the module. R/W must be wired.
     pub fn read(&mut self) -> Result<Readout, Error> {
+        self.together(Self::read_all)
+    }
+
+    fn read_all(&mut self) -> Result<Readout, Error> {
+        self.flush_queue().and_then(|()| self.ensure_session())?;
         let mut held = ScreenState::default();
         for &controller in self.settings.geometry.controllers() {
             held.banks[controller as usize].memory = self.read_memory(controller)?;
@@ -107,6 +164,15 @@ impl Bridge {
         }
     }
 
+    /// Measures the I²C bus, then redraws the screen. With a module on the pins it does nothing.
+    pub fn examine_i2c(&mut self) -> Result<I2cExamination, Error> {
+        self.require_update_for("backpacks")?;
+        match self.ask(&Request::ExamineI2c)? {
+            Reply::I2cExamination(examination) => Ok(examination),
+            _ => Err(Error::BadReply),
+        }
+    }
+
     /// Restarts the board into its bootloader, which ends the link.
     pub fn enter_bootloader(&mut self) -> Result<(), Error> {
         self.command(&Request::Bootloader)
@@ -119,12 +185,30 @@ impl Bridge {
         }
     }
 
-    /// The text port may have changed the other level, so both are fetched first.
-    fn change_levels(&mut self, change: impl FnOnce(&mut Levels)) -> Result<(), Error> {
-        let mut levels = self.info()?.settings.levels;
-        change(&mut levels);
-        self.command(&Request::Levels(levels))?;
-        self.settings.levels = levels;
-        Ok(())
+    fn set_levels(
+        &mut self,
+        backlight: Option<Level>,
+        contrast: Option<Level>,
+    ) -> Result<(), Error> {
+        self.together(|bridge| {
+            // Version 1 sets both at once, and the text port may have changed the other.
+            let before = if bridge.is_up_to_date() {
+                bridge.settings.clone()
+            } else {
+                bridge.info()?.settings
+            };
+            let mut after = before.clone();
+            after.levels.backlight = backlight.unwrap_or(before.levels.backlight);
+            after.levels.contrast = contrast.unwrap_or(before.levels.contrast);
+            let light = Request::Light { backlight, contrast, color: None };
+            bridge.command(&if bridge.is_up_to_date() {
+                light
+            } else {
+                Request::Levels(after.levels)
+            })?;
+            bridge.own_changes.note_settings(&before, &after);
+            bridge.settings.levels = after.levels;
+            Ok(())
+        })
     }
 }

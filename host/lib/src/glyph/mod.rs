@@ -1,8 +1,13 @@
 //! Custom characters.
 
-mod arrays;
 mod art;
+mod declaration;
 mod image;
+mod joined;
+mod judge;
+mod lists;
+mod pbm;
+mod tokens;
 
 use std::{fmt, str::FromStr};
 
@@ -32,6 +37,72 @@ pub struct NamedGlyph {
     pub glyph: Glyph,
 }
 
+/// What a file came to.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct GlyphFile {
+    /// Its glyphs, in the file's order.
+    pub glyphs: Vec<NamedGlyph>,
+    /// Its lists of numbers that were taken for something else.
+    pub passed_over: Vec<PassedOver>,
+}
+
+/// A list that was taken for no glyph.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct PassedOver {
+    /// Its name.
+    pub name: String,
+    /// Why, as in "it has 17 values".
+    pub reason: String,
+    /// The glyph that it would be, if it could be one after all.
+    pub glyph: Option<Glyph>,
+}
+
+impl GlyphFile {
+    /// Reads the text of a file. `docs/glyphs.md` in the repository describes the forms.
+    pub fn parse(text: &str) -> Result<Self, GlyphError> {
+        let text = text.trim_start_matches('\u{FEFF}').replace("\r\n", "\n").replace('\r', "\n");
+        if let Some(file) = Self::from_pbm(text.as_bytes()) {
+            return file;
+        }
+        let art = art::parse(&without_comments(&text));
+        let file = match art {
+            Ok(glyphs) if !text.contains('[') => Self { glyphs, passed_over: Vec::new() },
+            _ => match judge::pick_glyphs(&text) {
+                Ok(file) if file == Self::default() && !judge::is_program(&text) => {
+                    Self { glyphs: art?, ..file }
+                }
+                file => file?,
+            },
+        };
+        if file.glyphs.is_empty() && file.passed_over.iter().all(|list| list.glyph.is_none()) {
+            return Err(file.lacks_glyphs());
+        }
+        Ok(file)
+    }
+
+    /// Reads a PBM image, plain or raw, or gives `None` if the bytes are none. It holds one glyph,
+    /// or several of 8 rows, one below the other.
+    pub fn from_pbm(bytes: &[u8]) -> Option<Result<Self, GlyphError>> {
+        let unnamed = |glyphs: Vec<_>| {
+            glyphs.into_iter().map(|glyph| NamedGlyph { name: None, glyph }).collect()
+        };
+        Some(
+            pbm::parse(bytes)?
+                .map(|glyphs| Self { glyphs: unnamed(glyphs), passed_over: Vec::new() })
+                .map_err(GlyphError::new),
+        )
+    }
+
+    fn lacks_glyphs(&self) -> GlyphError {
+        GlyphError::new(match self.passed_over.first() {
+            Some(list) => format!("there is no glyph; {} is none, as {}; if another file has them, give that one", list.name, list.reason),
+            None => "there is no glyph; draw rows of five # and ., or list their values, or give the file that does".into(),
+        })
+    }
+}
+
 /// A mistake in the description of a glyph.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub struct GlyphError {
@@ -52,19 +123,12 @@ impl Glyph {
         &self.0[..self.0.iter().rposition(|&row| row != 0).map_or(0, |last| last + 1)]
     }
 
-    /// Reads the text of a glyph file: dot art, lists of numbers, or C arrays.
+    /// Reads the glyphs in the text of a file: dot art, numbers, or a whole sketch or script.
     ///
     /// `docs/glyphs.md` in the repository describes the forms.
     pub fn parse_all(text: &str) -> Result<Vec<NamedGlyph>, GlyphError> {
-        let source = without_comments(text.trim_start_matches('\u{FEFF}'));
-        let glyphs =
-            if source.contains('{') { arrays::parse(&source) } else { art::parse(&source) }?;
-        if glyphs.is_empty() {
-            return Err(GlyphError::new(
-                "there is no glyph; draw rows of five # and ., or list their values",
-            ));
-        }
-        Ok(glyphs)
+        let file = GlyphFile::parse(text)?;
+        if file.glyphs.is_empty() { Err(file.lacks_glyphs()) } else { Ok(file.glyphs) }
     }
 
     /// Reads a PNG image that is 5 pixels wide, or a whole multiple of that. Dark pixels are dots.
@@ -141,26 +205,19 @@ impl Rows {
         Ok(())
     }
 
-    /// Takes a number as C and Arduino write it, or as five or eight bare binary digits.
     fn push_number(&mut self, word: &str) -> Result<(), String> {
-        let lower = word.to_ascii_lowercase();
-        let is_bare_binary =
-            matches!(word.len(), 5 | 8) && word.bytes().all(|digit| b"01".contains(&digit));
-        let prefixed = [("0x", 16), ("0b", 2), ("b", 2)]
-            .into_iter()
-            .find_map(|(prefix, radix)| Some((lower.strip_prefix(prefix)?, radix)));
-        let (digits, radix) = prefixed.unwrap_or((&lower, if is_bare_binary { 2 } else { 10 }));
-        let shown: String = word.chars().take(20).flat_map(char::escape_debug).collect();
-        let wrong =
-            |_| format!("'{shown}' is not a row; write it like .#.#., 0b01010, B01010, 0x0A or 10");
-        self.push(u32::from_str_radix(digits, radix).map_err(wrong)?)
+        self.push(tokens::number(word).ok_or_else(|| not_a_row(word))?.value)
     }
 }
 
-/// Turns every line end into `\n` and comments into spaces, so that places stay as they are.
+fn not_a_row(word: &str) -> String {
+    let shown: String = word.chars().take(20).flat_map(char::escape_debug).collect();
+    format!("'{shown}' is not a row; write it like .#.#., 0b01010, B01010, 0x0A or 10")
+}
+
+/// Turns comments into spaces, so that places stay as they are.
 fn without_comments(text: &str) -> String {
-    let text = text.replace("\r\n", "\n").replace('\r', "\n");
-    let (mut kept, mut rest) = (String::with_capacity(text.len()), &text[..]);
+    let (mut kept, mut rest) = (String::with_capacity(text.len()), text);
     while let Some(start) = rest.find('/') {
         kept += &rest[..start];
         rest = &rest[start..];

@@ -1,32 +1,20 @@
 //! Finds bridges among the system's serial ports, without opening any.
 
+use crate::attached::Attached;
 use lcdbridge_protocol::usb::{PRODUCT, PRODUCT_ID, VENDOR_ID};
 use serialport::{SerialPortInfo, SerialPortType, UsbPortInfo};
 use std::{collections::BTreeMap, path::Path};
 
-/// A bridge on USB.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Attached {
-    /// Its serial number, if the system reports it.
-    pub serial: Option<String>,
-    /// The port that this library talks to.
-    pub port: String,
-    /// The port for plain text and Matrix Orbital commands.
-    pub text_port: Option<String>,
-    /// Whether the system said which port is which. If not, the two may be the other way round.
-    pub(crate) is_sure: bool,
-}
-
-impl Attached {
-    pub(crate) fn has_serial(&self, serial: &str) -> bool {
-        self.serial.as_ref().is_some_and(|own| own.eq_ignore_ascii_case(serial))
-    }
-}
-
 /// The attached bridges, each once, in order of serial number.
 pub fn list() -> Vec<Attached> {
-    among(system_ports())
+    let ports = system_ports();
+    log::debug!("serial ports: {:?}", ports.iter().map(|port| &port.port_name).collect::<Vec<_>>());
+    let bridges = among(ports);
+    log::debug!(
+        "bridges among them: {:?}",
+        bridges.iter().map(|bridge| &bridge.port).collect::<Vec<_>>()
+    );
+    bridges
 }
 
 pub(super) fn system_ports() -> Vec<SerialPortInfo> {
@@ -93,8 +81,13 @@ fn among(mut ports: Vec<SerialPortInfo>) -> Vec<Attached> {
 
 fn is_bridge(name: &str, usb: &UsbPortInfo) -> bool {
     // Other devices share the test id. Windows gives its driver's name in place of the product's.
-    let is_ours = name.starts_with("COM")
-        || usb.product.as_ref().is_none_or(|product| product.contains(PRODUCT));
+    let is_chip_serial = |serial: &String| {
+        serial.len() == 32 && serial.bytes().all(|digit| digit.is_ascii_hexdigit())
+    };
+    let is_ours = match usb.product.as_ref().filter(|_| !name.starts_with("COM")) {
+        Some(product) => product.contains(PRODUCT),
+        None => usb.serial_number.as_ref().is_none_or(is_chip_serial),
+    };
     // macOS lists each port twice, and opening the tty form waits for a carrier.
     (usb.vid, usb.pid) == (VENDOR_ID, PRODUCT_ID) && is_ours && !name.starts_with("/dev/tty.")
 }
@@ -102,6 +95,16 @@ fn is_bridge(name: &str, usb: &UsbPortInfo) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    const CHIP_SERIAL: &str = "0123456789ABCDEF50483230FF0A1B2C";
+
+    #[test]
+    fn on_windows_another_user_of_the_test_id_is_told_by_its_serial_number() {
+        assert_eq!(
+            among(vec![port("COM4", Some("TEST"), "USB Serial Device (COM4)", Some(0))]),
+            []
+        );
+    }
 
     fn port(
         name: &str,
@@ -155,7 +158,7 @@ mod tests {
 
     #[test]
     fn windows_hides_the_product_and_may_hide_the_serial_number() {
-        for serial in [Some("A1"), None] {
+        for serial in [Some(CHIP_SERIAL), None] {
             let ports = vec![
                 port("COM9", serial, "USB Serial Device (COM9)", Some(2)),
                 port("COM10", serial, "USB Serial Device (COM10)", Some(0)),
@@ -178,7 +181,7 @@ mod tests {
 
     #[test]
     fn without_interface_numbers_the_first_port_is_a_guess() {
-        let ports = ["COM10", "COM9"].map(|name| port(name, Some("A1"), "lcdbridge", None));
+        let ports = ["COM10", "COM9"].map(|name| port(name, Some(CHIP_SERIAL), "lcdbridge", None));
         assert!(!among(ports.to_vec())[0].is_sure);
         assert_eq!(pairs(ports.to_vec()), ["COM9 COM10"]);
     }

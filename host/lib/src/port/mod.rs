@@ -4,11 +4,11 @@ mod discovery;
 mod serial;
 mod stream;
 
-pub use discovery::{Attached, list};
-pub(crate) use serial::Serial;
+pub use discovery::list;
+pub(crate) use serial::{Serial, TURN};
 pub(crate) use stream::Stream;
 
-use crate::Error;
+use crate::error::Error;
 use std::{
     hash::{BuildHasher, RandomState},
     io,
@@ -26,6 +26,14 @@ pub trait Transport: Send {
 
     /// Makes one attempt to reach the bridge with this serial number again, after a lost link.
     fn reopen(&mut self, _serial: &str) -> Result<(), Error> {
+        Ok(())
+    }
+
+    /// Leaves the bridge to other programs, if this transport keeps them out.
+    fn release(&mut self) {}
+
+    /// Takes the bridge again after [`release`](Self::release), waiting for its turn.
+    fn acquire(&mut self) -> Result<(), Error> {
         Ok(())
     }
 

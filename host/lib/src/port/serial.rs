@@ -1,7 +1,7 @@
 //! A serial port as a transport.
 
 use super::{Transport, discovery, stream::is_passing};
-use crate::Error;
+use crate::error::Error;
 use serialport::SerialPort;
 use std::{
     io::{self, ErrorKind},
@@ -12,22 +12,70 @@ use std::{
 /// USB ignores the speed, except that 1200 starts the bootloader.
 const BAUD: u32 = 115_200;
 const WRITE_LIMIT: Duration = Duration::from_millis(200);
-const TURN_POLL: Duration = Duration::from_millis(5);
+/// How long to wait for another program to finish with a port.
+pub const TURN: Duration = Duration::from_secs(5);
+/// How often a busy port is tried. A program that has had a turn tries less often than a new one.
+const FIRST_TURN_POLL: Duration = Duration::from_millis(1);
+const LATER_TURN_POLL: Duration = Duration::from_millis(3);
+/// The least time for which a released port is left alone. Version 0.1.0 tries it every 5 ms.
+const LEAST_BREAK: Duration = Duration::from_millis(6);
 
 pub struct Serial {
     path: String,
-    /// Closed while reopening, so that the system can give the bridge its old name again.
+    /// Closed while released or reopening, so that the system can give the bridge its old name again.
     port: Option<Box<dyn SerialPort>>,
+    /// What tells this device from a later one of the same name.
+    node: Option<u64>,
+    opened: Instant,
+    /// When it may be taken again after a release.
+    free_until: Instant,
+}
+
+/// A replug makes a new node. On Windows a port's name stays with its device.
+fn node(path: &str) -> Option<u64> {
+    let metadata = std::fs::metadata(path).ok().filter(|_| cfg!(unix));
+    #[cfg(unix)]
+    return metadata.as_ref().map(std::os::unix::fs::MetadataExt::ino);
+    #[cfg(not(unix))]
+    metadata.map(|_| 0)
+}
+
+fn open_once(path: &str) -> Result<Box<dyn SerialPort>, Error> {
+    let open = |baud| serialport::new(path, baud).open().map_err(|error| explain(path, error));
+    match open(BAUD) {
+        // macOS refuses to set a pseudo-terminal's speed, which serialport leaves alone only for 0.
+        Err(Error::Open(..)) if cfg!(target_os = "macos") => open(0),
+        outcome => outcome,
+    }
 }
 
 impl Serial {
     /// Opens a port for this program alone, waiting up to `turn` for another to finish with it.
     pub fn open(path: &str, turn: Duration) -> Result<Self, Error> {
-        let start = Instant::now();
+        Self::open_polling(path, turn, FIRST_TURN_POLL)
+    }
+
+    fn open_polling(path: &str, turn: Duration, poll: Duration) -> Result<Self, Error> {
+        let (start, mut has_waited) = (Instant::now(), false);
         loop {
-            match serialport::new(path, BAUD).open().map_err(|error| explain(path, error)) {
-                Ok(port) => return Ok(Self { path: path.into(), port: Some(port) }),
-                Err(Error::Busy(_)) if start.elapsed() < turn => thread::sleep(TURN_POLL),
+            match open_once(path) {
+                Ok(port) => {
+                    log::debug!("opened {path} after {:.1?}", start.elapsed());
+                    let opened = Instant::now();
+                    return Ok(Self {
+                        path: path.into(),
+                        port: Some(port),
+                        node: node(path),
+                        opened,
+                        free_until: opened,
+                    });
+                }
+                Err(Error::Busy(_)) if start.elapsed() < turn => {
+                    if !std::mem::replace(&mut has_waited, true) {
+                        log::debug!("another program has {path}; waiting for up to {turn:?}");
+                    }
+                    thread::sleep(poll);
+                }
                 Err(error) => return Err(error),
             }
         }
@@ -44,20 +92,23 @@ impl Serial {
 fn explain(path: &str, error: serialport::Error) -> Error {
     use serialport::ErrorKind::{Io, NoDevice};
     // Windows reports a port that is in use and one that is absent alike.
+    let name = path.trim_start_matches(r"\\.\");
     let is_listed =
-        || discovery::system_ports().iter().any(|port| port.port_name.eq_ignore_ascii_case(path));
+        || discovery::system_ports().iter().any(|port| port.port_name.eq_ignore_ascii_case(name));
     match error.kind() {
         Io(ErrorKind::PermissionDenied) => Error::PermissionDenied(path.into()),
         NoDevice if !cfg!(windows) || is_listed() => Error::Busy(path.into()),
         NoDevice | Io(ErrorKind::NotFound) => Error::NoSuchDevice(path.into()),
-        _ => Error::NotABridge(path.into()),
+        _ if std::path::Path::new(path).is_file() => Error::NotABridge(path.into()),
+        _ => Error::Open(path.into(), error.into()),
     }
 }
 
 impl Transport for Serial {
     fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
         match self.port(WRITE_LIMIT)?.write_all(bytes) {
-            Err(error) if is_passing(&error) => Ok(()),
+            // Windows ends a write that times out with 0 bytes. Either way the frame is sent again.
+            Err(error) if is_passing(&error) || error.kind() == ErrorKind::WriteZero => Ok(()),
             outcome => outcome,
         }
     }
@@ -76,7 +127,27 @@ impl Transport for Serial {
         self.port = None;
         let path = discovery::port_now(serial, &self.path);
         let path = path.ok_or_else(|| Error::NoSuchDevice(serial.into()))?;
-        *self = Self::open(&path, Duration::ZERO)?;
+        *self = Self::open(&path, TURN / 10)?;
+        Ok(())
+    }
+
+    fn release(&mut self) {
+        self.port = None;
+        self.free_until =
+            Instant::now() + (self.opened.elapsed() / 2).clamp(LEAST_BREAK, 4 * LEAST_BREAK);
+    }
+
+    fn acquire(&mut self) -> Result<(), Error> {
+        thread::sleep(self.free_until.saturating_duration_since(Instant::now()));
+        // The name may have gone to a stranger, who must not be opened or greeted.
+        if node(&self.path) != self.node {
+            return Err(Error::lost("it was unplugged"));
+        }
+        *self =
+            Self::open_polling(&self.path, TURN, LATER_TURN_POLL).map_err(|error| match error {
+                Error::NoSuchDevice(_) | Error::Open(..) => Error::lost("it was unplugged"),
+                other => other,
+            })?;
         Ok(())
     }
 
@@ -99,6 +170,15 @@ impl Drop for Serial {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn any_other_reason_is_kept() {
+        let error = explain("ttyACM0", io::Error::other("Input/output error").into());
+        assert!(
+            error.to_string().starts_with("cannot open ttyACM0 (Input/output error)"),
+            "{error}"
+        );
+    }
 
     #[test]
     fn permission_denied_names_the_cure() {

@@ -1,28 +1,16 @@
 //! Digits that are two or four rows tall.
 
-use super::{Align, Area, Cell, Rank, Screen};
-use crate::{Glyph, text};
+use super::{Align, Area, Screen};
+use crate::{
+    cell::{Cell, Rank},
+    glyph::Glyph,
+    text,
+};
+use std::collections::HashSet;
 use unicode_segmentation::UnicodeSegmentation;
 
-/// Each figure is three cells by five bands. These are its rows, with the left cell in bit 2.
-const DIGITS: [[u8; 5]; 10] = [
-    [7, 5, 5, 5, 7],
-    [6, 2, 2, 2, 7],
-    [7, 1, 7, 4, 7],
-    [7, 1, 3, 1, 7],
-    [5, 5, 7, 1, 1],
-    [7, 4, 7, 1, 7],
-    [7, 4, 7, 5, 7],
-    [7, 1, 1, 1, 1],
-    [7, 5, 7, 5, 7],
-    [7, 5, 7, 1, 7],
-];
-const MINUS: [u8; 5] = [0, 0, 3, 0, 0];
-const CELL_HEIGHT: usize = 8;
-/// The dot row at which each band ends. They are chosen so that all digits together need only
-/// three or four glyphs and the full block.
-const TWO_ROW_BANDS: [usize; 5] = [2, 6, 8, 14, 16];
-const FOUR_ROW_BANDS: [usize; 5] = [4, 14, 18, 28, 32];
+/// The segments a to g that each digit lights, with a in bit 0, and then those of a minus sign.
+const SEGMENTS: [u8; 11] = [0x3F, 0x06, 0x5B, 0x4F, 0x66, 0x6D, 0x7D, 0x07, 0x7F, 0x6F, 0x40];
 const DOT: [u8; 8] = [0, 0, 0, 0x0E, 0x0E, 0x0E, 0, 0];
 const POINT: [u8; 8] = [0, 0, 0, 0, 0, 0x0E, 0x0E, 0x0E];
 
@@ -31,39 +19,74 @@ impl Screen {
     ///
     /// A digit is three cells wide, with a gap before another. `:`, `.` and `-` are big too. Any
     /// other text keeps its size, as does everything in an area of one row.
+    ///
+    /// A number is never cut. If it is too wide, its digits become one cell wide and two tall, or
+    /// else plain. If even those do not fit, the area is filled with `#`.
     pub fn big(&mut self, area: Area, text: &str, align: Align) {
         let area = self.clip(area);
-        let (height, bands) = match area.rows.len() {
-            ..2 => return self.text(area, text, align),
-            2 | 3 => (2, TWO_ROW_BANDS),
-            _ => (4, FOUR_ROW_BANDS),
+        let (width, height) = (area.columns.len(), area.rows.len());
+        let plain = text::plain(text);
+        let fits = |rows: &Vec<Vec<Cell>>| {
+            let glyphs = rows.iter().flatten().filter_map(|cell| {
+                if let Cell::Drawn(drawn) = cell { Some(drawn.glyph) } else { None }
+            });
+            rows[0].len() <= width
+                && glyphs.collect::<HashSet<_>>().len() <= self.charset.font.slots().into()
         };
+        let wide =
+            (height >= 2).then(|| self.big_rows(&plain, if height < 4 { 2 } else { 4 }, false));
+        let narrow = || (height >= 2).then(|| self.big_rows(&plain, 2, true)).filter(fits);
+        if let Some(rows) = wide.filter(|rows| rows[0].len() <= width).or_else(narrow) {
+            return self.fill(&area, rows, align);
+        }
+        let cells = self.shape(text);
+        let is_digit = |cell: &Cell| matches!(cell, Cell::Code(b'0'..=b'9'));
+        if cells.iter().skip(width * height).any(is_digit) {
+            self.fill(&area, vec![vec![Cell::Code(b'#'); width]; height], align);
+            self.is_cut = true;
+        } else if height < 2 {
+            self.text(area, text, align);
+        } else {
+            self.fill(&area, cells.chunks(width.max(1)).map(Vec::from), align);
+        }
+    }
+
+    /// The cells that `text` takes as big digits.
+    pub fn width_of_big(&self, text: &str) -> usize {
+        self.big_rows(&text::plain(text), 2, false)[0].len()
+    }
+
+    fn big_rows(&self, text: &str, height: usize, is_narrow: bool) -> Vec<Vec<Cell>> {
         let mut rows = vec![Vec::new(); height];
         let mut after_figure = false;
         // No row is long enough to show more.
-        for cluster in text::plain(text).graphemes(true).take(u8::MAX.into()) {
-            let figure = match cluster.parse::<usize>() {
-                Ok(digit) => Some((DIGITS[digit], 3)),
-                Err(_) => (cluster == "-").then_some((MINUS, 2)),
-            };
+        for cluster in text.graphemes(true).take(u8::MAX.into()) {
+            // A digit, or `None` for a minus sign.
+            let figure = cluster.parse::<u8>().ok().map(Some).or((cluster == "-").then_some(None));
             for (row, cells) in rows.iter_mut().enumerate() {
-                let Some((figure, width)) = figure else {
-                    cells.extend(self.beside_digits(cluster, row, height));
-                    continue;
-                };
-                cells.extend(after_figure.then_some(Cell::Code(b' ')));
-                cells.extend((0..width).rev().map(|bit| self.slice(figure, bit, row, bands)));
+                match figure {
+                    None => cells.extend(self.beside_digits(cluster, row, height)),
+                    Some(digit) if is_narrow => {
+                        cells.push(self.part_of_digit(&narrow_digit(digit, row)))
+                    }
+                    Some(digit) => {
+                        cells.extend(after_figure.then_some(Cell::Code(b' ')));
+                        let columns = usize::from(digit.is_none())..3;
+                        cells.extend(columns.map(|column| {
+                            self.part_of_digit(&lcdbridge_charset::big_digit(
+                                digit, height, row, column,
+                            ))
+                        }));
+                    }
+                }
             }
             after_figure = figure.is_some();
         }
-        self.fill(&area, rows, align);
+        rows
     }
 
-    fn slice(&self, figure: [u8; 5], bit: u8, row: usize, bands: [usize; 5]) -> Cell {
-        let band =
-            |dot_row| bands.iter().filter(|&&end| end <= row * CELL_HEIGHT + dot_row).count();
-        let glyph =
-            Glyph::from_fn(CELL_HEIGHT, |dot_row| (figure[band(dot_row)] >> bit & 1) * 0x1F);
+    fn part_of_digit(&self, dots: &[u8]) -> Cell {
+        let glyph = Glyph::from_dots(dots);
         let stand_in = if glyph.rows().iter().all(|&dots| dots != 0) { b"#" } else { b"=" };
         self.charset.drawn(glyph, Rank::Picture, stand_in)
     }
@@ -80,4 +103,18 @@ impl Screen {
             _ => vec![Cell::Code(b' '); self.width_of(cluster)],
         }
     }
+}
+
+/// The upper or lower half of a seven-segment digit that is one cell wide.
+fn narrow_digit(digit: Option<u8>, row: usize) -> [u8; 8] {
+    let lit = |segment: u8, dots: u8| {
+        dots * (SEGMENTS[usize::from(digit.unwrap_or(10))] >> (segment - b'a') & 1)
+    };
+    let (top, sides, bottom) = match row {
+        0 => (lit(b'a', 0x1F), lit(b'f', 0x10) | lit(b'b', 0x01), lit(b'g', 0x1F)),
+        _ => (0, lit(b'e', 0x10) | lit(b'c', 0x01), lit(b'd', 0x1F)),
+    };
+    let mut dots = [sides; 8];
+    (dots[0], dots[7]) = (sides | top, sides | bottom);
+    dots
 }

@@ -1,7 +1,10 @@
 //! Bars and sparklines, to the dot.
 
-use super::{Align, Area, Cell, Rank, Screen};
-use crate::Glyph;
+use super::{Align, Area, Screen};
+use crate::{
+    cell::{Cell, Rank},
+    glyph::Glyph,
+};
 
 const WIDTH: usize = 5;
 
@@ -12,7 +15,8 @@ impl Screen {
         let length = dots(fraction, area.columns.len() * WIDTH);
         let cell = |index: usize| {
             let filled = length.saturating_sub(index * WIDTH).min(WIDTH);
-            let glyph = Glyph::from_fn(self.charset.graph_height(), |_| !(0x1F >> filled));
+            let glyph =
+                Glyph::from_dots(&lcdbridge_charset::bar(filled, self.charset.graph_height()));
             let rank = if filled == WIDTH { Rank::Picture } else { Rank::Bar };
             self.charset.drawn(glyph, rank, if 2 * filled > WIDTH { b"#" } else { b" " })
         };
@@ -43,7 +47,7 @@ impl Screen {
 
     fn column(&self, filled: usize) -> Cell {
         let height = self.charset.graph_height();
-        let glyph = Glyph::from_fn(height, |row| if height - row <= filled { 0x1F } else { 0 });
+        let glyph = Glyph::from_dots(&lcdbridge_charset::column(filled, height));
         // Heights 4, then 2 and 6, then the odd ones.
         let turn = 3_u32.saturating_sub(filled.trailing_zeros()) as u8;
         let rank = if filled == height { Rank::Picture } else { Rank::Column(turn) };

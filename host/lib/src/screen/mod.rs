@@ -2,16 +2,18 @@
 
 mod area;
 mod big;
-mod cell;
 mod graphs;
 mod prose;
 
 pub use area::{Align, Area};
-pub(crate) use cell::{Cell, Drawn, Rank, StandIn};
 
-use crate::{Glyph, text::Charset};
+use crate::{
+    cell::{Cell, Field, Rank},
+    glyph::Glyph,
+    text::{Charset, Language},
+};
 use lcdbridge_protocol::{Geometry, Position, Refusal, Settings};
-use std::collections::HashMap;
+use std::{collections::HashMap, time::Duration};
 
 /// What the display should show. Fill it in, then [present](crate::Bridge::present) it.
 ///
@@ -27,10 +29,18 @@ pub struct Screen {
     pub(crate) geometry: Geometry,
     pub(crate) charset: Charset,
     /// What a cell holds until it is drawn on.
-    pub(crate) ground: Cell,
+    ground: Cell,
     pub(crate) is_cut: bool,
+    /// How long it stays current, and what the bridge then shows.
+    pub(crate) expiry: Option<(Duration, String)>,
+    /// The glass's cell that is its top left one, if it covers only an area.
+    origin: Option<Position>,
+    rows: u8,
     columns: u8,
-    cells: Vec<Cell>,
+    cells: Vec<(Cell, Field)>,
+    /// The drawing call that is under way.
+    field: Field,
+    language: Language,
     named: HashMap<String, Glyph>,
     takes_codes: bool,
     pen: prose::Pen,
@@ -43,6 +53,11 @@ impl Screen {
         let mut screen = Self {
             charset: Charset { rom: settings.rom, font: geometry.font() },
             columns: geometry.columns(),
+            rows: geometry.rows(),
+            origin: None,
+            expiry: None,
+            field: Field::default(),
+            language: Language::Detect,
             geometry,
             ground: Cell::Space,
             is_cut: false,
@@ -67,9 +82,44 @@ impl Screen {
     /// [shift](crate::Bridge::shift) brings into view.
     #[must_use]
     pub fn with_offscreen(mut self) -> Self {
-        let widths = (0..self.rows()).map(|row| self.geometry.stored_columns(row));
-        self.columns = widths.min().unwrap_or(self.columns);
+        let widths = (0..self.geometry.rows()).map(|row| self.geometry.stored_columns(row));
+        (self.rows, self.columns, self.origin) =
+            (self.geometry.rows(), widths.min().unwrap_or(self.columns), None);
         self.clear();
+        self
+    }
+
+    /// An empty screen the size of an area, which leaves the rest of the glass to other programs.
+    ///
+    /// Positions then count from the area's top left cell. It is refused if that is off the screen.
+    pub fn with_area(mut self, area: Area) -> Result<Self, Refusal> {
+        let narrow = |index: usize| index.min(u8::MAX.into()) as u8;
+        let Position { row, column } =
+            self.check((narrow(area.rows.start), narrow(area.columns.start)).into())?;
+        let (area, outer) = (self.clip(area), self.origin.unwrap_or_default());
+        if (area.rows.len(), area.columns.len()) != (self.rows.into(), self.columns.into()) {
+            (self.rows, self.columns) =
+                (narrow(area.rows.len().max(1)), narrow(area.columns.len().max(1)));
+            self.origin = Some((outer.row + row, outer.column + column).into());
+        }
+        self.clear();
+        Ok(self)
+    }
+
+    /// A screen that the bridge replaces with `message`, unless it is presented again within `time`.
+    ///
+    /// So the last figures of a program that has died are not taken for current ones. Presenting it
+    /// does not wake a backlight that has timed out.
+    #[must_use]
+    pub fn expiring(mut self, time: Duration, message: &str) -> Self {
+        self.expiry = Some((time, message.into()));
+        self
+    }
+
+    /// A screen that takes Han characters for this language's.
+    #[must_use]
+    pub fn with_language(mut self, language: Language) -> Self {
+        self.language = language;
         self
     }
 
@@ -87,7 +137,7 @@ impl Screen {
 
     /// The height in cells.
     pub fn rows(&self) -> u8 {
-        self.geometry.rows()
+        self.rows
     }
 
     /// The width in cells.
@@ -104,13 +154,17 @@ impl Screen {
 
     /// Undoes all drawing. Named glyphs stay.
     pub fn clear(&mut self) {
-        self.cells = vec![self.ground; usize::from(self.rows()) * usize::from(self.columns)];
+        self.cells = vec![
+            (self.ground, Field::default());
+            usize::from(self.rows()) * usize::from(self.columns)
+        ];
         (self.is_cut, self.pen) = Default::default();
     }
 
     /// Draws a custom glyph in one cell.
     pub fn glyph(&mut self, position: impl Into<Position>, glyph: Glyph) {
         let Position { row, column } = position.into();
+        self.start_field(false);
         self.place(row.into(), column.into(), &[self.picture(glyph)]);
     }
 
@@ -119,6 +173,7 @@ impl Screen {
     pub fn codes(&mut self, position: impl Into<Position>, codes: &[u8]) {
         let Position { row, column } = position.into();
         let cells: Vec<_> = codes.iter().map(|&code| Cell::Code(code)).collect();
+        self.start_field(false);
         self.place(row.into(), column.into(), &cells);
     }
 
@@ -126,9 +181,30 @@ impl Screen {
         (&self.geometry, self.charset.rom) == (&settings.geometry, settings.rom)
     }
 
-    pub(crate) fn cell(&self, position: Position) -> Cell {
-        self.index(position.row.into(), position.column.into())
-            .map_or(self.ground, |at| self.cells[at])
+    /// Whether it leaves nothing of what the glass showed.
+    pub(crate) fn replaces_all(&self) -> bool {
+        self.ground != Cell::Transparent && self.origin.is_none()
+    }
+
+    /// The glass's cells at its top left and its bottom right.
+    pub(crate) fn corners(&self) -> (Position, Position) {
+        let first = self.origin.unwrap_or_default();
+        (first, (first.row + self.rows - 1, first.column + self.columns - 1).into())
+    }
+
+    /// What it has for a cell of the glass, and the field that the cell is in if it is on this screen.
+    pub(crate) fn cell(&self, position: Position) -> (Cell, Option<Field>) {
+        let origin = self.origin.unwrap_or_default();
+        let own =
+            position.row.checked_sub(origin.row).zip(position.column.checked_sub(origin.column));
+        match own.and_then(|(row, column)| self.index(row.into(), column.into())) {
+            Some(index) => (self.cells[index].0, Some(self.cells[index].1)),
+            None => (if self.replaces_all() { Cell::Space } else { Cell::Transparent }, None),
+        }
+    }
+
+    fn start_field(&mut self, is_open: bool) {
+        self.field = Field { number: self.field.number.wrapping_add(1), is_open };
     }
 
     fn picture(&self, glyph: Glyph) -> Cell {
@@ -144,7 +220,7 @@ impl Screen {
     fn place(&mut self, row: usize, column: usize, cells: &[Cell]) {
         for (column, cell) in (column..).zip(cells) {
             match self.index(row, column) {
-                Some(index) => self.cells[index] = *cell,
+                Some(index) => self.cells[index] = (*cell, self.field),
                 None => self.is_cut |= !cell.is_blank(),
             }
         }
@@ -156,6 +232,7 @@ impl Screen {
 
     /// Replaces all of a clipped area with lines of cells.
     fn fill(&mut self, area: &Area, lines: impl IntoIterator<Item = Vec<Cell>>, align: Align) {
+        self.start_field(false);
         let width = area.columns.len();
         let mut lines = lines.into_iter();
         let has_ink = |cells: &[Cell]| !cells.iter().all(Cell::is_blank);

@@ -1,8 +1,11 @@
 //! Text on a screen: placed, aligned, wrapped or scrolling.
 
-use super::{Align, Area, Cell, Screen};
-use crate::text;
-use lcdbridge_protocol::Position;
+use super::{Align, Area, Screen};
+use crate::{
+    cell::Cell,
+    text::{self, Language},
+};
+use lcdbridge_protocol::{Expiry, Position};
 use std::fmt;
 
 /// Blanks between the end of a marquee's text and its start.
@@ -30,7 +33,7 @@ impl Screen {
     pub fn put(&mut self, position: impl Into<Position>, text: &str) {
         let Position { row, column } = position.into();
         self.pen = Pen { row: row.into(), column: column.into(), ..Pen::default() };
-        self.go_on(text);
+        self.write_at_pen(text);
     }
 
     /// Fills an area with text, one line to a row.
@@ -45,6 +48,15 @@ impl Screen {
         let area = self.clip(area);
         let lines = self.lay_out(text, &area, |cells| wrapped(&cells, area.columns.len()));
         self.fill(&area, lines, align);
+    }
+
+    /// Fills an area with the last rows of wrapped text, as a terminal would show it.
+    pub fn wrap_tail(&mut self, area: Area, text: &str) {
+        let area = self.clip(area);
+        let all = Area { rows: 0..LONGEST_LINE, ..area.clone() };
+        let mut rows = self.lay_out(text, &all, |cells| wrapped(&cells, area.columns.len()));
+        rows.drain(..rows.len().saturating_sub(area.rows.len()));
+        self.fill(&area, rows, Align::Left);
     }
 
     /// Fills an area with text in which each line that is too long has scrolled left by `step`
@@ -80,13 +92,63 @@ impl Screen {
         area: &Area,
         break_up: impl FnMut(Vec<Cell>) -> Vec<Vec<Cell>>,
     ) -> Vec<Vec<Cell>> {
-        let mut rows = text::lines(text).map(|line| self.shape(line)).flat_map(break_up);
+        let language = self.language.of(text).unwrap_or_default();
+        let mut rows =
+            text::lines(text).map(|line| self.shape_in(line, language)).flat_map(break_up);
         let mut wanted: Vec<_> = rows.by_ref().take(area.rows.len()).collect();
         wanted.extend(rows.find(|row| !row.is_empty()));
         wanted
     }
 
+    /// Up to `most` rows of wrapped and aligned text, and whether there are more.
+    pub(crate) fn wrap_to_rows(
+        &self,
+        text: &str,
+        align: Align,
+        most: usize,
+    ) -> (Vec<Vec<Cell>>, bool) {
+        let width = self.columns.into();
+        let area = Area { rows: 0..most, columns: 0..width };
+        let mut rows = self.lay_out(text.trim_end(), &area, |cells| wrapped(&cells, width));
+        let is_cut = rows.len() > most;
+        rows.truncate(most);
+        if align == Align::Center {
+            rows.splice(
+                ..0,
+                vec![Vec::new(); usize::from(self.rows).saturating_sub(rows.len()) / 2],
+            );
+        }
+        rows.iter_mut().for_each(|row| {
+            drop(row.splice(..0, vec![Cell::Space; align.indent(row.len(), width)]))
+        });
+        (rows, is_cut)
+    }
+
+    /// The message of an expiring screen in the ROM's codes, with 0x0A between its rows.
+    pub(crate) fn expiry_codes(&self, message: &str) -> Vec<u8> {
+        let code = |cell: &Cell| match cell {
+            Cell::Drawn(drawn) => drawn.stand_in.map_or(b'?', |stand_in| stand_in.codes()[0]),
+            Cell::Letter(_, spelling) => spelling.codes()[0],
+            cell => cell.code().filter(|&code| code >= b' ').unwrap_or(b'?'),
+        };
+        let lay_out = |align| {
+            let rows = self.wrap_to_rows(message, align, self.rows.into()).0;
+            rows.iter()
+                .map(|row| row.iter().map(code).collect())
+                .collect::<Vec<Vec<_>>>()
+                .join(&b'\n')
+        };
+        let centred = Some(lay_out(Align::Center)).filter(|codes| codes.len() <= Expiry::LONGEST);
+        let mut codes = centred.unwrap_or_else(|| lay_out(Align::Left));
+        codes.truncate(Expiry::LONGEST);
+        codes
+    }
+
     pub(super) fn shape(&self, line: &str) -> Vec<Cell> {
+        self.shape_in(line, self.language.of(line).unwrap_or_default())
+    }
+
+    fn shape_in(&self, line: &str, language: Language) -> Vec<Cell> {
         let line = text::plain(line);
         let mut cells = Vec::new();
         let mut shaped = 0;
@@ -96,12 +158,12 @@ impl Screen {
             let named =
                 length.and_then(|length| Some((self.named_cell(&inside[..length])?, length)));
             if let Some((cell, length)) = named.filter(|_| open >= shaped) {
-                self.charset.shape(&line[shaped..open], &mut cells);
+                self.charset.shape(&line[shaped..open], language, &mut cells);
                 cells.push(cell);
                 shaped = open + length + 2;
             }
         }
-        self.charset.shape(&line[shaped..], &mut cells);
+        self.charset.shape(&line[shaped..], language, &mut cells);
         cells
     }
 
@@ -114,7 +176,8 @@ impl Screen {
         code.or_else(|| self.named.get(name).map(|&glyph| self.picture(glyph)))
     }
 
-    fn go_on(&mut self, text: &str) {
+    fn write_at_pen(&mut self, text: &str) {
+        self.start_field(true);
         for piece in text.split_inclusive(['\n', '\r']) {
             let after_return = std::mem::replace(&mut self.pen.after_return, piece.ends_with('\r'));
             if after_return && piece == "\n" {
@@ -138,7 +201,9 @@ impl Screen {
         let Pen { row, column, .. } = self.pen;
         let mut cells = self.shape(&self.pen.line);
         for offset in self.pen.under.len()..cells.len() {
-            self.pen.under.extend(self.index(row, column + offset).map(|index| self.cells[index]));
+            self.pen
+                .under
+                .extend(self.index(row, column + offset).map(|index| self.cells[index].0));
         }
         let uncovered = self.pen.under.split_off(cells.len().min(self.pen.under.len()));
         cells.extend(uncovered);
@@ -149,7 +214,7 @@ impl Screen {
 impl fmt::Write for Screen {
     /// Writes at the top left, or where the last write or [`put`](Screen::put) ended.
     fn write_str(&mut self, text: &str) -> fmt::Result {
-        self.go_on(text);
+        self.write_at_pen(text);
         Ok(())
     }
 }

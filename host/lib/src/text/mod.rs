@@ -1,15 +1,16 @@
 //! Turns text into cells: the ROM's code, else a glyph, else a transliteration, else a mark.
 
-mod alike;
-mod font;
-mod rom;
+mod language;
+
+pub use language::Language;
 
 use crate::{
-    Glyph,
-    screen::{Cell, Drawn, Rank, StandIn},
+    cell::{Cell, Drawn, Rank, StandIn},
+    glyph::Glyph,
 };
+use lcdbridge_charset::{self as charset, symbol_in_ascii};
 use lcdbridge_protocol::{Font, Rom};
-use std::{collections::HashMap, ops::Range};
+use std::{collections::HashMap, ops::Range, sync::LazyLock};
 use unicode_normalization::UnicodeNormalization;
 use unicode_segmentation::UnicodeSegmentation;
 use unicode_width::UnicodeWidthChar;
@@ -28,19 +29,20 @@ pub struct Charset {
 
 impl Charset {
     /// Appends the cells for plain text of one line.
-    pub fn shape(self, text: &str, cells: &mut Vec<Cell>) {
+    pub fn shape(self, text: &str, language: Language, cells: &mut Vec<Cell>) {
         // Where each character's cells were first put. Working them out takes microseconds.
         let mut seen = HashMap::<&str, Range<usize>>::new();
         for cluster in text.graphemes(true) {
             match cluster {
                 " " => cells.push(Cell::Space),
                 "\t" => cells.resize((cells.len() / TAB_STOP + 1) * TAB_STOP, Cell::Space),
+                _ if let Some(cell) = self.after_digit(cluster, cells.last()) => cells.push(cell),
                 _ if let Some(earlier) = seen.get(cluster) => {
                     cells.extend_from_within(earlier.clone())
                 }
                 _ => {
                     let start = cells.len();
-                    self.shape_cluster(cluster, cells);
+                    self.shape_cluster(cluster, language, cluster.len() == text.len(), cells);
                     seen.insert(cluster, start..cells.len());
                 }
             }
@@ -49,62 +51,110 @@ impl Charset {
 
     /// Dot rows that a graph may fill. The tall font keeps its last for the cursor.
     pub fn graph_height(self) -> usize {
-        self.font.height().min(10).into()
+        charset::graph_height(self.font)
     }
 
     /// The cell that shows these dots, without a slot if they are blank or the ROM's full block.
     pub fn drawn(self, glyph: Glyph, rank: Rank, stand_in: &[u8]) -> Cell {
         let is_full = glyph == Glyph::from_fn(self.graph_height(), |_| 0x1F);
-        match rom::code(self.rom, '█') {
+        match charset::code(self.rom, '█') {
             _ if glyph.rows().is_empty() => Cell::Code(b' '),
             Some(code) if is_full => Cell::Code(code),
-            _ => Cell::Drawn(Drawn { glyph, rank, stand_in: Some(StandIn::new(stand_in)) }),
+            _ => Cell::Drawn(Drawn {
+                glyph,
+                rank,
+                is_in_word: false,
+                stand_in: Some(StandIn::new(stand_in)),
+            }),
         }
     }
 
     /// What can be shown in place of dots that are on the glass already.
     pub fn stand_in_for(self, glyph: Glyph) -> StandIn {
-        let codes = font::character(self.rom, glyph).map(|known| self.spell(&known.to_string()));
+        let codes = character_of(self.rom, glyph).map(|known| self.spell(&known.to_string()));
         StandIn::new(codes.as_deref().unwrap_or(b"*"))
     }
 
-    fn shape_cluster(self, cluster: &str, cells: &mut Vec<Cell>) {
+    /// Appends the cells for one character with its accents. `is_alone` says that it is all of the text.
+    fn shape_cluster(
+        self,
+        cluster: &str,
+        language: Language,
+        is_alone: bool,
+        cells: &mut Vec<Cell>,
+    ) {
         // Half-width kana and full-width ASCII are only other spellings. Others, like ², are not.
         let has_width_form = cluster.contains(|each| matches!(each, '\u{FF00}'..='\u{FFEF}'));
         let normal: String =
             if has_width_form { cluster.nfkc().collect() } else { cluster.nfc().collect() };
         let Some(first) = normal.chars().find(|&each| is_visible(each)) else { return };
-        let parts = alike::kana(first).unwrap_or_else(|| vec![first]);
-        match parts.into_iter().map(|part| self.own_cell(part)).collect::<Option<Vec<_>>>() {
-            Some(own) => cells.extend(own),
-            None => match &self.spell(&normal)[..] {
-                [] => cells.extend(self.own_cell(char::REPLACEMENT_CHARACTER)),
-                codes => cells.extend(codes.iter().map(|&code| Cell::Code(code))),
-            },
+        let mut buffer = [0; 4];
+        let parts = charset::parts(first).unwrap_or(first.encode_utf8(&mut buffer));
+        if let Some(own) = parts.chars().map(|part| self.own_cell(part)).collect::<Option<Vec<_>>>()
+        {
+            return cells.extend(own);
         }
+        let is_kanji = language == Language::Japanese && language::is_han(first);
+        match &self.spell(&normal)[..] {
+            // A silent letter, such as the Arabic alef.
+            [] if first.is_alphabetic() && !is_alone && !language::is_han(first) => {}
+            codes if codes.is_empty() || is_kanji => {
+                cells.extend(self.own_cell(char::REPLACEMENT_CHARACTER))
+            }
+            codes => cells.extend(codes.iter().enumerate().map(|(index, &code)| Cell::Spelt {
+                code,
+                is_first: index == 0,
+                is_in_word: is_greek_or_cyrillic(first),
+            })),
+        }
+    }
+
+    /// A power or a fraction whose plain stand-in would run into the number before it: 10² as 102.
+    fn after_digit(self, cluster: &str, before: Option<&Cell>) -> Option<Cell> {
+        let Some(Cell::Code(b'0'..=b'9')) = before else { return None };
+        let character = cluster.parse().ok()?;
+        let joint = match character {
+            '²' | '³' | '¹' | '⁰' | '⁴'..='⁹' | '⁺' | '⁻' => b'^',
+            '¼'..='¾' => b' ',
+            _ => return None,
+        };
+        let Cell::Drawn(drawn) = self.own_cell(character)? else { return None };
+        let stand_in = StandIn::new(&[&[joint], &self.spell(cluster)[..]].concat());
+        Some(Cell::Drawn(Drawn { stand_in: Some(stand_in), ..drawn }))
     }
 
     /// The cell that shows the character itself, from the ROM or the built-in font.
     fn own_cell(self, character: char) -> Option<Cell> {
+        let spelling = || self.spell(character.encode_utf8(&mut [0; 4]));
         // Not a place to wrap at: most other spaces are no-break spaces.
-        let space = character.is_whitespace().then_some(b' ');
-        if let Some(code) = rom::code(self.rom, character).or(space) {
-            return Some(Cell::Code(code));
+        match charset::code(self.rom, character).or(character.is_whitespace().then_some(b' ')) {
+            Some(code) if is_greek_or_cyrillic(character) => {
+                return Some(Cell::Letter(code, StandIn::new(&spelling())));
+            }
+            Some(code) => return Some(Cell::Code(code)),
+            None => {}
         }
-        let rank = if character == char::REPLACEMENT_CHARACTER { Rank::Mark } else { Rank::Letter };
-        Some(self.drawn(font::glyph(self, character)?, rank, &self.spell(&character.to_string())))
+        Some(Cell::Drawn(Drawn {
+            glyph: Glyph::from_dots(&charset::glyph(self.rom, self.font, character)?),
+            rank: match character {
+                char::REPLACEMENT_CHARACTER => Rank::Mark,
+                _ => Rank::Letter,
+            },
+            is_in_word: is_greek_or_cyrillic(character) || matches!(character, '\u{3099}'..='ー'),
+            stand_in: Some(StandIn::new(&spelling())),
+        }))
     }
 
     /// A transliteration in the ROM's codes, or none.
     fn spell(self, text: &str) -> Vec<u8> {
-        let ascii = alike::stand_in(text).map_or_else(|| any_ascii::any_ascii(text), Into::into);
+        let ascii = symbol_in_ascii(text).map_or_else(|| any_ascii::any_ascii(text), Into::into);
         // Emoji are spelt :like_this:, which would push the rest of a row off the glass.
         if ascii.len() > 2 && ascii.starts_with(':') && ascii.ends_with(':') {
             return Vec::new();
         }
         let code = |each: char| {
-            let other = || alike::stand_in(&each.to_string())?.bytes().next();
-            rom::code(self.rom, each).or_else(other)
+            let other = || symbol_in_ascii(&each.to_string())?.bytes().next();
+            charset::code(self.rom, each).or_else(other)
         };
         ascii.chars().filter_map(code).collect()
     }
@@ -140,8 +190,31 @@ pub fn plain(line: &str) -> String {
 /// The character that a code looks like. `dots` matter only if the code shows a glyph.
 pub fn character(rom: Rom, code: u8, dots: &[u8]) -> char {
     match code {
-        ..0x10 => font::character(rom, Glyph::from_dots(dots)),
-        _ => rom::character(rom, code),
+        ..0x10 => character_of(rom, Glyph::from_dots(dots)),
+        _ => charset::character(rom, code),
     }
     .unwrap_or(PICTURE)
+}
+
+fn is_greek_or_cyrillic(character: char) -> bool {
+    matches!(character, 'Ά'..='ԯ') && character.is_alphabetic()
+}
+
+/// The character whose built-in glyph this is.
+fn character_of(rom: Rom, dots: Glyph) -> Option<char> {
+    fn index(rom: Rom) -> HashMap<Glyph, char> {
+        let mut index = HashMap::from([(Glyph::default(), ' ')]);
+        for font in [Font::Dots5x8, Font::Dots5x10] {
+            for (character, known_as) in charset::repertoire() {
+                if let Some(dots) = charset::glyph(rom, font, character) {
+                    index.entry(Glyph::from_dots(&dots)).or_insert(known_as);
+                }
+            }
+        }
+        index
+    }
+    // Letters sit one row lower on A02.
+    static HIGH: LazyLock<HashMap<Glyph, char>> = LazyLock::new(|| index(Rom::A00));
+    static LOW: LazyLock<HashMap<Glyph, char>> = LazyLock::new(|| index(Rom::A02));
+    if rom == Rom::A02 { &LOW } else { &HIGH }.get(&dots).copied()
 }

@@ -130,3 +130,31 @@ fn a_screen_for_other_settings_is_refused() {
     panel.bridge.configure(settings).unwrap();
     assert!(matches!(panel.bridge.present(&screen), Err(Error::WrongScreen)));
 }
+
+#[test]
+fn narrow_digits_and_a_colon_have_their_dots() {
+    let narrow = Panel::drawn("8x2", |screen| screen.big(Area::ALL, "70000", Align::Left)).dots();
+    assert_eq!([&narrow[0][0], &narrow[1][0]], [&[31, 1, 1, 1, 1, 1, 1, 1], &[1; 8]]);
+    let colon = Panel::drawn("20x4", |screen| screen.big(Area::ALL, ":", Align::Left)).dots();
+    assert_eq!(colon.iter().map(|row| row[0][4]).collect::<Vec<_>>(), [0, 0x0E, 0x0E, 0]);
+}
+
+#[test]
+fn a_line_that_just_fits_is_not_wrapped() {
+    assert_eq!(
+        Panel::drawn("8x2", |screen| screen.wrap(Area::ALL, "one more", Align::Left)).text(),
+        ["one more", ""]
+    );
+}
+
+#[test]
+fn a_full_block_gets_its_slot_before_the_ends_of_bars() {
+    let panel = Panel::drawn("16x2,rom=a02", |screen| {
+        (1..8).for_each(|column| {
+            screen.glyph((1, column), lcdbridge::Glyph::new(&[column]).unwrap())
+        });
+        screen.bar(Area::new(..1, ..1), 0.4);
+        screen.bar(Area::new(..1, 1..2), 1.0);
+    });
+    assert_eq!(panel.dots()[0][1], [0x1F; 8]);
+}

@@ -24,7 +24,7 @@ fn each_half_of_a_40x4_has_its_own_slots() {
 fn a_long_stand_in_spreads_only_into_spare_room() {
     let rows =
         Panel::showing("20x4", "ąćęłńśźż\nЖук €5\nЖ 123456789012345678\nЖ    aligned").text();
-    assert_eq!(rows[1..], ["Zhyk EUR5", "Z 123456789012345678", "Zh   aligned"]);
+    assert_eq!(rows[1..], ["Zhuk EUR5", "Z 123456789012345678", "Zh   aligned"]);
 }
 
 #[test]
@@ -43,7 +43,7 @@ fn separate_runs_of_write_at_leave_each_others_glyphs_alone() {
 fn a_users_slot_is_never_taken_and_evicts_a_letter_cleanly() {
     let mut panel = Panel::showing("20x4", "ąćęłńśźż");
     panel.reopen().define_glyph(Slot(0), &Glyph::new(&HEART).unwrap()).unwrap();
-    assert_eq!(panel.text()[0], "ąćęłńśźz");
+    assert_eq!(panel.text()[0], "aćęłńśźż");
     panel.reopen().write(TWELVE).unwrap();
     let mut screen = panel.bridge.screen().transparent();
     screen.codes((1, 0), &[0]);
@@ -153,4 +153,15 @@ fn check_controller(meant: &mut [Vec<Item>], dots: &[Vec<Vec<u8>>], slots: usize
         );
         (item.dots, item.stand_in) = (dots.clone(), None);
     }
+}
+
+#[test]
+fn a_stand_in_stays_in_its_field() {
+    let mut panel = Panel::showing("16x2", "\nążśźęćńł");
+    for text in ["Æ12", "abc"] {
+        let mut screen = panel.bridge.screen().transparent();
+        screen.text(lcdbridge::Area::new(..1, ..3), text, lcdbridge::Align::Left);
+        panel.bridge.present(&screen).unwrap();
+    }
+    assert_eq!(panel.text()[0], "abc");
 }

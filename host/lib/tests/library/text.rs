@@ -105,3 +105,10 @@ fn every_european_letter_takes_one_cell_and_looks_like_no_other() {
         assert_eq!(alike, [], "{rom}");
     }
 }
+
+#[test]
+fn a_silent_letter_in_a_transliteration_gets_no_box() {
+    let mut panel = Panel::new("16x2");
+    assert!(panel.bridge.write("سلام").unwrap().approximated > 0);
+    assert_eq!(panel.codes(), b"slm");
+}

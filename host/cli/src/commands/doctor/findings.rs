@@ -1,7 +1,8 @@
 //! Turns the bridge's measurements of the wiring into plain words.
 
 use lcdbridge::{
-    BusWidth, ControllerExam, Examination, LineMode, Memory, ReadWriteLine, Settings, Timing,
+    Backpack, BusWidth, ControllerExam, Examination, I2cExamination, LineMode, Mapping, Memory,
+    ReadWriteLine, Settings, Timing, Via,
 };
 use std::fmt;
 
@@ -27,12 +28,27 @@ pub enum Finding {
     BusyOrRsOpen,
     ControlOpen,
     RsLow,
+    /// For SDA and for SCL.
+    I2cStuck([bool; 2]),
+    NoPullUps([bool; 2]),
+    NoBackpack,
+    OtherAddress,
+    WrongMapping,
+    Unreadable,
     FirstEnableOpen,
     NoSecond,
     UnconfiguredSecond,
-    StuckBusy { controller: usize },
-    Slow { controller: usize },
-    BadRam { controller: usize, bytes: u8, first: u8 },
+    StuckBusy {
+        controller: usize,
+    },
+    Slow {
+        controller: usize,
+    },
+    BadRam {
+        controller: usize,
+        bytes: u8,
+        first: u8,
+    },
 }
 
 /// A set of data lines, with DB`n` in bit `n`.
@@ -69,6 +85,45 @@ pub fn findings(exam: &Examination, settings: &Settings) -> Vec<Finding> {
     // RS is shared, so both controllers report it.
     found.dedup();
     found
+}
+
+/// A fault in the I²C bus or the backpack's set-up hides all others, so it is then reported alone.
+pub fn backpack_findings(
+    bus: &I2cExamination,
+    backpack: Option<Backpack>,
+    exam: &Examination,
+    settings: &Settings,
+) -> Vec<Finding> {
+    let missing = bus.pulled_up.map(|is_up| !is_up);
+    vec![match backpack.filter(|backpack| bus.addresses.contains(&backpack.address)) {
+        _ if bus.stuck_low.contains(&true) => Finding::I2cStuck(bus.stuck_low),
+        _ if missing.contains(&true) => Finding::NoPullUps(missing),
+        None if bus.addresses.is_empty() => Finding::NoBackpack,
+        None => Finding::OtherAddress,
+        Some(backpack) if bus.mapping.is_some_and(|found| found != backpack.mapping) => {
+            Finding::WrongMapping
+        }
+        Some(backpack) if !can_read(backpack) || settings.read_write == ReadWriteLine::Grounded => {
+            return Vec::new();
+        }
+        Some(_) if exam.controllers[0].status == SILENT => Finding::Unreadable,
+        Some(_) => {
+            return controller_fault(&exam.controllers[0], 1, settings).into_iter().collect();
+        }
+    }]
+}
+
+/// Whether a backpack has a track to R/W.
+pub fn can_read(backpack: Backpack) -> bool {
+    backpack.via != Via::Mcp23008 && backpack.mapping != Mapping::Dual
+}
+
+fn i2c_lines(lines: [bool; 2]) -> &'static str {
+    match lines {
+        [true, true] => "SDA and SCL",
+        [true, false] => "SDA",
+        _ => "SCL",
+    }
 }
 
 pub fn oscillator_khz(exam: &ControllerExam, settings: &Settings) -> Option<u32> {
@@ -126,6 +181,12 @@ impl Finding {
             Self::BusyOrRsOpen | Self::StuckBusy { .. } => "stuck-busy",
             Self::ControlOpen => "control-open",
             Self::RsLow => "rs-low",
+            Self::I2cStuck(_) => "i2c-stuck-low",
+            Self::NoPullUps(_) => "no-pull-ups",
+            Self::NoBackpack => "no-backpack",
+            Self::OtherAddress => "other-address",
+            Self::WrongMapping => "wrong-mapping",
+            Self::Unreadable => "unreadable",
             Self::FirstEnableOpen => "e1-open",
             Self::NoSecond => "no-second",
             Self::UnconfiguredSecond => "unconfigured-second",
@@ -145,7 +206,13 @@ impl Finding {
             Self::Silent => "The module cannot be read: R/W is grounded, or E is open".into(),
             Self::BusyOrRsOpen => "The busy flag is stuck, or RS is open".into(),
             Self::ControlOpen => "RS is open, R/W is open, or two data lines are swapped".into(),
-            Self::RsLow => "Instructions work but data does not: RS is stuck low".into(),
+            Self::I2cStuck(lines) => format!("The I²C bus is stuck low: {}", i2c_lines(lines)),
+Self::NoPullUps(lines) => format!("There is no pull-up on {}", i2c_lines(lines)),
+Self::NoBackpack => "No address answers on the I²C bus".into(),
+Self::OtherAddress => "Something answers on the I²C bus, but no backpack that may be driven unasked".into(),
+Self::WrongMapping => "The module answers with another pin mapping than the one that is set".into(),
+Self::Unreadable => "The module cannot be read through the backpack: R/W is grounded, or the mapping is unknown".into(),
+Self::RsLow => "Instructions work but data does not: RS is stuck low".into(),
             Self::FirstEnableOpen => "Only the controller on E2 answers: E1 is open".into(),
             Self::NoSecond => "No second controller: E2 is open, or the module has only one".into(),
             Self::UnconfiguredSecond => "A second controller answers, but is not configured".into(),
@@ -169,11 +236,22 @@ impl Finding {
             Self::Open(_) | Self::ControlOpen | Self::FirstEnableOpen => {
                 "Check the wires and their solder joints"
             }
-            Self::NoModule => "Check its cable, VSS and VDD",
+            Self::NoModule => "Check its cable, VSS and VDD; on a backpack, SDA and SCL too",
             Self::LowNibbleOpen => "Wire them, or run `lcdbridge config save --bus 4`",
             Self::Silent => "If the test screen shows, it is R/W, and only reading back is lost",
             Self::BusyOrRsOpen => "Check RS; then switch off and on, or try another module",
-            Self::RsLow => "Look for a short to ground",
+            Self::RsLow | Self::I2cStuck(_) => "Look for a short to ground",
+            Self::NoPullUps(_) => {
+                "Check the backpack's wires and supply, or fit 4.7 kΩ from each line to 3.3 V"
+            }
+            Self::NoBackpack => "Check that SDA and SCL are not swapped, and the backpack's supply",
+            Self::OtherAddress => {
+                "If it is a backpack, name it with `lcdbridge config save --via KIND --address ADDRESS`"
+            }
+            Self::WrongMapping => "Run `lcdbridge config save --mapping auto`",
+            Self::Unreadable => {
+                "If the test screen shows, run `lcdbridge config save --rw grounded`; if not, check its solder joints"
+            }
             Self::NoSecond => "Check E2, or set the right size",
             Self::UnconfiguredSecond => "Run `lcdbridge config save --size 40x4`",
             Self::StuckBusy { .. } => "Switch off and on, or try another module",

@@ -1,0 +1,206 @@
+//! Chooses the way to the module, and gets it back after an I²C failure.
+
+use super::{
+    Display,
+    bus::backpack::Backpack,
+    driver::{Driver, RETRY},
+    profile::Profile,
+    search,
+    timer::BusyTimer,
+};
+use crate::{
+    Instant, Ticks,
+    board::{Board, PinsInUse},
+};
+use lcdbridge_protocol::{
+    self as protocol, BusWidth, Color, Health, Options, ReadWriteLine, Via, Wiring,
+};
+
+/// How often a bridge with no module on its pins looks for a backpack.
+const SEARCH_INTERVAL: Ticks = Ticks::from_millis(1000);
+/// Failures in a row after which draws no longer wait for the backpack.
+const LOST: u8 = 2;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Way {
+    Unknown,
+    Pins,
+    Backpack(protocol::Backpack),
+}
+
+pub struct Connection {
+    /// I²C failures since the module last held the wanted screen.
+    failures: u8,
+    /// The wait before the next attempt to connect, or the next search.
+    timer: BusyTimer,
+    way: Way,
+    /// Whether a backpack that answers may have got its power only just now.
+    may_be_new: bool,
+    /// What the user has set. Of the options, only those about the way count.
+    profile: Profile,
+    pub(super) options: Options,
+}
+
+impl Connection {
+    pub fn new(profile: &Profile, options: &Options, now: Instant, wait: Ticks) -> Self {
+        let (profile, options) = (profile.clone(), options.clone());
+        Self {
+            failures: 0,
+            timer: BusyTimer::new(now, wait),
+            way: Way::Unknown,
+            may_be_new: false,
+            profile,
+            options,
+        }
+    }
+
+    pub fn is_made_for(&self, profile: &Profile, options: &Options) -> bool {
+        let way = |options: &Options| {
+            (options.via, options.address, options.mapping, options.polarity, options.i2c_khz)
+        };
+        (&self.profile, way(&self.options)) == (profile, way(options))
+    }
+
+    #[inline]
+    pub fn is_lost(&self) -> bool {
+        self.failures >= LOST
+    }
+
+    /// Looks for the way, and returns it if the module can be started, or else the time to wait.
+    fn find_way(&mut self, board: &mut impl Board) -> Result<Way, Ticks> {
+        let last = match self.way {
+            Way::Backpack(kind) => Some(kind),
+            Way::Unknown if self.options.via != Via::Pins => None,
+            _ => return Ok(Way::Pins),
+        };
+        let address = search::find_address(board, &self.options, last.map(|kind| kind.address));
+        if address.is_some() && core::mem::take(&mut self.may_be_new) {
+            return Err(self.profile.power_on);
+        }
+        let same = last.filter(|kind| Some(kind.address) == address);
+        match same.or_else(|| search::identify(board, address?, &self.options, &self.profile)) {
+            Some(kind) => Ok(Way::Backpack(kind)),
+            // With a stranger on these pins, the parallel bus would fight it.
+            None if last.is_none() && address.is_none() && self.options.via == Via::Auto => {
+                Ok(Way::Pins)
+            }
+            None => {
+                (self.failures, self.may_be_new) = (LOST, true);
+                Err(RETRY)
+            }
+        }
+    }
+}
+
+impl Display {
+    /// Drops the drivers, so that the module is connected and initialised again after `wait`.
+    pub(super) fn restart(&mut self, board: &mut impl Board, wait: Ticks) {
+        if let Some(mut backpack) = self.shared.backpack.take() {
+            backpack.i2c.end_stream(board);
+        }
+        (self.paused, self.shared.polls) = (false, false);
+        self.drivers.clear();
+        self.connection.timer = BusyTimer::new(board.now(), wait);
+    }
+
+    /// Returns the time until it should be called again, or `None` if the connection stands.
+    pub(super) fn serve_connection(&mut self, board: &mut impl Board) -> Option<Ticks> {
+        if let Some(backpack) = &mut self.shared.backpack {
+            backpack.i2c.end_stream(board);
+            if !backpack.i2c.has_failed {
+                self.connection.failures = 0;
+                return None;
+            }
+            self.connection.failures = self.connection.failures.saturating_add(1);
+            self.connection.may_be_new = true;
+            self.shared.repairs = self.shared.repairs.saturating_add(1);
+            self.restart(board, if self.connection.is_lost() { RETRY } else { Ticks::ZERO });
+        }
+        let is_searching = self.connection.options.via == Via::Auto
+            && self.drivers.first().is_some_and(|driver| driver.health == Health::Missing);
+        if !self.drivers.is_empty() && !is_searching {
+            return None;
+        }
+        let wait = self.connection.timer.remaining(board.now());
+        if wait > Ticks::ZERO {
+            return self.drivers.is_empty().then_some(wait);
+        }
+        if is_searching {
+            self.search_again(board)
+        } else {
+            self.connect(board)
+        }
+        Some(Ticks::ZERO)
+    }
+
+    #[inline(never)]
+    fn search_again(&mut self, board: &mut impl Board) {
+        if search::find_address(board, &self.connection.options, None).is_some() {
+            (self.connection.way, self.shared.wiring) = (Way::Unknown, Wiring::Unknown);
+            return self.restart(board, self.profile.power_on);
+        }
+        board.i2c_close();
+        self.connection.timer = BusyTimer::new(board.now(), SEARCH_INTERVAL);
+    }
+
+    #[inline(never)]
+    fn connect(&mut self, board: &mut impl Board) {
+        let found = self.connection.find_way(board);
+        self.connection.timer = BusyTimer::new(board.now(), found.err().unwrap_or(SEARCH_INTERVAL));
+        let Ok(way) = found else { return };
+        self.connection.way = way;
+        self.profile = self.connection.profile.clone();
+        if let Way::Backpack(kind) = way {
+            let backpack = self.shared.backpack.insert(Backpack::open(board, kind));
+            self.profile.bus = BusWidth::Four;
+            if backpack.bits.rw == 0 {
+                self.profile.read_write = ReadWriteLine::Grounded;
+            }
+            // An edge of E may have been a write.
+            let wait = backpack.i2c.wait_left(board, self.profile.long);
+            board.pause(wait);
+        } else {
+            board.i2c_close();
+            self.connection.failures = 0;
+        }
+        if self.profile.read_write == ReadWriteLine::Grounded {
+            self.shared.wiring = Wiring::Grounded;
+        }
+        for (&controller, rotation) in
+            self.profile.geometry.controllers().iter().zip(self.rotations)
+        {
+            let mut driver = Driver::new(controller, &self.profile, board.now());
+            driver.painter.rotation = rotation;
+            driver.plan(&self.screen, &self.profile);
+            self.drivers.extend([driver]);
+        }
+    }
+
+    /// The backpack that is in use, or was until it went missing.
+    pub fn backpack(&self) -> Option<protocol::Backpack> {
+        if let Way::Backpack(kind) = self.connection.way { Some(kind) } else { None }
+    }
+
+    /// The pins that the module needs, or may yet turn out to need.
+    pub fn pins_in_use(&self) -> PinsInUse {
+        let parallel = self.backpack().is_none();
+        PinsInUse {
+            parallel,
+            second_enable: parallel && self.profile.geometry.controllers().len() == 2,
+        }
+    }
+
+    /// Switches a backpack's light, which is off with `None`.
+    pub fn set_light(&mut self, board: &mut impl Board, light: Option<Color>) {
+        if let Some(backpack) = &mut self.shared.backpack {
+            backpack.set_light(board, light);
+        }
+    }
+
+    /// Reads the plate's keys, if there is a plate: select, right, down, up and left, from bit 0.
+    pub fn plate_keys(&mut self, board: &mut impl Board) -> u8 {
+        let plate =
+            self.shared.backpack.as_mut().filter(|backpack| backpack.kind.via == Via::RgbPlate);
+        plate.map_or(0, |plate| plate.keys(board))
+    }
+}

@@ -1,0 +1,237 @@
+//! A backpack: an expander, its tracks to the module, and its side of the I²C bus.
+//!
+//! The bus is modelled byte by byte. Each call gives the time of the byte's acknowledge.
+
+use super::{
+    Module, Pins, Rule,
+    expander::{Expander, Part},
+    violation::Report,
+};
+use crate::{Fault, Spec};
+use lcdbridge_protocol::{Mapping, Polarity, Via};
+use std::time::Duration;
+
+/// The signal on each of the expander's pins, from P0 or GPA0 on.
+const COMMON: &str = "RS RW E1 light DB4 DB5 DB6 DB7";
+const MJKDZ: &str = "DB4 DB5 DB6 DB7 E1 RW RS light";
+const LCDXIO: &str = "DB4 DB5 DB6 DB7 RS RW E1 light";
+const DUAL: &str = "RS E2 E1 light DB4 DB5 DB6 DB7";
+const ADAFRUIT_292: &str = "- RS E1 DB4 DB5 DB6 DB7 light";
+const RGB_PLATE: &str = "select right down up left - red green blue DB7 DB6 DB5 DB4 E1 RW RS";
+
+/// The expander's pin for each signal, as a mask. It is 0 for one that has no track.
+struct Tracks {
+    rs: u16,
+    rw: u16,
+    enable: [u16; 2],
+    data: [u16; 4],
+    /// Red, green and blue, which are all one on most backpacks.
+    lights: [u16; 3],
+}
+
+pub struct Backpack {
+    expander: Expander,
+    tracks: Tracks,
+    address: u8,
+    is_lit_when_high: bool,
+    is_addressed: bool,
+    /// The plate's keys that are down, by their pins.
+    pub keys: u16,
+    /// After this many bytes, one is not acknowledged.
+    pub bytes_until_nack: Option<u8>,
+    /// Clocks for which it will still hold SDA low.
+    pub stuck_clocks: u8,
+}
+
+impl Backpack {
+    /// The backpack that a module has, if any, at power-on.
+    pub fn of(spec: &Spec) -> Option<Self> {
+        let (part, pins) = match (spec.via, spec.mapping()) {
+            (Via::Pcf8574, Mapping::Mjkdz) => (Part::Pcf8574, MJKDZ),
+            (Via::Pcf8574, Mapping::Lcdxio) => (Part::Pcf8574, LCDXIO),
+            (Via::Pcf8574, Mapping::Dual) => (Part::Pcf8574, DUAL),
+            (Via::Pcf8574, _) => (Part::Pcf8574, COMMON),
+            (Via::Mcp23008, _) => (Part::Mcp23008, ADAFRUIT_292),
+            (Via::RgbPlate, _) => (Part::Mcp23017, RGB_PLATE),
+            _ => return None,
+        };
+        let pin = |signal: &str| {
+            pins.split(' ').position(|name| name == signal).map_or(0, |number| 1 << number)
+        };
+        let tracks = Tracks {
+            rs: pin("RS"),
+            rw: pin("RW"),
+            enable: ["E1", "E2"].map(pin),
+            data: ["DB4", "DB5", "DB6", "DB7"].map(pin),
+            lights: ["red", "green", "blue"].map(|colour| pin(colour) | pin("light")),
+        };
+        Some(Self {
+            expander: Expander::after_power_on(part),
+            tracks,
+            address: spec.address(),
+            is_lit_when_high: spec.polarity() == Polarity::High,
+            is_addressed: false,
+            keys: 0,
+            bytes_until_nack: None,
+            stuck_clocks: 0,
+        })
+    }
+
+    /// What the module's pins get. RS and R/W have its pull-ups; an E that floats counts as low.
+    pub fn module_pins(&self) -> Pins {
+        let outputs = self.expander.outputs();
+        let high = outputs.driven & outputs.levels | outputs.pulled_up;
+        let pulled = |pin: u16| pin & (high | !outputs.driven) != 0;
+        let lines = |pins: u16| {
+            (4..)
+                .zip(self.tracks.data)
+                .fold(0, |lines, (line, pin)| lines | u8::from(pins & pin != 0) << line)
+        };
+        Pins {
+            rs: pulled(self.tracks.rs),
+            rw: pulled(self.tracks.rw),
+            enable: self.tracks.enable.map(|pin| pin & high != 0),
+            driven: lines(outputs.driven),
+            data: lines(outputs.driven & outputs.levels),
+            pulled_up: lines(outputs.pulled_up),
+        }
+    }
+
+    /// Whether each of red, green and blue is lit.
+    pub fn lights(&self) -> [bool; 3] {
+        let outputs = self.expander.outputs();
+        let (high, low) =
+            (outputs.driven & outputs.levels | outputs.pulled_up, outputs.driven & !outputs.levels);
+        self.tracks.lights.map(|pin| pin & if self.is_lit_when_high { high } else { low } != 0)
+    }
+
+    /// The levels at the expander's pins, given those of the data lines.
+    fn levels(&self, data: u8, has_module: bool) -> u16 {
+        let (outputs, tracks) = (self.expander.outputs(), &self.tracks);
+        let by_module = if has_module { tracks.rs | tracks.rw } else { 0 };
+        // A light that is on when high has a transistor's base on its pin, and one that is on when low its LED.
+        let (base, led) = if self.is_lit_when_high {
+            (tracks.lights[0], 0)
+        } else {
+            (0, tracks.lights.iter().fold(0, |all, pin| all | pin))
+        };
+        let undriven = (outputs.pulled_up | by_module | led) & !(base | self.keys);
+        let levels = outputs.driven & outputs.levels | !outputs.driven & undriven;
+        (4..).zip(tracks.data).fold(levels, |levels, (line, pin)| {
+            if data >> line & 1 == 1 { levels | pin } else { levels & !pin }
+        })
+    }
+
+    fn acknowledges(&mut self) -> bool {
+        self.is_addressed &= self.bytes_until_nack != Some(0);
+        self.bytes_until_nack = self.bytes_until_nack.and_then(|left| left.checked_sub(1));
+        self.is_addressed
+    }
+}
+
+impl Module {
+    /// Whether the module is behind a backpack, and so on none of the driver's parallel pins.
+    pub fn has_backpack(&self) -> bool {
+        self.backpack.is_some()
+    }
+
+    /// What the backpack does to SDA and to SCL: pulls it up, holds it low, or with `None` nothing.
+    pub fn i2c_lines(&self) -> [Option<bool>; 2] {
+        let Some(backpack) = self.backpack.as_ref().filter(|_| !self.is_backpack_unplugged) else {
+            return [None; 2];
+        };
+        let has = |fault| self.spec.faults.contains(&fault);
+        let held = [has(Fault::SdaLow) || backpack.stuck_clocks > 0, has(Fault::SclLow)];
+        held.map(
+            |is_held| if is_held { Some(false) } else { (!has(Fault::NoPullUps)).then_some(true) },
+        )
+    }
+
+    /// Takes a clock that the driver gives by hand.
+    pub fn i2c_clock(&mut self) {
+        self.backpack
+            .iter_mut()
+            .for_each(|backpack| backpack.stuck_clocks = backpack.stuck_clocks.saturating_sub(1));
+    }
+
+    /// Notes that the driver has driven SDA or SCL high.
+    pub fn i2c_driven_high(&mut self, now: Duration) {
+        if self.i2c_lines() != [None; 2] {
+            Report { list: &mut self.violations, at: now, chip: 0 }.add(Rule::I2cDrivenHigh);
+        }
+    }
+
+    /// Takes a start and an address byte, clocked with this period. Returns whether it is acknowledged.
+    pub fn i2c_start(&mut self, now: Duration, byte: u8, period: Duration) -> bool {
+        let Some(backpack) = self.backpack.as_mut().filter(|_| !self.is_backpack_unplugged) else {
+            return false;
+        };
+        let shortest = Duration::from_millis(1) / backpack.expander.rated_khz();
+        Report { list: &mut self.violations, at: now, chip: 0 }.require(
+            Rule::I2cClock,
+            now.checked_sub(period),
+            shortest,
+        );
+        backpack.is_addressed = byte >> 1 == backpack.address;
+        if byte & 1 == 0 {
+            backpack.expander.start_write();
+        }
+        self.acknowledge(now)
+    }
+
+    /// Takes a data byte. Returns whether it is acknowledged.
+    pub fn i2c_write(&mut self, now: Duration, byte: u8) -> bool {
+        let is_taken = self.acknowledge(now);
+        if let Some(backpack) = self.backpack.as_mut().filter(|_| is_taken) {
+            backpack.expander.write(byte);
+            let pins = backpack.module_pins();
+            self.apply_pins(now, pins);
+        }
+        is_taken
+    }
+
+    /// Gives a data byte. The pins are sampled at `now`, before its first clock.
+    pub fn i2c_read(&mut self, now: Duration) -> u8 {
+        let (data, has_module) = (self.sample_lines(now), self.wires.connected() != 0);
+        let backpack = self.backpack.as_mut().filter(|backpack| backpack.is_addressed);
+        backpack.map_or(0xFF, |backpack| {
+            let levels = backpack.levels(data, has_module);
+            backpack.expander.read(levels)
+        })
+    }
+
+    /// Takes a stop.
+    pub fn i2c_stop(&mut self) {
+        self.backpack.iter_mut().for_each(|backpack| backpack.is_addressed = false);
+    }
+
+    /// Whether each of red, green and blue is lit, if a backpack switches the light.
+    pub fn backpack_lights(&self) -> Option<[bool; 3]> {
+        self.backpack
+            .as_ref()
+            .map(|backpack| backpack.lights().map(|is_lit| is_lit && !self.is_backpack_unplugged))
+    }
+
+    /// The backlight's duty, 0 or 1, if a backpack switches it.
+    pub fn backpack_duty(&self) -> Option<f32> {
+        self.backpack_lights().map(|lights| u8::from(lights.contains(&true)).into())
+    }
+
+    fn acknowledge(&mut self, now: Duration) -> bool {
+        let Some(backpack) = &mut self.backpack else { return false };
+        if backpack.bytes_until_nack == Some(0) {
+            self.last_upset = Some(now);
+        }
+        backpack.acknowledges()
+    }
+
+    /// Gives the backpack its power. A PCF8574's pins come up high, and E with them.
+    pub(super) fn power_backpack(&mut self, now: Duration) {
+        self.backpack = Backpack::of(&self.spec);
+        let Some(pins) = self.backpack.as_ref().map(Backpack::module_pins) else { return };
+        self.pins = pins;
+        (self.inputs.rs, self.inputs.rw) = self.wires.control(&pins);
+        self.enabled = [0, 1].map(|chip| self.wires.enable(&pins, chip));
+        self.follow_data(now);
+    }
+}

@@ -1,0 +1,67 @@
+//! The arguments of the commands that get a new board going.
+
+use super::values;
+use crate::wiring::Supply;
+use clap::Args;
+use lcdbridge::{BusWidth, Geometry, KeyInput, Rom, Via};
+use lcdbridge_boards::Board;
+use std::path::PathBuf;
+
+#[derive(Args)]
+pub struct Flash {
+    /// An image [default: the one for the board that came with this command]
+    #[arg(value_name = "FILE.uf2")]
+    pub file: Option<PathBuf>,
+    /// feather-m0, itsybitsy-m0, xiao or qtpy [default: as the bridge or its bootloader says]
+    #[arg(long)]
+    pub board: Option<Board>,
+    /// Where the bootloader's drive appears, if it is not found
+    #[arg(long, value_name = "FOLDER")]
+    pub drive: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Setup {
+    /// Ask nothing; what no option gives and the bridge cannot find out stays as it is
+    #[arg(long, short)]
+    pub yes: bool,
+    /// The module's size, such as 16x2 or 2004A
+    #[arg(long, value_parser = values::size)]
+    pub size: Option<Geometry>,
+    /// Its character ROM: a00, a02 or cyrillic
+    #[arg(long, value_parser = values::rom)]
+    pub rom: Option<Rom>,
+    /// The way to it: auto, pins, pcf8574, mcp23008 or rgb-plate
+    #[arg(long, value_parser = values::one_of(values::VIAS))]
+    pub via: Option<Via>,
+    /// Write a starting dashboard to this file
+    #[arg(long, value_name = "FILE")]
+    pub dashboard: Option<PathBuf>,
+    #[command(flatten)]
+    pub flash: Flash,
+}
+
+#[derive(Args)]
+pub struct WiringArgs {
+    /// feather-m0, itsybitsy-m0, xiao or qtpy [default: the attached bridge's]
+    #[arg(long)]
+    pub board: Option<Board>,
+    /// pins, pcf8574, mcp23008 or rgb-plate
+    #[arg(long, default_value = "pins", value_parser = values::one_of(&values::VIAS[1..]))]
+    pub via: Via,
+    /// The supply that the module is made for
+    #[arg(long, default_value = "5")]
+    pub volts: Supply,
+    /// The module's size, which matters if it has two controllers
+    #[arg(long, default_value = "20x4", value_parser = values::size)]
+    pub size: Geometry,
+    /// Data lines on the pins: 4 or 8
+    #[arg(long, default_value = "4", value_parser = values::bus)]
+    pub bus: BusWidth,
+    /// Keys to wire as well: off, buttons or encoder
+    #[arg(long, default_value = "off", value_parser = values::one_of(values::KEY_INPUTS))]
+    pub keys: KeyInput,
+    /// Draw it in this file
+    #[arg(long, value_name = "FILE")]
+    pub svg: Option<PathBuf>,
+}

@@ -1,0 +1,310 @@
+//! `setup`. Nothing is stored before its last step, and if it is left, the settings are put back.
+
+mod prompt;
+
+use super::{doctor, identify, monitor, report::describe_backpack};
+use crate::{
+    args::{
+        Flash, Global, Setup,
+        values::{ROMS, name_of},
+    },
+    flash::{self, Job},
+    output::{Output, note, say},
+    signals,
+    target::Target,
+    wiring::{Plan, Supply},
+};
+use anyhow::{Result, bail, ensure};
+use lcdbridge::{
+    Align, Area, Bridge, ControllerExam, Error, Geometry, Health, Level, Settings, StartupScreen,
+    TextPort, Via, Wiring, sim::Simulator,
+};
+use lcdbridge_boards::Board;
+use lcdbridge_sim::SettingsFlash;
+use serde_json::json;
+use std::{
+    io::{self, IsTerminal},
+    path::PathBuf,
+    time::Duration,
+};
+
+/// One character for each column of the top row.
+const RULER: &str = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMN";
+const CONTRAST_STEP: u8 = 20;
+/// How long a bridge may be away while it is wired.
+const REPLUG_LIMIT: Duration = Duration::from_secs(10);
+
+pub fn flash_job(global: &Global, args: &Flash) -> Job {
+    Job {
+        board: args.board,
+        device: global.device(),
+        drive: args.drive.clone(),
+        file: args.file.clone(),
+        images: global.images.clone(),
+    }
+}
+
+pub fn run(global: &Global, args: &Setup) -> Result<bool> {
+    ensure!(
+        args.yes || io::stdin().is_terminal() && io::stderr().is_terminal(),
+        "setup asks questions, and needs a terminal; to run it unattended, add --yes and --size"
+    );
+    signals::catch()?;
+    let mut target = match &global.sim {
+        Some(spec) => Target::simulate(
+            global,
+            spec,
+            Simulator::with_flash(spec, SettingsFlash::holding(&[])),
+        )?,
+        None => open_flashed(global, args)?,
+    };
+    let before = (target.bridge.info()?.settings, target.bridge.options()?);
+    let outcome = Steps { target: &mut target, args }.take_all();
+    if outcome.is_err() {
+        // The bridge may be gone, and then its unsaved settings have gone with it.
+        let _ =
+            target.bridge.configure(before.0).and_then(|()| target.bridge.set_options(&before.1));
+    }
+    let mut output = outcome?;
+    let path = match &args.dashboard {
+        Some(path) => Some(path.clone()),
+        None if args.yes => None,
+        None => Some(PathBuf::from("dashboard.toml")).filter(|path| {
+            !path.exists()
+                && prompt::confirm("Write a starting dashboard to dashboard.toml?").unwrap_or(false)
+        }),
+    };
+    output.text += &match path {
+        Some(path) => monitor::write_starter(&target.bridge.screen(), &path)?,
+        None => "Try `lcdbridge monitor`, or `lcdbridge write Hello`.".into(),
+    };
+    target.finish(Ok(output))
+}
+
+/// Opens the bridge, after flashing a board that is blank or out of date.
+fn open_flashed(global: &Global, args: &Setup) -> Result<Target> {
+    let job = flash_job(global, &args.flash);
+    if !job.has_bootloader()? && job.file.is_none() {
+        match Target::open(global) {
+            Ok(mut target) => {
+                let newer = flash::newer_image(&target.bridge.info()?, global.images.as_deref());
+                if newer.is_none() && target.bridge.is_up_to_date() {
+                    return Ok(target);
+                }
+                if !args.yes
+                    && !prompt::confirm(
+                        "The bridge's firmware is out of date. Update it? Its settings stay",
+                    )?
+                {
+                    ensure!(target.bridge.is_up_to_date(), Error::OldFirmware("setup"));
+                    return Ok(target);
+                }
+            }
+            Err(error)
+                if matches!(error.downcast_ref(), Some(Error::NoBridge)) || job.drive.is_some() => {
+            }
+            Err(error) => return Err(error),
+        }
+    }
+    let info = flash::run(&job)?;
+    say(format_args!("The {} now runs firmware {}.", info.board, info.firmware));
+    Target::open(global)
+}
+
+struct Steps<'a> {
+    target: &'a mut Target,
+    args: &'a Setup,
+}
+
+impl Steps<'_> {
+    fn bridge(&mut self) -> &mut Bridge {
+        &mut self.target.bridge
+    }
+
+    fn change(&mut self, change: impl FnOnce(&mut Settings)) -> Result<()> {
+        let mut settings = self.bridge().settings().clone();
+        change(&mut settings);
+        Ok(self.bridge().configure(settings)?)
+    }
+
+    fn take_all(&mut self) -> Result<Output> {
+        let mut options = self.bridge().options()?;
+        options.via = self.args.via.unwrap_or(options.via);
+        self.bridge().set_options(&options)?;
+        self.find_module()?;
+        let has_second =
+            self.bridge().examine()?.controllers[1].status == ControllerExam::ADDRESSES;
+        let known = self.args.size.clone().or_else(|| "40x4".parse().ok().filter(|_| has_second));
+        if let Some(geometry) = known {
+            self.change(|settings| settings.geometry = geometry)?;
+        }
+        self.run_doctor()?;
+        if !self.args.yes {
+            self.set_contrast()?;
+        }
+        match self.args.size {
+            None if self.args.yes && !has_second => note(format_args!(
+                "the size stays {}; --size sets another",
+                self.bridge().settings().geometry
+            )),
+            None if !self.args.yes => self.settle_size(has_second)?,
+            _ => {}
+        }
+        match self.args.rom {
+            Some(rom) => self.change(|settings| settings.rom = rom)?,
+            None if !self.args.yes => self.settle_rom()?,
+            None => {}
+        }
+        options.text_port = TextPort::Unicode;
+        self.bridge().set_options(&options)?;
+        self.bridge().write("Ready ✓\n21°C Größe")?;
+        ensure!(!signals::must_stop(), "setup was stopped, and nothing was saved");
+        self.bridge().save(StartupScreen::Keep)?;
+        let Settings { geometry, rom, .. } = self.bridge().settings();
+        let (size, rom) = (geometry.to_string(), name_of(ROMS, *rom));
+        let text =
+            format!("Saved: a {size} module with ROM {rom}, and Unicode on the text port.\n");
+        Ok(Output::new(text, json!({ "size": size, "rom": rom, "saved": true })))
+    }
+
+    /// Shows the wiring, and waits until a module answers.
+    fn find_module(&mut self) -> Result<()> {
+        let mut has_shown_wiring = false;
+        loop {
+            let (info, backpack) = (self.bridge().info()?, self.bridge().status()?.backpack);
+            let is_found = info.health.first() != Some(&Health::Missing);
+            let board = info.board.parse().ok().or(self.args.flash.board).unwrap_or(Board::Xiao);
+            let via = match (backpack, self.args.via) {
+                (Some(backpack), _) => backpack.via,
+                (None, Some(via)) if via != Via::Auto => via,
+                _ if is_found || self.args.yes => Via::Pins,
+                _ => {
+                    let kinds = [
+                        "A backpack with four pins (PCF8574), as most have",
+                        "No backpack, but a row of 16 or 18 pins",
+                        "Adafruit's I²C backpack (MCP23008)",
+                        "Adafruit's RGB plate",
+                    ];
+                    [Via::Pcf8574, Via::Pins, Via::Mcp23008, Via::RgbPlate][prompt::choose(
+                        "No module is connected yet. What does yours have?",
+                        &kinds,
+                    )?]
+                }
+            };
+            if !is_found || !std::mem::replace(&mut has_shown_wiring, true) {
+                let is_dual =
+                    self.args.size.as_ref().is_some_and(|size| size.controllers().len() == 2);
+                // A module on the pins that can be read is a 3.3 V one, or behind a translator.
+                let supply = if via == Via::Pins && info.wiring == Wiring::Wired {
+                    Supply::ThreePointThree
+                } else {
+                    Supply::Five
+                };
+                say(format_args!(
+                    "\n{}\n",
+                    Plan { supply, is_dual, ..Plan::new(board, via) }.text()
+                ));
+                has_shown_wiring = true;
+            }
+            if is_found {
+                say(format_args!(
+                    "Found a module {}.",
+                    backpack.map_or("on the pins".into(), |found| format!(
+                        "behind a {}",
+                        describe_backpack(found)
+                    ))
+                ));
+                return Ok(());
+            }
+            if self.args.yes
+                || !prompt::confirm("Unplug the board, wire it so, and plug it in again. Ready?")?
+            {
+                bail!(
+                    "no module was found, and nothing was saved\n{}",
+                    doctor::examine(self.bridge())?.text
+                );
+            }
+            self.bridge().reconnect(REPLUG_LIMIT)?;
+        }
+    }
+
+    fn run_doctor(&mut self) -> Result<()> {
+        let report = doctor::examine(self.bridge())?;
+        // A grounded R/W is one of the wirings, and the size is settled later.
+        let is_harmless = |fault: &serde_json::Value| {
+            matches!(fault["kind"].as_str(), Some("silent" | "unreadable" | "unconfigured-second"))
+        };
+        let is_sound =
+            report.json["faults"].as_array().is_some_and(|faults| faults.iter().all(is_harmless));
+        ensure!(is_sound, "the wiring has a fault, and nothing was saved\n{}", report.text);
+        say(if report.is_failure {
+            "The module cannot be read, which is right if its R/W pin is grounded."
+        } else {
+            &report.text
+        });
+        Ok(())
+    }
+
+    fn set_contrast(&mut self) -> Result<()> {
+        let answers = [
+            "Clear text",
+            "Nothing, or faint text",
+            "Dark boxes",
+            "I cannot get any text; go on anyway",
+        ];
+        loop {
+            self.target.draw_and_keep()?;
+            let Level(level) = self.bridge().settings().levels.contrast;
+            let level = match prompt::choose("What does the glass show?", &answers)? {
+                1 => level.saturating_add(CONTRAST_STEP),
+                2 => level.saturating_sub(CONTRAST_STEP),
+                _ => return Ok(()),
+            };
+            // This counts only where the DAC drives VO.
+            self.bridge().set_contrast(Level(level))?;
+            say(
+                "Turn the contrast trimmer slowly from end to end, until the text is clear. On a backpack it is the small blue one.",
+            );
+        }
+    }
+
+    fn settle_size(&mut self, has_second: bool) -> Result<()> {
+        let widest: Geometry = if has_second { "40x4" } else { "40x2" }.parse()?;
+        self.change(|settings| settings.geometry = widest)?;
+        let mut screen = self.bridge().screen();
+        screen.text(Area::ALL, &[RULER, &"-".repeat(40)].join("\n"), Align::Left);
+        self.bridge().present(&screen)?;
+        self.target.draw_and_keep()?;
+        let question = "Type the last character of the top row, or the size if you know it";
+        let size = prompt::ask(question, |answer| {
+            match RULER.find(answer).filter(|_| answer.len() == 1) {
+            Some(index @ 7..) => Ok(Err(index + 1)),
+            _ if answer == "-" => "16x1-split".parse().map(Ok).map_err(|_| String::new()),
+            _ if answer.chars().count() == 1 => Err("No module ends there. Type a letter such as p or t, a dash, or a size such as 16x2.".into()),
+            _ => answer.parse::<Geometry>().map(Ok).map_err(|error| format!("That is {error}.")),
+        }
+        })?;
+        let geometry = match size {
+            Ok(geometry) => geometry,
+            Err(columns) => {
+                let may_have_four = columns <= 20 && !has_second;
+                let has_four = has_second
+                    || may_have_four
+                        && prompt::choose("How many rows show something?", &["Two", "Four"])? == 1;
+                format!("{columns}x{}", if has_four { 4 } else { 2 }).parse()?
+            }
+        };
+        self.change(|settings| settings.geometry = geometry)
+    }
+
+    fn settle_rom(&mut self) -> Result<()> {
+        let mut screen = self.bridge().screen();
+        screen.codes((0, 0), &identify::CODES);
+        self.bridge().present(&screen)?;
+        self.target.draw_and_keep()?;
+        let looks = identify::LOOKS.map(|(_, look, about)| format!("{look}   {about}"));
+        let (rom, ..) =
+            identify::LOOKS[prompt::choose("Which of these does the top row show?", &looks)?];
+        self.change(|settings| settings.rom = rom)
+    }
+}

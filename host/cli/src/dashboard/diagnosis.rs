@@ -1,0 +1,39 @@
+//! Words for mistakes in a dashboard file.
+
+/// Says that a word is unknown, and which is nearest.
+pub fn unknown<'a>(kind: &str, word: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    let distance =
+        |other: &&str| strsim::damerau_levenshtein(&word.to_lowercase(), &other.to_lowercase());
+    let nearest = known.into_iter().min_by_key(|other| (distance(other), *other));
+    let hint =
+        nearest.map_or("none is defined".into(), |nearest| format!("did you mean `{nearest}`?"));
+    format!("there is no {kind} `{}`; {hint}", crate::output::quoted(word))
+}
+
+/// The TOML parser's message, with the nearest key in place of its list of all keys.
+pub fn explain_toml(message: &str) -> String {
+    let mut words = message.split('`').skip(1).step_by(2);
+    match words.next().filter(|_| message.starts_with("unknown field")) {
+        Some(key) => unknown("key", key, words),
+        None => crate::output::quoted(message),
+    }
+}
+
+/// The names after each `|` in a template's code.
+pub fn filter_names(template: &str) -> Vec<String> {
+    let blocks = template.split('{').filter(|block| {
+        block.is_empty() || template.contains(&format!("{{{{{block}")) || block.starts_with('%')
+    });
+    let code = blocks.map(|block| {
+        block.split("}}").next().unwrap_or_default().split("%}").next().unwrap_or_default()
+    });
+    let outside_quotes = code.flat_map(|code| code.split(['"', '\'']).step_by(2));
+    let after_bars = outside_quotes.flat_map(|code| code.split('|').skip(1));
+    let names = after_bars.map(|rest| {
+        rest.trim_start()
+            .chars()
+            .take_while(|&each| each.is_ascii_alphanumeric() || each == '_')
+            .collect::<String>()
+    });
+    names.filter(|name| !name.is_empty()).collect()
+}

@@ -1,0 +1,79 @@
+//! Reads a dashboard from disk, at the start and after each save.
+
+use super::file::Dashboard;
+use crate::{input, output::note};
+use anyhow::{Context, Result, anyhow, ensure};
+use std::{
+    fs,
+    io::Read,
+    path::{Path, PathBuf},
+};
+
+const SIZE_LIMIT: u64 = 64 * 1024;
+
+/// A dashboard file that is read again when it changes.
+pub struct Watched {
+    path: PathBuf,
+    /// What it held when it was last read.
+    bytes: Option<Vec<u8>>,
+    /// The dashboard that has not yet been taken.
+    unseen: Option<Dashboard>,
+}
+
+fn read(path: &Path) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    let cannot = || {
+        format!("cannot read {}; `lcdbridge monitor --init FILE` makes a dashboard", path.display())
+    };
+    fs::File::open(path)
+        .and_then(|file| file.take(SIZE_LIMIT + 1).read_to_end(&mut bytes))
+        .with_context(cannot)?;
+    ensure!(
+        bytes.len() as u64 <= SIZE_LIMIT,
+        "{} is over the limit of 64 KiB; shorten it",
+        path.display()
+    );
+    Ok(bytes)
+}
+
+fn parse(bytes: &[u8], path: &Path) -> Result<Dashboard> {
+    let (text, encoding) = input::decode(bytes, None).map_err(|_| {
+        anyhow!("{}: its encoding cannot be told; save it as UTF-8", path.display())
+    })?;
+    if !encoding.name().starts_with("UTF") {
+        note(format_args!(
+            "{} is not Unicode, and was read as {}; if that is wrong, save it as UTF-8",
+            path.display(),
+            encoding.name()
+        ));
+    }
+    Dashboard::parse(&text.replace("\r\n", "\n").replace('\r', "\n"), path)
+}
+
+impl Watched {
+    pub fn open(path: &Path) -> Result<Self> {
+        let bytes = read(path)?;
+        Ok(Self { path: path.into(), unseen: Some(parse(&bytes, path)?), bytes: Some(bytes) })
+    }
+
+    /// The dashboard, the first time and after each sound edit. A broken edit is reported once.
+    pub fn take_new(&mut self) -> Option<Dashboard> {
+        // A pipe can be read only once, and an editor that saves may leave no file for a moment.
+        if self.unseen.is_some() || !self.path.is_file() {
+            return self.unseen.take();
+        }
+        let bytes = read(&self.path);
+        let now = bytes.as_ref().ok().cloned();
+        if now.as_ref().is_some_and(Vec::is_empty)
+            || std::mem::replace(&mut self.bytes, now) == self.bytes
+        {
+            return None;
+        }
+        let dashboard = bytes.and_then(|bytes| parse(&bytes, &self.path));
+        match &dashboard {
+            Ok(_) => note(format_args!("{} was read again", self.path.display())),
+            Err(error) => note(format_args!("{error:#}\n      The last good dashboard stays.")),
+        }
+        dashboard.ok()
+    }
+}

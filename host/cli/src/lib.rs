@@ -1,0 +1,56 @@
+//! The `lcdbridge` command, as a library for xtask and the Python package.
+//!
+//! Other programs should use the `lcdbridge` crate: nothing here is promised to stay as it is.
+
+mod args;
+mod commands;
+mod dashboard;
+pub mod flash;
+mod input;
+mod keyboard;
+mod live;
+mod output;
+mod signals;
+mod target;
+pub mod wiring;
+
+use args::Cli;
+use std::{ffi::OsString, io, path::PathBuf};
+
+/// Runs the command with these arguments, the program's name first, and returns its exit status.
+///
+/// `images` is a folder of firmware images that came with it.
+pub fn run(arguments: Vec<OsString>, images: Option<PathBuf>) -> u8 {
+    let Cli { mut global, command } = match args::parse(arguments) {
+        Ok(cli) => cli,
+        Err(error) => {
+            error.print().unwrap_or_default();
+            return error.exit_code() as u8;
+        }
+    };
+    global.images = images;
+    if global.verbose {
+        output::log_to_stderr();
+    }
+    match commands::run(&global, command) {
+        Ok(true) => 0,
+        Ok(false) => 1,
+        // Whoever read the output, such as `head`, has seen enough.
+        Err(error)
+            if error
+                .downcast_ref()
+                .is_some_and(|error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe) =>
+        {
+            0
+        }
+        Err(error) => {
+            output::say(format_args!("error: {error:#}"));
+            if matches!(error.downcast_ref(), Some(lcdbridge::Error::NoBridge)) {
+                output::note(
+                    "`lcdbridge setup` starts a new board; to try a command without one, add --sim",
+                );
+            }
+            1
+        }
+    }
+}

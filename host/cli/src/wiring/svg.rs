@@ -1,0 +1,181 @@
+//! The picture of a wiring: the board with its real headers at the left, the far end at the right.
+//!
+//! Each of the board's pins gets a vertical track of its own between the two, so wires only ever
+//! cross at right angles. Those from the left header go round below the board.
+
+use super::{Plan, WARNING};
+use lcdbridge::Via;
+
+const WIDTH: usize = 960;
+const TOP: usize = 120;
+/// From one pin to the next, and from one track to the next.
+const PITCH: usize = 28;
+const TRACK: usize = 13;
+/// The board's edges, the first track, the parts' left edge, and the far end's.
+const BOARD: (usize, usize) = (130, 290);
+const TRACKS: usize = 330;
+const PARTS: usize = 610;
+const FAR_END: usize = 760;
+
+const SIGNAL_COLOURS: [&str; 8] =
+    ["#1f6fd0", "#1a9641", "#8e44ad", "#0097a7", "#b8860b", "#d63384", "#6d4c41", "#5c6bc0"];
+
+fn text(x: usize, y: usize, style: &str, content: &str) -> String {
+    let content = content.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
+    format!("<text x=\"{x}\" y=\"{y}\" {style}>{content}</text>\n")
+}
+
+fn rectangle(x: usize, y: usize, (width, height): (usize, usize), style: &str) -> String {
+    format!("<rect x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" rx=\"6\" {style}/>\n")
+}
+
+fn dot(x: usize, y: usize, radius: usize, colour: &str) -> String {
+    format!("<circle cx=\"{x}\" cy=\"{y}\" r=\"{radius}\" fill=\"{colour}\"/>\n")
+}
+
+/// A wire, with a white edge that shows where it passes over another.
+fn line(path: &str, colour: &str) -> String {
+    [("#fff", 7), (colour, 3)].map(|(colour, width)| format!("<path d=\"{path}\" fill=\"none\" stroke=\"{colour}\" stroke-width=\"{width}\" stroke-linejoin=\"round\"/>\n")).concat()
+}
+
+impl Plan {
+    /// The picture, as an SVG file.
+    pub fn svg(&self) -> String {
+        let (wires, headers, notes) = (self.wires(), self.board.headers(), self.notes());
+        let pin_y = |index: usize| TOP + PITCH * (index + 1);
+        // Half a pitch apart, so that no two wires share a line.
+        let far_y = |index: usize| pin_y(index) + PITCH / 2;
+        let board_bottom = pin_y(headers[0].len());
+        let mut signals: Vec<_> = wires.iter().filter_map(|wire| wire.signal).collect();
+        let mut seen = Vec::new();
+        signals.retain(|signal| {
+            !seen.contains(signal) && {
+                seen.push(*signal);
+                true
+            }
+        });
+
+        let (mut tracks, mut joints, mut used, mut detours) =
+            (String::new(), String::new(), Vec::new(), 0);
+        let mut colours = SIGNAL_COLOURS.into_iter().cycle();
+        for (number, &signal) in signals.iter().enumerate() {
+            let label = self.board.label(signal);
+            // Where a label is on both headers, the right one is nearer.
+            let place = [1, 0].into_iter().find_map(|side| {
+                Some((side, headers[side].iter().position(|each| *each == label)?))
+            });
+            let Some((side, index)) = place else { continue };
+            used.push((side, index));
+            let colour = match signal {
+                "GND" => "#222",
+                "5 V" => "#d62728",
+                "3.3 V" => "#ff7f0e",
+                _ => colours.next().unwrap_or_default(),
+            };
+            let (x, mut y) = (TRACKS + TRACK * number, pin_y(index));
+            let mut path = format!("M{} {y}", [BOARD.0, BOARD.1][side]);
+            if side == 0 {
+                detours += 1;
+                // Between the rows of the far end, so that no two wires run along each other.
+                y = far_y((board_bottom - far_y(0)).div_ceil(PITCH)) + PITCH / 2 * detours
+                    - PITCH / 4;
+                path += &format!("H{}V{y}", BOARD.0 - 10 - 10 * detours);
+            }
+            let ends: Vec<_> = (0..wires.len())
+                .filter(|&end| wires[end].signal == Some(signal))
+                .map(far_y)
+                .collect();
+            path += &format!("H{x}");
+            for &end in &ends {
+                path += &format!("M{x} {y}V{end}H{FAR_END}");
+                if ends.len() > 1 {
+                    joints += &dot(x, end, 5, colour);
+                }
+            }
+            tracks += &line(&path, colour);
+        }
+
+        let bottom = (board_bottom + PITCH / 2 * (detours + 2)).max(far_y(wires.len())) + 40;
+        let height = bottom + 22 * notes.len() + 10;
+        let mut svg = format!(
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {WIDTH} {height}\" width=\"{WIDTH}\" height=\"{height}\" font-family=\"sans-serif\" font-size=\"13\">\n"
+        );
+        svg += &rectangle(0, 0, (WIDTH, height), "fill=\"#fff\"");
+        svg += &text(20, 32, "font-size=\"20\" font-weight=\"bold\"", &self.title());
+        svg += &rectangle(20, 46, (WIDTH - 40, 30), "fill=\"#fdecea\" stroke=\"#d62728\"");
+        svg += &text(32, 66, "fill=\"#a01515\" font-weight=\"bold\"", WARNING);
+        svg += &(tracks + &joints);
+
+        let middle = (BOARD.0 + BOARD.1) / 2;
+        svg +=
+            &rectangle(BOARD.0, TOP, (BOARD.1 - BOARD.0, board_bottom - TOP), "fill=\"#26323f\"");
+        svg += &rectangle(middle - 24, TOP - 14, (48, 28), "fill=\"#c5cad0\"");
+        svg += &text(middle, TOP + 5, "text-anchor=\"middle\"", "USB");
+        svg += &text(
+            middle,
+            TOP - 22,
+            "text-anchor=\"middle\"",
+            &format!("{}, from above", self.board.product()),
+        );
+        for (side, header) in headers.iter().enumerate() {
+            for (index, label) in
+                header.iter().enumerate().filter_map(|(index, label)| Some((index, (*label)?)))
+            {
+                let (ink, metal) = if used.contains(&(side, index)) {
+                    ("#fff\" font-weight=\"bold", "#f0c040")
+                } else {
+                    ("#8a96a3", "#66717d")
+                };
+                let (x, text_x, anchor) =
+                    [(BOARD.0, BOARD.0 + 14, "start"), (BOARD.1, BOARD.1 - 14, "end")][side];
+                svg += &dot(x, pin_y(index), 6, metal);
+                svg += &text(
+                    text_x,
+                    pin_y(index) + 5,
+                    &format!("text-anchor=\"{anchor}\" fill=\"{ink}\""),
+                    label,
+                );
+            }
+        }
+
+        let own_pins = wires
+            .iter()
+            .take_while(|wire| !wire.signal.is_some_and(|signal| signal.starts_with('K')))
+            .count();
+        svg +=
+            &rectangle(FAR_END, far_y(0) - PITCH / 2, (150, PITCH * own_pins), "fill=\"#17683f\"");
+        svg += &rectangle(
+            FAR_END,
+            far_y(own_pins) - PITCH / 2,
+            (150, PITCH * (wires.len() - own_pins)),
+            "fill=\"#4a5560\"",
+        );
+        svg += &text(
+            FAR_END + 75,
+            far_y(0) - PITCH + 4,
+            "text-anchor=\"middle\"",
+            if self.via == Via::Pins { "Module" } else { "Backpack" },
+        );
+        for (y, wire) in (0..).map(far_y).zip(&wires) {
+            let is_used = wire.signal.is_some() || !wire.part.is_empty();
+            if !wire.part.is_empty() {
+                if wire.signal.is_none() {
+                    svg += &line(&format!("M{} {y}H{FAR_END}", PARTS + 116), "#777");
+                }
+                svg += &rectangle(PARTS, y - 10, (116, 20), "fill=\"#fff8e1\" stroke=\"#8a6d1b\"");
+                svg += &text(PARTS + 58, y + 5, "text-anchor=\"middle\"", wire.part);
+            }
+            svg += &dot(FAR_END, y, 6, if is_used { "#f0c040" } else { "#6f9a82" });
+            svg += &text(
+                FAR_END + 14,
+                y + 5,
+                if is_used { "fill=\"#fff\" font-weight=\"bold\"" } else { "fill=\"#9cc2ac\"" },
+                &wire.to,
+            );
+        }
+        for (number, note) in notes.into_iter().enumerate() {
+            svg += &text(20, bottom + 22 * number, "", note);
+        }
+        svg + "</svg>\n"
+    }
+}

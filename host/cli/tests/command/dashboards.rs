@@ -1,0 +1,250 @@
+//! `monitor FILE`.
+
+use crate::{
+    Run, finish, lcdbridge, run,
+    served::{Served, eventually, terminate},
+};
+use std::{
+    fs,
+    io::{BufRead, BufReader, Write},
+    path::Path,
+    process::{Command, Stdio},
+};
+
+fn once(size: &str, file: impl AsRef<[u8]>) -> Run {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("d.toml"), file).unwrap();
+    fs::write(folder.path().join("fan"), "1250\n").unwrap();
+    finish(
+        lcdbridge(&[&format!("--sim={size}"), "monitor", "--once", "d.toml"]).current_dir(&folder),
+        b"",
+    )
+}
+
+fn page(rows: &[&str]) -> String {
+    format!("[[page]]\nrows = {}\n", serde_json::json!(rows))
+}
+
+#[test]
+fn functions_and_filters_lay_a_row_out() {
+    for (row, shown) in [
+        ("a{{ fill() }}b", "a              b"),
+        ("{{ fill('-') }}ab{{ fill('-') }}", "-------ab-------"),
+        ("CPU {{ bar(50) }}", "CPU ██████"),
+        ("{{ bar(15, 20, min=10, width=4) }}|", "██  |"),
+        ("{{ 7 | right(3) }}|{{ 'ab' | center(4) }}|{{ 'abcdef' | left(3) }}|", "  7| ab |abc|"),
+        (
+            "{{ 1250000 | bytes }} {{ 90061 | duration }} {{ 75 | duration('clock') }}",
+            "1.2M 1d 1h 1:15",
+        ),
+        ("{{ scroll('short') }}{{ fill() }}x", "short          x"),
+        ("{{ scroll('far too long for the glass') }}x", "far too long fox"),
+        ("{{ labelled(5, 'A very long label', 'Short') }}", "Short          5"),
+        ("{{ graph(100, width=3) }}", "▁▁█"),
+        ("{{ columns }}x{{ rows }} {{ 1 // 0 }} ok", "16x2 -- ok"),
+    ] {
+        assert_eq!(once("16x2", page(&[row])).rows()[0], shown, "{row}");
+    }
+    let file =
+        format!("[glyph]\nlove = '0,10,31,31,14,4'\n{}", page(&["I {{ glyph('love') }} it"]));
+    assert_eq!(once("16x2", file).rows()[0], "I ♥ it");
+    assert_eq!(
+        once("8x2", page(&["{{ big(7) }}"])).rows(),
+        run(&["--sim=8x2", "big", "--align", "left", "7"]).rows()
+    );
+}
+
+#[test]
+fn sources_give_numbers_text_and_json() {
+    let file = r#"
+        source.fan.file = "fan"
+        source.song.stream = "printf 'old\n new \n'; sleep 60"
+        source.code.command = "echo 007"
+        source.room = { command = """echo '{"t": 21.46}'""", json = true }
+        [[page]]
+        when = "fan > 2000"
+        rows = ["too fast"]
+        [[page]]
+        rows = ["{{ fan + 1 }} {{ code }} {{ room.t | round(1) }}°C", "{{ song }} {{ room.none }}"]
+    "#;
+    assert_eq!(once("16x2", file).rows(), ["1251 007 21.5°C", "new --"]);
+}
+
+#[test]
+fn a_sources_output_stays_text() {
+    let source =
+        r#"source.s.command = '''printf '{{ 6*7 }}\001{"Fill":{"with":"x"}}\002\033[2J{0}' '''"#;
+    assert_eq!(
+        once("40x2", format!("{source}\n{}", page(&["{{ s }}"]))).rows()[0],
+        r#"{{ 6*7 }}{"Fill":{"with":"x"}}{0}"#
+    );
+}
+
+#[test]
+fn a_source_that_hangs_fails_or_floods_disturbs_nothing_else() {
+    let file = r#"
+        source.hangs = { command = "sleep 60", timeout = "100ms" }
+        source.fails.command = "echo no >&2; exit 3"
+        source.floods.command = "yes"
+        source.endless.stream = "cat /dev/zero"
+        source.missing.file = "nowhere"
+        source.fan.file = "fan"
+        [[page]]
+        rows = ["{{ hangs }} {{ fails + 1 }} {{ floods }} {{ endless }} {{ missing | round }}", "{{ fan }}"]
+    "#;
+    let run = once("16x2", file);
+    for reason in [
+        "hangs: it takes longer",
+        "fails: it failed (exit status: 3) no",
+        "floods: it gives more than 64 KiB",
+        "missing: cannot read",
+    ] {
+        assert!(run.stderr.contains(reason), "{}", run.stderr);
+    }
+    assert_eq!(run.rows(), ["-- -- -- -- --", "1250"]);
+}
+
+#[test]
+fn a_mistake_has_its_line_and_the_nearest_word() {
+    for (text, message) in [
+        ("[[page]]\nrow = ['x']", "line 2: there is no key `row`; did you mean `rows`?"),
+        ("[source.a]\ncomand = 'x'", "line 2: there is no key `comand`; did you mean `command`?"),
+        (
+            "[[page]]\nrows = [\n'x',\n'{{ memroy }}']",
+            "line 4: there is no source, figure or function `memroy`; did you mean `memory`?",
+        ),
+        ("[[page]]\nrows = ['{{ scrol(host) }}']", "did you mean `scroll`?"),
+        (
+            "[[page]]\nrows = ['{{ up | byts }}']",
+            "there is no filter `byts`; did you mean `bytes`?",
+        ),
+        ("[[page]]\nrows = ['{{ bar(cpu, widht=3) }}']", "widht"),
+        ("[[page]]\nrows = ['{{ cpu ']", "line 2: this template is wrong"),
+        (
+            "[[page]]\nrows = []\nwhen = 'dsk > 90'",
+            "line 3: there is no source, figure or function `dsk`; did you mean `disk`?",
+        ),
+        ("[[page]]\nrows = []\ntime = 5", "line 3: a time needs its unit"),
+        ("color = 'gren'", "did you mean `green`?"),
+        ("[key.selct]\ncommand = 'x'", "did you mean `select`?"),
+        ("", "there is no page"),
+        (
+            "[[page]]\nrows = ['{% for a in range(9999) %}{% for b in range(9999) %}{% endfor %}{% endfor %}']",
+            "20000 steps",
+        ),
+        ("[[page]]\nrows = ['{{ ([1] * 2000000000) | sum }}']", "does too much"),
+        (&"#".repeat(65 * 1024), "over the limit of 64 KiB"),
+    ] {
+        let run = once("16x2", text);
+        assert!(run.stderr.contains("d.toml"), "{}", run.stderr);
+        run.failed(1, message);
+    }
+}
+
+#[test]
+fn the_file_may_have_a_bom_crlf_or_be_utf_16() {
+    let text = format!("\u{FEFF}{}", page(&["Größe"]).replace('\n', "\r\n"));
+    for bytes in
+        [text.clone().into_bytes(), text.encode_utf16().flat_map(u16::to_le_bytes).collect()]
+    {
+        assert_eq!(once("8x1", bytes).rows(), ["Größe"]);
+    }
+}
+
+#[test]
+fn the_starting_file_runs_and_replaces_nothing() {
+    let served = Served::new("20x4");
+    served.run("monitor --init d.toml").succeeded();
+    served.run("monitor --once d.toml").succeeded();
+    assert!(served.read()[0].starts_with("Host"));
+    served.run("monitor --init d.toml").failed(1, "choose a name that is not taken");
+    let figures = run(&["--json", "monitor", "--figures"]).succeeded().json();
+    assert!(
+        figures["memory_total"].as_u64() > Some(0)
+            && figures["disks"]["/"]["percent"] == figures["disk"]
+    );
+}
+
+#[test]
+fn a_save_is_taken_up_and_a_broken_one_is_reported() {
+    let served = Served::new("8x2");
+    let save = |text: &str| fs::write(served.path("d.toml"), text).unwrap();
+    save(&format!("backlight = '5 * 4'\n{}", page(&["first"])));
+    let mut monitor = served.command("monitor d.toml").spawn().unwrap();
+    assert!(
+        eventually(|| served.read()[0] == "first" && served.run("backlight").stdout == "20%\n")
+    );
+    save("[[page]]\nrows = ['{{ cpuu }}']");
+    let mut report = String::new();
+    BufReader::new(monitor.stderr.as_mut().unwrap()).read_line(&mut report).unwrap();
+    assert!(report.contains("d.toml, line 2"), "{report}");
+    assert_eq!(served.read()[0], "first");
+    save(&format!("page_time = '300ms'\n{}{}", page(&["second"]), page(&["third"])));
+    served.wait_for("second");
+    served.wait_for("third");
+    terminate(&mut monitor);
+    assert_eq!(served.run("backlight").stdout, "100%\n");
+}
+
+#[test]
+fn keys_turn_pages_dismiss_a_notice_and_run_a_command() {
+    let mut served = Served::new("8x2,via=rgb-plate");
+    let file = format!(
+        "page_time = '1h'\nkey.left.command = 'touch pressed'\n{}{}color = 'red'",
+        page(&["one"]),
+        page(&["two"])
+    );
+    fs::write(served.path("d.toml"), file).unwrap();
+    let mut monitor = served.command("monitor d.toml").spawn().unwrap();
+    let mut keyboard = served.sim.stdin.take().unwrap();
+    served.wait_for("one");
+    keyboard.write_all(b"\x1b[B").unwrap();
+    assert!(eventually(
+        || served.read()[0] == "two" && served.run("config").stdout.contains(" red")
+    ));
+    served.run("notify --hold Alert").succeeded();
+    keyboard.write_all(b"\x1b[B").unwrap();
+    assert!(eventually(|| served.read()[0] == "two"));
+    keyboard.write_all(b"\x1b[D").unwrap();
+    assert!(eventually(|| served.path("pressed").exists()));
+    terminate(&mut monitor);
+}
+
+#[test]
+fn a_failed_source_is_tried_again_and_no_child_outlives_a_kill() {
+    let served = Served::new("8x2");
+    let sources = "source.s.stream = 'sleep 600 & echo $!; wait'\nsource.late = { file = 'late', every = '50ms' }\n";
+    fs::write(served.path("d.toml"), format!("{sources}{}", page(&["{{ s }}", "{{ late }}"])))
+        .unwrap();
+    let mut monitor = served.command("monitor d.toml").spawn().unwrap();
+    assert!(eventually(|| served.read()[0].parse::<u32>().is_ok() && served.read()[1] == "--"));
+    fs::write(served.path("late"), "here").unwrap();
+    served.wait_for("here");
+    let child = served.read().remove(0);
+    let runs = || {
+        let state = Command::new("ps").args(["-o", "stat=", "-p", &child]).output().unwrap().stdout;
+        !matches!(state.trim_ascii().first(), None | Some(b'Z'))
+    };
+    assert!(runs());
+    monitor.kill().and_then(|()| monitor.wait()).unwrap();
+    assert!(eventually(|| !runs()));
+}
+
+#[test]
+fn every_example_shows_on_each_size() {
+    let examples = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs/examples");
+    for name in ["server", "now-playing", "desk-clock"] {
+        for size in ["16x2", "20x4", "40x4"] {
+            let mut command = lcdbridge(&[&format!("--sim={size}"), "monitor", "--once"]);
+            let rows = finish(
+                command.arg(examples.join(format!("{name}.toml"))).stderr(Stdio::null()),
+                b"",
+            )
+            .rows();
+            assert!(
+                !rows.concat().is_empty() && !rows.concat().contains("--"),
+                "{name}, {size}: {rows:?}"
+            );
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! `flash`, `wiring`, and `setup` with no questions.
+
+use crate::{Run, finish, lcdbridge, run};
+use lcdbridge_boards::{Board, PINS};
+use lcdbridge_cli::flash::encode_uf2;
+use std::{fs, path::Path};
+
+fn image(board: &str) -> Vec<u8> {
+    encode_uf2(&[&[0; 600][..], format!("lcdbridge image for {board} 9.0.0\0").as_bytes()].concat())
+}
+
+/// Flashes a file to a drive with this Board-ID, and checks that nothing was copied.
+fn refused(id: &str, file: Option<&[u8]>, options: &[&str]) -> Run {
+    let (drive, files) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
+    fs::write(drive.path().join("INFO_UF2.TXT"), format!("UF2 Bootloader\r\nBoard-ID: {id}\r\n"))
+        .unwrap();
+    let mut command = lcdbridge(&["flash", "--drive"]);
+    command.arg(drive.path()).args(options).env("LCDBRIDGE_FIRMWARE", files.path());
+    if let Some(bytes) = file {
+        fs::write(files.path().join("a.uf2"), bytes).unwrap();
+        command.arg(files.path().join("a.uf2"));
+    }
+    let run = finish(&mut command, b"");
+    assert_eq!(fs::read_dir(&drive).unwrap().count(), 1);
+    run
+}
+
+#[test]
+fn a_wrong_image_never_reaches_the_drive() {
+    let (xiao, good) = ("SAMD21G18A-XIAO-v0", image("xiao"));
+    refused(xiao, Some(&good), &["--board", "qtpy"]).failed(1, "is a xiao, not a qtpy");
+    refused(xiao, Some(&image("qtpy")), &[])
+        .failed(1, "is the image for a qtpy, and this is a xiao");
+    refused("RPI-RP2", Some(&good), &[]).failed(1, "RPI-RP2, which is no SAMD21");
+    refused(xiao, Some(&good[..1024]), &[]).failed(1, "cut short, at 2 of 3 blocks");
+    refused(xiao, Some(&good[..1300]), &[]).failed(1, "cut short");
+    refused(xiao, Some(b"<html>"), &[]).failed(1, "no UF2 file");
+    refused(xiao, Some(&encode_uf2(b"blink")), &[]).failed(1, "no lcdbridge image");
+    refused(xiao, None, &[]).failed(1, "give it lcdbridge-xiao.uf2");
+    refused("SAMD21E18A-Trinket-v0", None, &[]).failed(1, "name it with --board");
+}
+
+#[test]
+fn wiring_starts_with_the_warning_and_refuses_what_cannot_be() {
+    let text = run(&["wiring", "--board", "xiao", "--via", "pcf8574"]).succeeded().stdout;
+    assert!(
+        text.starts_with("The SAMD21 is a 3.3 V part")
+            && text.contains("SDA       D4     level shifter"),
+        "{text}"
+    );
+    run(&["wiring", "--board", "xiao", "--bus", "8"]).failed(1, "leave out --bus 8");
+    run(&["wiring", "--board", "qtpy", "--via", "mcp23008", "--size", "40x4"])
+        .failed(1, "one E line");
+}
+
+#[test]
+fn the_hardware_page_is_current() {
+    let docs = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs");
+    let page = fs::read_to_string(docs.join("hardware.md")).unwrap();
+    for (signal, labels) in PINS {
+        let row = format!("| {signal} | {} |", labels.join(" | "));
+        assert!(page.contains(&row), "the pin table lacks {row}");
+    }
+    assert!(page.contains(&Board::ALL.map(|board| format!("`{board}`")).join(" | ")));
+    // Each picture has its command for a caption.
+    let pictures: Vec<_> = page
+        .lines()
+        .filter_map(|line| line.strip_prefix("![lcdbridge ")?.split_once("]("))
+        .collect();
+    assert_eq!(pictures.len(), 4);
+    for (words, path) in pictures {
+        let (path, drawn) = (path.trim_end_matches(')'), tempfile::NamedTempFile::new().unwrap());
+        finish(
+            lcdbridge(&words.split(' ').collect::<Vec<_>>()).arg("--svg").arg(drawn.path()),
+            b"",
+        )
+        .succeeded();
+        assert!(
+            fs::read(&drawn).unwrap() == fs::read(docs.join(path)).unwrap(),
+            "run `lcdbridge {words} --svg docs/{path}`"
+        );
+    }
+}
+
+#[test]
+fn setup_runs_unattended() {
+    let report = run(&["--sim=16x2,via=pcf8574", "--json", "setup", "--yes", "--size", "1602"])
+        .succeeded()
+        .json();
+    assert_eq!((&report["size"], &report["saved"]), (&"16x2".into(), &true.into()));
+    assert_eq!(run(&["--sim=40x4", "--json", "setup", "--yes"]).succeeded().json()["size"], "40x4");
+    run(&["--sim", "setup"]).failed(1, "add --yes");
+    run(&["--sim=16x2,fault=db5-low", "setup", "--yes"]).failed(1, "DB5 is stuck low");
+    run(&["--sim=16x2,fault=no-module", "setup", "--yes"])
+        .failed(1, "no module was found, and nothing was saved");
+}

@@ -1,0 +1,122 @@
+//! The reasons for which a request is refused.
+
+use crate::{Controller, Figure, Geometry, GeometryError, Health, Position, Slot};
+use serde::{Deserialize, Serialize};
+
+/// Why a request was not carried out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
+#[non_exhaustive]
+pub enum Refusal {
+    /// The request is newer than the firmware.
+    #[error("the firmware does not know request {tag}; update it")]
+    UnknownRequest {
+        /// The first byte of the request.
+        tag: u8,
+    },
+    /// The request could not be decoded.
+    #[error("the firmware could not decode the request; it may need an update")]
+    Malformed,
+    /// No hello opened this session, or the bridge has restarted since.
+    #[error("the bridge has restarted or serves another program; say hello again")]
+    UnknownSession,
+    /// An earlier request has not arrived.
+    #[error("the bridge is waiting for request {expected}")]
+    OutOfOrder {
+        /// The sequence number that comes next.
+        expected: u16,
+    },
+    /// A guarded draw found the screen changed by the text port.
+    #[error("the text port has changed the screen; fetch it and draw again")]
+    ScreenChanged,
+    /// A cell is not on the screen.
+    #[error(
+        "position {position} is off the screen; rows are 0 to {} and columns 0 to {}",
+        .rows.saturating_sub(1), .columns.saturating_sub(1)
+    )]
+    Position {
+        /// The cell asked for.
+        position: Position,
+        /// Rows on the glass.
+        rows: u8,
+        /// Columns on the glass.
+        columns: u8,
+    },
+    /// A glyph slot does not exist.
+    #[error("there is no slot {}; slots are 0 to {}", .slot.0, .slots.saturating_sub(1))]
+    Slot {
+        /// The slot asked for.
+        slot: Slot,
+        /// Slots in this font.
+        slots: u8,
+    },
+    /// A glyph is taller than a cell.
+    #[error("the glyph is too tall; this module's glyphs have 1 to {most} rows")]
+    GlyphHeight {
+        /// Dot rows in a cell.
+        most: u8,
+    },
+    /// A shift is longer than a line.
+    #[error("cannot shift by {cells}; shifts are 0 to {}", .length.saturating_sub(1))]
+    Shift {
+        /// The shift asked for.
+        cells: u8,
+        /// Cells in a line.
+        length: u8,
+    },
+    /// The geometry has one controller.
+    #[error("this module has only controller 1")]
+    NoSecondController,
+    /// An echo or a raw access is too long.
+    #[error("too many bytes; the range is 0 to {most}")]
+    TooLong {
+        /// The most bytes allowed.
+        most: u16,
+    },
+    /// The address map describes no module.
+    #[error("{0}")]
+    Geometry(GeometryError),
+    /// The board has too few pins for an 8-bit bus.
+    #[error("this board has pins for a 4-bit bus only")]
+    BusWidth,
+    /// A custom time is out of range.
+    #[error("{figure} cannot be {value}; the range is {least} to {most}")]
+    Timing {
+        /// Which time.
+        figure: Figure,
+        /// The value asked for.
+        value: u16,
+        /// The least allowed.
+        least: u16,
+        /// The most allowed.
+        most: u16,
+    },
+    /// A controller is faulty. A draw is still kept, and appears when the controller works.
+    #[error("the LCD's {controller} is {health}; check the wiring, or run `lcdbridge doctor`")]
+    Module {
+        /// The first faulty controller.
+        controller: Controller,
+        /// What is wrong with it.
+        health: Health,
+    },
+    /// R/W is grounded.
+    #[error("the module cannot be read while its R/W pin is grounded; wire R/W to the board")]
+    CannotRead,
+    /// The flash did not hold what was written.
+    #[error("the board's flash did not keep the settings; the old ones still apply at power-on")]
+    Storage,
+    /// An option is unknown to the firmware, or its value is.
+    #[error(
+        "the firmware does not take this value of option {tag}; check it, or run `lcdbridge flash`"
+    )]
+    Option {
+        /// The option's tag.
+        tag: u8,
+    },
+}
+
+impl Refusal {
+    /// The refusal for a cell that `geometry` lacks.
+    pub fn outside(geometry: &Geometry, position: Position) -> Self {
+        Self::Position { position, rows: geometry.rows(), columns: geometry.columns() }
+    }
+}

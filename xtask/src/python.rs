@@ -1,0 +1,131 @@
+//! The Python package: its wheel, its checks, and a new user's way from a blank board.
+
+use crate::{
+    emulate::{self, Links},
+    image,
+    shell::{self, root},
+};
+use anyhow::{Context, Result, ensure};
+use lcdbridge_emulator::{Board, Setup};
+use lcdbridge_sim::Rig;
+use std::{
+    fs,
+    path::{Path, PathBuf},
+    process::Command,
+    thread,
+    time::Duration,
+};
+
+const TOOLS: [&str; 4] = ["maturin>=1.9,<2", "mypy~=2.5.0", "pytest~=9.2", "ruff~=0.17.8"];
+const PROGRAMS: &str = if cfg!(windows) { "Scripts" } else { "bin" };
+const SCRIPT: &str = "import lcdbridge\nwith lcdbridge.Bridge() as lcd:\n    lcd.write('Größe\\n21°C')\n    print(lcd.read().text)\n    lcd.backlight = 100\n";
+
+fn make_environment(folder: &Path) -> Result<()> {
+    shell::run(
+        Command::new(if cfg!(windows) { "python" } else { "python3" })
+            .args(["-m", "venv"])
+            .arg(folder),
+    )
+    .context("the Python package needs python3 with its venv module")
+}
+
+/// A program from the environment in `target/python`, which is made on first use.
+fn tool(name: &str) -> Result<Command> {
+    let folder = root().join("target/python");
+    let programs = folder.join(PROGRAMS);
+    if !programs.join("ruff").with_extension(std::env::consts::EXE_EXTENSION).exists() {
+        make_environment(&folder)?;
+        shell::run(
+            Command::new(programs.join("python"))
+                .args(["-m", "pip", "install", "--quiet", "--disable-pip-version-check"])
+                .args(TOOLS),
+        )?;
+    }
+    let mut command = shell::at_root(programs.join(name));
+    command.env("PYTHONDONTWRITEBYTECODE", "1").env("RUFF_CACHE_DIR", "target/ruff");
+    Ok(command)
+}
+
+/// Builds the wheel, with the images in it, into `folder`. Returns its path.
+pub fn build_wheel(folder: &Path) -> Result<PathBuf> {
+    let images = root().join("host/python/lcdbridge/firmware");
+    fs::create_dir_all(&images)?;
+    for board in Board::ALL {
+        fs::write(images.join(format!("lcdbridge-{board}.uf2")), &image::build(board)?.image.uf2)?;
+    }
+    let built =
+        shell::run(tool("maturin")?.args(["build", "--quiet", "--release", "--out"]).arg(folder));
+    // Left there, they would go stale, and into a later `pip install .`.
+    fs::remove_dir_all(images)?;
+    built?;
+    let mut files = fs::read_dir(folder)?.flatten().map(|entry| entry.path());
+    files
+        .find(|path| path.extension().is_some_and(|extension| extension == "whl"))
+        .context("maturin made no wheel")
+}
+
+/// Runs ruff, mypy, stubtest and pytest, and then the wheel as a new user would.
+pub fn check() -> Result<()> {
+    let folder = tempfile::tempdir()?;
+    shell::run(tool("ruff")?.args(["check", "--quiet", "."]))?;
+    shell::run(tool("ruff")?.args(["format", "--quiet", "--check", "host/python"]))?;
+    shell::run(tool("mypy")?.arg("host/python/lcdbridge"))?;
+    let wheel = build_wheel(folder.path())?;
+    let install = [
+        "-m",
+        "pip",
+        "install",
+        "--quiet",
+        "--disable-pip-version-check",
+        "--no-index",
+        "--force-reinstall",
+    ];
+    shell::run(tool("python")?.args(install).arg(&wheel))?;
+    shell::run(tool("python")?.args(["-m", "mypy.stubtest", "lcdbridge"]).current_dir(&folder))?;
+    shell::run(tool("pytest")?.args(["--quiet", "--import-mode=importlib"]))?;
+
+    make_environment(&folder.path().join("new"))?;
+    let programs = folder.path().join("new").join(PROGRAMS);
+    let links = Links {
+        link: folder.path().join("lcd"),
+        text_link: None,
+        drive: Some(folder.path().join("drive")),
+    };
+    // With nothing else on its PATH, it can reach no Rust.
+    let user = |program: &str| {
+        let mut command = Command::new(programs.join(program));
+        command.current_dir(&folder).env("PATH", &programs).env("LCDBRIDGE_DEVICE", &links.link);
+        command
+    };
+    shell::run(user("python").args(install).arg(&wheel))?;
+    let mut emulator = emulate::blank(Setup::new(Board::Xiao, "16x2,via=pcf8574".parse()?))?;
+    let printed = thread::scope(|scope| {
+        let session = scope.spawn(|| {
+            shell::wait_for(Duration::from_secs(5), || {
+                folder.path().join("drive/INFO_UF2.TXT").exists().then_some(())
+            });
+            shell::output(
+                user("lcdbridge").args(["setup", "--yes", "--size", "1602", "--drive", "drive"]),
+            )?;
+            shell::output(user("python").args(["-c", SCRIPT]))
+        });
+        emulate::serve(&mut emulator, &links, |_| Ok(!session.is_finished()))?;
+        session.join().ok().context("the session panicked")?
+    })?;
+    ensure!(
+        printed.contains("Größe") && emulator.module().glass().codes()[1].starts_with(b"21\xDFC "),
+        "the script printed {printed}"
+    );
+    let mut replugged = emulator.power_cycled();
+    replugged.enumerate(Duration::from_secs(1));
+    let mut bridge = lcdbridge::Bridge::over(lcdbridge::sim::Cable::to(replugged))?;
+    ensure!(
+        bridge.settings().geometry.to_string() == "16x2"
+            && bridge.options()?.text_port == lcdbridge::TextPort::Unicode,
+        "setup saved nothing"
+    );
+    println!(
+        "The wheel took a blank XIAO with a PCF8574 16x2 to a saved display, and a script drew on it."
+    );
+    Ok(())
+}
