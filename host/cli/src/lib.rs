@@ -15,12 +15,17 @@ mod target;
 pub mod wiring;
 
 use args::Cli;
+use dashboard::trial;
 use std::{ffi::OsString, io, path::PathBuf};
 
 /// Runs the command with these arguments, the program's name first, and returns its exit status.
 ///
-/// `images` is a folder of firmware images that came with it.
-pub fn run(arguments: Vec<OsString>, images: Option<PathBuf>) -> u8 {
+/// `images` is a folder of firmware images that came with it. `launcher` is the program and
+/// arguments that would start it again.
+pub fn run(arguments: Vec<OsString>, images: Option<PathBuf>, launcher: Vec<OsString>) -> u8 {
+    if arguments.get(1).is_some_and(|argument| argument == trial::ARGUMENT) {
+        return trial::serve().is_err().into();
+    }
     let Cli { mut global, command } = match args::parse(arguments) {
         Ok(cli) => cli,
         Err(error) => {
@@ -28,7 +33,7 @@ pub fn run(arguments: Vec<OsString>, images: Option<PathBuf>) -> u8 {
             return error.exit_code() as u8;
         }
     };
-    global.images = images;
+    (global.images, global.launcher) = (images, launcher);
     if global.verbose {
         output::log_to_stderr();
     }

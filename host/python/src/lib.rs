@@ -10,8 +10,13 @@ use std::{ffi::OsString, path::PathBuf};
 
 /// Runs the command, and returns its exit status.
 #[pyfunction]
-fn run_command(py: Python<'_>, arguments: Vec<OsString>, images: PathBuf) -> u8 {
-    py.detach(|| lcdbridge_cli::run(arguments, Some(images)))
+fn run_command(
+    py: Python<'_>,
+    arguments: Vec<OsString>,
+    images: PathBuf,
+    launcher: Vec<OsString>,
+) -> u8 {
+    py.detach(|| lcdbridge_cli::run(arguments, Some(images), launcher))
 }
 
 /// The command ports of the attached bridges, with their serial numbers.

@@ -62,6 +62,8 @@ pub struct Global {
     pub verbose: bool,
     #[arg(skip)]
     pub images: Option<PathBuf>,
+    #[arg(skip)]
+    pub launcher: Vec<std::ffi::OsString>,
 }
 
 #[derive(Subcommand)]

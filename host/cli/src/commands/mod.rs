@@ -86,7 +86,8 @@ pub fn run(global: &Global, command: Command) -> Result<bool> {
             print(monitor::init(&mut Target::open(global)?, &args)?)
         }
         Command::Monitor(args) => {
-            let mut file = args.file.as_deref().map(crate::dashboard::Watched::open).transpose()?;
+            let open = |path| crate::dashboard::Watched::open(path, &global.launcher);
+            let mut file = args.file.as_deref().map(open).transpose()?;
             keep_running(args.sharing.wait, &mut |target| monitor::run(target, &args, file.take()))
         }
         Command::Clock { twelve_hour, once, sharing } => {

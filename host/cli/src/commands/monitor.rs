@@ -33,7 +33,7 @@ const FIRST_WAIT: Duration = Duration::from_millis(300);
 const ONLY_WAIT: Duration = Duration::from_secs(3);
 
 fn built_in(screen: &Screen) -> Result<Dashboard> {
-    Dashboard::parse(&starter::pages(screen), Path::new("the built-in dashboard"))
+    Dashboard::parse(&starter::pages(screen), Path::new("the built-in dashboard"), None)
 }
 
 pub fn run(target: &mut Target, args: &Monitor, mut file: Option<Watched>) -> Result<Output> {

@@ -4,7 +4,8 @@ use super::{
     diagnosis::{explain_toml, filter_names, unknown},
     figures,
     source::{Definition, Form, Origin},
-    template::{FILTERS, FUNCTIONS, MOST_STEPS, Template, Templates},
+    template::{FILTERS, FUNCTIONS, MOST_STEPS, Template, Templates, is_over_limit},
+    trial::{MOST_MIB, MOST_SECONDS, Trial},
 };
 use crate::{args::values, input, output::quoted};
 use anyhow::{Result, anyhow};
@@ -87,6 +88,8 @@ pub struct Dashboard {
     /// Where its commands run, and its relative paths start.
     pub(super) folder: PathBuf,
     names: HashSet<String>,
+    /// Present only while the file is being read.
+    trial: Option<Trial>,
 }
 
 pub struct Page {
@@ -113,13 +116,15 @@ fn duration(value: &Option<Spanned<Scalar>>) -> Result<Option<Duration>, Mistake
 
 impl Dashboard {
     /// Reads the text of the file at `path`. An error names the file and the line.
-    pub fn parse(text: &str, path: &Path) -> Result<Self> {
+    ///
+    /// Only our own templates may go without a `trial`.
+    pub fn parse(text: &str, path: &Path, trial: Option<Trial>) -> Result<Self> {
         let table = toml::from_str(text).map_err(|error| {
             Mistake(error.span().unwrap_or_default(), explain_toml(error.message()))
         });
         let folder =
             path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        table.and_then(|table| Self::from_table(table, folder)).map_err(
+        table.and_then(|table| Self::from_table(table, folder, trial)).map_err(
             |Mistake(place, message)| {
                 let line = text.bytes().take(place.start).filter(|&byte| byte == b'\n').count() + 1;
                 anyhow!("{}, line {line}: {message}", path.display())
@@ -132,7 +137,7 @@ impl Dashboard {
         self.names.contains(name)
     }
 
-    fn from_table(table: FileTable, folder: &Path) -> Result<Self, Mistake> {
+    fn from_table(table: FileTable, folder: &Path, trial: Option<Trial>) -> Result<Self, Mistake> {
         let mut glyphs = HashMap::new();
         for path in &table.glyph_files {
             glyphs.extend(
@@ -158,6 +163,7 @@ impl Dashboard {
             color: None,
             folder: folder.into(),
             names: HashSet::new(),
+            trial,
         };
         for (name, source) in table.source {
             dashboard.add_source(name, source)?;
@@ -194,7 +200,7 @@ impl Dashboard {
                 "there is no page; add [[page]], and under it rows = [\"...\"]".into(),
             ));
         }
-        Ok(dashboard)
+        Ok(Self { trial: None, ..dashboard })
     }
 
     fn add_source(&mut self, name: Text, table: SourceTable) -> Result<(), Mistake> {
@@ -287,6 +293,16 @@ impl Dashboard {
         {
             return Err(wrong(unknown("filter", &filter, FILTERS.iter().copied())));
         }
+        let too_much = || {
+            wrong(format!(
+                "this template does too much; simplify it. The limits are {MOST_STEPS} steps, \
+                 {MOST_SECONDS} s, {MOST_MIB} MiB of memory and 16 KiB of text"
+            ))
+        };
+        let glyphs: Vec<_> = self.glyphs.keys().collect();
+        if self.trial.as_mut().is_some_and(|trial| !trial.passes(&source, &glyphs)) {
+            return Err(too_much());
+        }
         let (template, names) = self
             .templates
             .add(source)
@@ -301,15 +317,10 @@ impl Dashboard {
         if let Some(name) = names.iter().filter(|name| known().all(|other| other != *name)).min() {
             return Err(wrong(unknown("source, figure or function", name, known())));
         }
-        // A trial with stand-in values shows the mistakes that do not depend on the real ones.
-        let values: BTreeMap<_, _> = names
-            .iter()
-            .filter(|name| !FUNCTIONS.contains(&&name[..]))
-            .map(|name| (name.clone(), 1))
-            .collect();
-        let failures = self.templates.trial(&template, values.into()).ok_or_else(|| wrong(format!("this template does too much; the limits are {MOST_STEPS} steps, 2 s and 16 KiB of text")))?;
-        for error in failures {
+        // Stand-in values show the mistakes that do not depend on the real ones.
+        for error in self.templates.failures(&template, &names) {
             match error.kind() {
+                _ if is_over_limit(&error) => return Err(too_much()),
                 ErrorKind::UnknownFunction
                 | ErrorKind::UnknownFilter
                 | ErrorKind::UnknownTest

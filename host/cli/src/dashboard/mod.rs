@@ -30,6 +30,7 @@ mod process;
 mod source;
 pub mod starter;
 mod template;
+pub mod trial;
 mod watched;
 
 pub use file::Dashboard;
@@ -293,7 +294,7 @@ mod tests {
         };
         let mut bridge = Bridge::over(Cable::simulate(&size.parse().unwrap())).unwrap();
         let dashboard =
-            Dashboard::parse(&starter::file(&bridge.screen()), "built-in".as_ref()).unwrap();
+            Dashboard::parse(&starter::file(&bridge.screen()), "built-in".as_ref(), None).unwrap();
         let show = |page: &file::Page| {
             let rows: Vec<_> = page
                 .rows

@@ -6,15 +6,16 @@ use minijinja::{
     Environment, Error, ErrorKind, UndefinedBehavior, Value,
     value::{Kwargs, Rest, from_args},
 };
-use std::{collections::HashSet, io, sync::mpsc, thread, time::Duration};
+use std::{
+    collections::{BTreeMap, HashSet},
+    io,
+};
 
 /// What stands for a value that is missing.
 pub const PLACEHOLDER: &str = "--";
 /// Instructions that one template may run, and bytes that it may give.
 pub const MOST_STEPS: u64 = 20_000;
 const LONGEST_ROW: usize = 16 * 1024;
-/// One instruction can be slow too, such as the sum of a list that is repeated a billion times.
-const LONGEST_TRIAL: Duration = Duration::from_secs(2);
 /// Characters of a text that a piece keeps.
 const LONGEST_TEXT: usize = 1000;
 
@@ -65,7 +66,6 @@ pub const FILTERS: &[&str] = &[
 ];
 
 /// One row or expression of a dashboard.
-#[derive(Clone)]
 pub struct Template {
     name: String,
     source: String,
@@ -77,7 +77,6 @@ impl Template {
     }
 }
 
-#[derive(Clone)]
 pub struct Templates(Environment<'static>);
 
 fn text(value: &Value) -> String {
@@ -235,15 +234,14 @@ impl Templates {
         self.try_render(template, values).0
     }
 
-    /// The failures of a trial, or `None` if the template is over a limit.
-    pub fn trial(&self, template: &Template, values: Value) -> Option<Vec<Error>> {
-        let (templates, template, (sender, failures)) =
-            (self.clone(), template.clone(), mpsc::channel());
-        thread::spawn(move || sender.send(templates.try_render(&template, &values).1));
-        failures
-            .recv_timeout(LONGEST_TRIAL)
-            .ok()
-            .filter(|failures| !failures.iter().any(is_over_limit))
+    /// Renders a template with 1 for each of its names, and returns what failed.
+    pub fn failures(&self, template: &Template, names: &HashSet<String>) -> Vec<Error> {
+        let values: BTreeMap<_, _> = names
+            .iter()
+            .filter(|name| !FUNCTIONS.contains(&&name[..]))
+            .map(|name| (name.clone(), 1))
+            .collect();
+        self.try_render(template, &values.into()).1
     }
 
     fn try_render(&self, template: &Template, values: &Value) -> (String, Vec<Error>) {
@@ -278,7 +276,7 @@ impl Templates {
 }
 
 /// Whether a template did too much work, or gave too much text.
-fn is_over_limit(error: &Error) -> bool {
+pub fn is_over_limit(error: &Error) -> bool {
     matches!(error.kind(), ErrorKind::OutOfFuel | ErrorKind::WriteFailure)
 }
 

@@ -1,9 +1,10 @@
 //! Reads a dashboard from disk, at the start and after each save.
 
-use super::file::Dashboard;
+use super::{file::Dashboard, trial::Trial};
 use crate::{input, output::note};
 use anyhow::{Context, Result, anyhow, ensure};
 use std::{
+    ffi::OsString,
     fs,
     io::Read,
     path::{Path, PathBuf},
@@ -14,6 +15,7 @@ const SIZE_LIMIT: u64 = 64 * 1024;
 /// A dashboard file that is read again when it changes.
 pub struct Watched {
     path: PathBuf,
+    launcher: Vec<OsString>,
     /// What it held when it was last read.
     bytes: Option<Vec<u8>>,
     /// The dashboard that has not yet been taken.
@@ -36,7 +38,7 @@ fn read(path: &Path) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-fn parse(bytes: &[u8], path: &Path) -> Result<Dashboard> {
+fn parse(bytes: &[u8], path: &Path, launcher: &[OsString]) -> Result<Dashboard> {
     let (text, encoding) = input::decode(bytes, None).map_err(|_| {
         anyhow!("{}: its encoding cannot be told; save it as UTF-8", path.display())
     })?;
@@ -47,13 +49,21 @@ fn parse(bytes: &[u8], path: &Path) -> Result<Dashboard> {
             encoding.name()
         ));
     }
-    Dashboard::parse(&text.replace("\r\n", "\n").replace('\r', "\n"), path)
+    let trial = Trial::start(launcher).with_context(|| {
+        format!(
+            "cannot start a second lcdbridge to check {}; if it was moved, run it from its new place",
+            path.display()
+        )
+    })?;
+    Dashboard::parse(&text.replace("\r\n", "\n").replace('\r', "\n"), path, Some(trial))
 }
 
 impl Watched {
-    pub fn open(path: &Path) -> Result<Self> {
+    /// Reads the file. `launcher` is the program and arguments that run this command.
+    pub fn open(path: &Path, launcher: &[OsString]) -> Result<Self> {
         let bytes = read(path)?;
-        Ok(Self { path: path.into(), unseen: Some(parse(&bytes, path)?), bytes: Some(bytes) })
+        let unseen = Some(parse(&bytes, path, launcher)?);
+        Ok(Self { path: path.into(), launcher: launcher.into(), unseen, bytes: Some(bytes) })
     }
 
     /// The dashboard, the first time and after each sound edit. A broken edit is reported once.
@@ -69,7 +79,7 @@ impl Watched {
         {
             return None;
         }
-        let dashboard = bytes.and_then(|bytes| parse(&bytes, &self.path));
+        let dashboard = bytes.and_then(|bytes| parse(&bytes, &self.path, &self.launcher));
         match &dashboard {
             Ok(_) => note(format_args!("{} was read again", self.path.display())),
             Err(error) => note(format_args!("{error:#}\n      The last good dashboard stays.")),

@@ -128,11 +128,6 @@ fn a_mistake_has_its_line_and_the_nearest_word() {
         ("color = 'gren'", "did you mean `green`?"),
         ("[key.selct]\ncommand = 'x'", "did you mean `select`?"),
         ("", "there is no page"),
-        (
-            "[[page]]\nrows = ['{% for a in range(9999) %}{% for b in range(9999) %}{% endfor %}{% endfor %}']",
-            "20000 steps",
-        ),
-        ("[[page]]\nrows = ['{{ ([1] * 2000000000) | sum }}']", "does too much"),
         (&"#".repeat(65 * 1024), "over the limit of 64 KiB"),
     ] {
         let run = once("16x2", text);
@@ -165,6 +160,32 @@ fn the_starting_file_runs_and_replaces_nothing() {
     );
 }
 
+/// More than any machine can allocate, in one step.
+const TOO_LARGE: &str = "{{ [1] | batch(200000000000000) | list }}";
+
+#[test]
+fn a_template_that_does_too_much_is_refused() {
+    for row in [
+        "{% for a in range(9999) %}{% for b in range(9999) %}{% endfor %}{% endfor %}",
+        "{{ 'x' * 20000 }}",
+        "{{ ([1] * 2000000000) | sum }}",
+        TOO_LARGE,
+        // Each of these takes 200 MB or more, and gives only a short text.
+        "{{ ([1] * 10000000) | list | length }}",
+        "{{ '%200000000d' | format(1) | length }}",
+        "{% set n = namespace(s='x') %}{% for i in range(28) %}{% set n.s = n.s ~ n.s %}{% endfor %}",
+        "{{ (glyph('dot') * 2000000) | list | length }}",
+        // Jinja works constants out as it compiles.
+        "{% if false %}{{ 'x' * 99000000 ~ 'y' * 99000000 }}{% endif %}",
+    ] {
+        once("16x2", format!("glyph.dot = '0,0,4'\n{}", page(&["fine", row]))).failed(
+            1,
+            "d.toml, line 3: this template does too much; simplify it. \
+             The limits are 20000 steps, 2 s, 64 MiB of memory and 16 KiB of text",
+        );
+    }
+}
+
 #[test]
 fn a_save_is_taken_up_and_a_broken_one_is_reported() {
     let served = Served::new("8x2");
@@ -174,11 +195,14 @@ fn a_save_is_taken_up_and_a_broken_one_is_reported() {
     assert!(
         eventually(|| served.read()[0] == "first" && served.run("backlight").stdout == "20%\n")
     );
-    save("[[page]]\nrows = ['{{ cpuu }}']");
-    let mut report = String::new();
-    BufReader::new(monitor.stderr.as_mut().unwrap()).read_line(&mut report).unwrap();
-    assert!(report.contains("d.toml, line 2"), "{report}");
-    assert_eq!(served.read()[0], "first");
+    let mut reports = BufReader::new(monitor.stderr.as_mut().unwrap()).lines().map(Result::unwrap);
+    for (row, cause) in [("{{ cpuu }}", "did you mean `cpu`?"), (TOO_LARGE, "does too much")] {
+        save(&page(&[row]));
+        let report = reports.next().unwrap();
+        assert!(report.contains("d.toml, line 2") && report.contains(cause), "{report}");
+        assert_eq!(reports.next().unwrap().trim(), "The last good dashboard stays.");
+        assert_eq!(served.read()[0], "first");
+    }
     save(&format!("page_time = '300ms'\n{}{}", page(&["second"]), page(&["third"])));
     served.wait_for("second");
     served.wait_for("third");
