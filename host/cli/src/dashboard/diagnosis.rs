@@ -10,12 +10,30 @@ pub fn unknown<'a>(kind: &str, word: &str, known: impl IntoIterator<Item = &'a s
     format!("there is no {kind} `{}`; {hint}", crate::output::quoted(word))
 }
 
-/// The TOML parser's message, with the nearest key in place of its list of all keys.
-pub fn explain_toml(message: &str) -> String {
+/// What copying from a web page or a word processor has left in a line, and the cure.
+fn pasting_mistake(line: &str) -> Option<String> {
+    if line.trim_start().starts_with("```") {
+        return Some("``` is Markdown, and no part of a dashboard; remove such lines".into());
+    }
+    let outside_quotes = line.split(['"', '\'']).step_by(2).flat_map(str::chars);
+    outside_quotes.take_while(|&each| each != '#').find_map(|each| match each {
+        '“' | '”' | '„' | '‘' | '’' => {
+            Some(format!("{each} is a curly quote; type \" in its place"))
+        }
+        _ if each == '\u{200b}' || each.is_whitespace() && !each.is_ascii() => Some(format!(
+            "there is a no-break or invisible space, U+{:04X}; type the line's spaces again",
+            u32::from(each)
+        )),
+        _ => None,
+    })
+}
+
+/// The TOML parser's message about a line, in plainer words where the cause is known.
+pub fn explain_toml(message: &str, line: &str) -> String {
     let mut words = message.split('`').skip(1).step_by(2);
     match words.next().filter(|_| message.starts_with("unknown field")) {
         Some(key) => unknown("key", key, words),
-        None => crate::output::quoted(message),
+        None => pasting_mistake(line).unwrap_or_else(|| crate::output::quoted(message)),
     }
 }
 

@@ -119,15 +119,19 @@ impl Dashboard {
     ///
     /// Only our own templates may go without a `trial`.
     pub fn parse(text: &str, path: &Path, trial: Option<Trial>) -> Result<Self> {
+        let lines_before = |place: &Range<usize>| {
+            text.bytes().take(place.start).filter(|&byte| byte == b'\n').count()
+        };
         let table = toml::from_str(text).map_err(|error| {
-            Mistake(error.span().unwrap_or_default(), explain_toml(error.message()))
+            let place = error.span().unwrap_or_default();
+            let line = text.lines().nth(lines_before(&place)).unwrap_or_default();
+            Mistake(place, explain_toml(error.message(), line))
         });
         let folder =
             path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         table.and_then(|table| Self::from_table(table, folder, trial)).map_err(
             |Mistake(place, message)| {
-                let line = text.bytes().take(place.start).filter(|&byte| byte == b'\n').count() + 1;
-                anyhow!("{}, line {line}: {message}", path.display())
+                anyhow!("{}, line {}: {message}", path.display(), lines_before(&place) + 1)
             },
         )
     }

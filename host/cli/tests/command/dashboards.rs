@@ -128,6 +128,11 @@ fn a_mistake_has_its_line_and_the_nearest_word() {
         ("color = 'gren'", "did you mean `green`?"),
         ("[key.selct]\ncommand = 'x'", "did you mean `select`?"),
         ("", "there is no page"),
+        ("```toml\n[[page]]\nrows = ['x']\n```", "line 1: ``` is Markdown"),
+        ("[[page]]\nrows\u{a0}= ['x']", "line 2: there is a no-break or invisible space, U+00A0"),
+        ("[[page]]\nrows = [\n\u{a0}'x']", "line 3: there is a no-break or invisible space"),
+        ("[[page]]\nrows = [“x”]", "line 2: “ is a curly quote"),
+        ("[[page]]\nrows = '“x”\u{a0}' # it’s no list", "line 2: invalid type"),
         (&"#".repeat(65 * 1024), "over the limit of 64 KiB"),
     ] {
         let run = once("16x2", text);
