@@ -3,7 +3,7 @@
 use crate::image;
 use anyhow::{Context, Result, ensure};
 use fastrand::Rng;
-use lcdbridge_emulator::{Board, Completion, Corner, Emulator, Image, Request, Setup, System};
+use lcdbridge_emulator::{Board, Completion, Corner, Image, Request, Setup, System};
 use lcdbridge_protocol::usb::Port;
 use lcdbridge_sim::{Rig, Spec};
 use std::time::Duration;
@@ -23,18 +23,11 @@ pub fn run(requests: usize) -> Result<()> {
     Ok(())
 }
 
-fn boot(image: &Image, setup: Setup) -> Result<Emulator> {
-    let mut emulator = Emulator::new(image, setup);
-    let identity = emulator.enumerate(Duration::from_secs(1));
-    identity.with_context(|| emulator.failure().unwrap_or("it never joined the bus".into()))?;
-    Ok(emulator)
-}
-
 /// Enumerates a XIAO's image as each system does, with one gap between all requests.
 pub fn enumerate(image: &Image, corner: Corner, gap: Duration) -> Result<()> {
     for system in [System::Linux, System::Windows] {
         let usual = Setup::new(Board::Xiao, Spec::default());
-        boot(image, Setup { corner, system, control_gap: gap..=gap, ..usual })
+        image::power_up(image, Setup { corner, system, control_gap: gap..=gap, ..usual })
             .with_context(|| format!("{system:?}, {corner:?} corner, gaps of {gap:?}"))?;
     }
     Ok(())
@@ -43,8 +36,10 @@ pub fn enumerate(image: &Image, corner: Corner, gap: Duration) -> Result<()> {
 /// Makes requests of each shape at random gaps, while text arrives, and checks every answer.
 pub fn chain(image: &Image, corner: Corner, count: usize) -> Result<()> {
     let control_gap = Duration::ZERO..=Duration::from_micros(1100);
-    let mut emulator =
-        boot(image, Setup { corner, control_gap, ..Setup::new(Board::Xiao, Spec::default()) })?;
+    let mut emulator = image::power_up(
+        image,
+        Setup { corner, control_gap, ..Setup::new(Board::Xiao, Spec::default()) },
+    )?;
     let [Completion::Done(whole)] = &emulator.control([Request::descriptor(0x0200, 0, 255)])[..]
     else {
         anyhow::bail!("the configuration descriptor was not read");

@@ -65,14 +65,19 @@ pub fn build_and_report(boards: &[Board]) -> Result<()> {
 
 /// Powers up a board with its image, and waits for the host to open its ports.
 pub fn boot(setup: Setup) -> Result<Cable<Emulator>> {
-    let mut emulator = Emulator::new(&build(setup.board)?.image, setup);
+    power_up(&build(setup.board)?.image, setup).map(Cable::to)
+}
+
+/// Runs an image on the emulator until it has enumerated.
+pub fn power_up(image: &Image, setup: Setup) -> Result<Emulator> {
+    let mut emulator = Emulator::new(image, setup);
     let identity = emulator.enumerate(Duration::from_secs(1));
     ensure!(
         identity.is_some(),
         "the image did not enumerate: {}",
         emulator.failure().unwrap_or("it never joined the bus".into())
     );
-    Ok(Cable::to(emulator))
+    Ok(emulator)
 }
 
 fn compile_and_write(board: Board) -> Result<Built> {
