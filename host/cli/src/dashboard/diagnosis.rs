@@ -10,13 +10,28 @@ pub fn unknown<'a>(kind: &str, word: &str, known: impl IntoIterator<Item = &'a s
     format!("there is no {kind} `{}`; {hint}", crate::output::quoted(word))
 }
 
+/// A line of TOML or Jinja with each string cut down to its opening quote.
+fn without_strings(code: &str) -> String {
+    let (mut kept, mut characters) = (String::new(), code.chars());
+    while let Some(each) = characters.next() {
+        kept.push(each);
+        if matches!(each, '"' | '\'') {
+            while let Some(inner) = characters.next().filter(|&inner| inner != each) {
+                if inner == '\\' {
+                    characters.next();
+                }
+            }
+        }
+    }
+    kept
+}
+
 /// What copying from a web page or a word processor has left in a line, and the cure.
 fn pasting_mistake(line: &str) -> Option<String> {
     if line.trim_start().starts_with("```") {
         return Some("``` is Markdown, and no part of a dashboard; remove such lines".into());
     }
-    let outside_quotes = line.split(['"', '\'']).step_by(2).flat_map(str::chars);
-    outside_quotes.take_while(|&each| each != '#').find_map(|each| match each {
+    without_strings(line).chars().take_while(|&each| each != '#').find_map(|each| match each {
         '“' | '”' | '„' | '‘' | '’' => {
             Some(format!("{each} is a curly quote; type \" in its place"))
         }
@@ -45,8 +60,8 @@ pub fn filter_names(template: &str) -> Vec<String> {
     let code = blocks.map(|block| {
         block.split("}}").next().unwrap_or_default().split("%}").next().unwrap_or_default()
     });
-    let outside_quotes = code.flat_map(|code| code.split(['"', '\'']).step_by(2));
-    let after_bars = outside_quotes.flat_map(|code| code.split('|').skip(1));
+    let code: Vec<_> = code.map(without_strings).collect();
+    let after_bars = code.iter().flat_map(|code| code.split('|').skip(1));
     let names = after_bars.map(|rest| {
         rest.trim_start()
             .chars()

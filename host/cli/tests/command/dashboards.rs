@@ -31,6 +31,7 @@ fn functions_and_filters_lay_a_row_out() {
         ("a{{ fill() }}b", "a              b"),
         ("{{ fill('-') }}ab{{ fill('-') }}", "-------ab-------"),
         ("CPU {{ bar(50) }}", "CPU ██████"),
+        (r#"{{ "it's | a" }}{{ 'b\' | c' | upper }}"#, "it's | aB' | C"),
         ("{{ bar(15, 20, min=10, width=4) }}|", "██  |"),
         ("{{ 7 | right(3) }}|{{ 'ab' | center(4) }}|{{ 'abcdef' | left(3) }}|", "  7| ab |abc|"),
         (
@@ -131,6 +132,7 @@ fn a_mistake_has_its_line_and_the_nearest_word() {
         ("```toml\n[[page]]\nrows = ['x']\n```", "line 1: ``` is Markdown"),
         ("[[page]]\nrows\u{a0}= ['x']", "line 2: there is a no-break or invisible space, U+00A0"),
         ("[[page]]\nrows = [\n\u{a0}'x']", "line 3: there is a no-break or invisible space"),
+        ("[[page]]\nrows = \"it's “x”\"", "line 2: invalid type"),
         ("[[page]]\nrows = [“x”]", "line 2: “ is a curly quote"),
         ("[[page]]\nrows = '“x”\u{a0}' # it’s no list", "line 2: invalid type"),
         (&"#".repeat(65 * 1024), "over the limit of 64 KiB"),
