@@ -6,7 +6,6 @@ import signal
 import subprocess
 import sys
 import threading
-import time
 
 import lcdbridge
 import pytest
@@ -28,6 +27,16 @@ def port(tmp_path):
         sim.stderr.readline()
         yield str(link)
         sim.terminate()
+
+
+@pytest.fixture
+def ctrl_c():
+    # A background job inherits SIGINT as ignored, and Python then installs no handler.
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    blocked = signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
+    yield lambda: os.kill(os.getpid(), signal.SIGINT)
+    signal.pthread_sigmask(signal.SIG_SETMASK, blocked)
+    signal.signal(signal.SIGINT, handler)
 
 
 def test_the_packages_own_example():
@@ -115,16 +124,12 @@ def test_opening_again_and_again_is_harmless(port):
 
 
 @pytest.mark.parametrize("is_kept_by_another", [False, True])
-def test_a_call_that_waits_frees_the_gil_and_answers_ctrl_c(port, is_kept_by_another):
+def test_a_call_that_waits_frees_the_gil_and_answers_ctrl_c(port, ctrl_c, is_kept_by_another):
     lcd = Bridge(port)
     other = Bridge(port, shared=not is_kept_by_another)
 
-    def interrupt():
-        time.sleep(0.3)
-        os.kill(os.getpid(), signal.SIGINT)
-
     # This thread can only get to its signal if the call has let the GIL go.
-    threading.Thread(target=interrupt).start()
+    threading.Timer(0.3, ctrl_c).start()
     with pytest.raises(KeyboardInterrupt):
         lcd.clear() if is_kept_by_another else lcd.next_key()
     other.close()
