@@ -1,9 +1,7 @@
 //! The released command against today's image, and today's command against the released image.
 
 use crate::{
-    control,
-    emulate::{self, Links},
-    image,
+    control, emulate, image,
     shell::{self, Background, root},
 };
 use anyhow::{Context, Result, ensure};
@@ -14,7 +12,6 @@ use std::{
     path::{Path, PathBuf},
     process::{Command, Stdio},
     sync::Mutex,
-    thread,
     time::Duration,
 };
 
@@ -133,25 +130,13 @@ fn serve_on(
 ) -> Result<Emulator> {
     emulator.enumerate(Duration::from_secs(1)).context("the image did not enumerate")?;
     let (folder, glass) = (tempfile::tempdir()?, Mutex::default());
-    let links = Links {
-        link: folder.path().join("lcd"),
-        text_link: None,
-        drive: Some(folder.path().join("drive")),
+    let watch = |emulator: &mut Emulator| {
+        if let Ok(mut glass) = glass.lock() {
+            *glass = emulator.module().glass().codes().concat();
+        }
     };
-    thread::scope(|scope| {
-        let checking = scope.spawn(|| {
-            shell::wait_for(Duration::from_secs(5), || links.link.exists().then_some(()));
-            checks(&Bench { folder: folder.path(), glass: &glass })
-        });
-        emulate::serve(&mut emulator, &links, |emulator| {
-            glass
-                .lock()
-                .into_iter()
-                .for_each(|mut glass| *glass = emulator.module().glass().codes().concat());
-            Ok(!checking.is_finished())
-        })?;
-        checking.join().ok().context("a check panicked")?
-    })?;
+    let bench = Bench { folder: folder.path(), glass: &glass };
+    emulate::serve_during(&mut emulator, folder.path(), watch, || checks(&bench))??;
     Ok(emulator)
 }
 

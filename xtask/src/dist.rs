@@ -102,16 +102,14 @@ fn deb(folder: &Path, staged: &str, architecture: &str) -> Result<String> {
         root().join("xtask/packaging/debian/copyright"),
         tree.join("usr/share/doc/lcdbridge/copyright"),
     )?;
-    let in_tree =
-        |script: &str| output(Command::new("sh").args(["-ec", script]).current_dir(&tree));
-    in_tree("find usr -type f -print0 | sort -z | xargs -0 md5sum > DEBIAN/md5sums")?;
+    shell::script(&tree, "find usr -type f -print0 | sort -z | xargs -0 md5sum > DEBIAN/md5sums")?;
     // The binary may use anything in the C library that it was linked against.
     let libc = output(Command::new("getconf").arg("GNU_LIBC_VERSION"))?.replace("glibc", "");
     let control = fs::read_to_string(root().join("xtask/packaging/debian/control"))?
         .replace("@VERSION@", VERSION)
         .replace("@ARCHITECTURE@", architecture)
         .replace("@LIBC@", libc.trim())
-        .replace("@KIB@", in_tree("du -sk --apparent-size usr | cut -f1")?.trim());
+        .replace("@KIB@", shell::script(&tree, "du -sk --apparent-size usr | cut -f1")?.trim());
     fs::write(tree.join("DEBIAN/control"), control)?;
     for script in ["postinst", "prerm", "postrm"] {
         fs::copy(

@@ -1,7 +1,7 @@
 //! Serves the running image to other programs.
 
 use crate::image;
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use lcdbridge::{BusWidth, sim::Cable};
 use lcdbridge_emulator::{Board, Emulator, Image, Setup};
 use lcdbridge_sim::{Rig, Server, Spec};
@@ -9,6 +9,7 @@ use std::{
     fs,
     path::{Path, PathBuf},
     sync::atomic::{AtomicBool, Ordering},
+    thread,
 };
 
 /// Where the emulated board meets other programs.
@@ -40,11 +41,16 @@ pub fn run(board: Board, spec: Spec, is_blank: bool, links: &Links) -> Result<()
         "The {board} is running. Try `lcdbridge --device {} write Hello`; stop with Ctrl-C.",
         links.link.display()
     );
-    serve(&mut cable.rig(), links, |emulator| {
+    let emulator = &mut *cable.rig();
+    let mut server = Server::new(&links.link, links.text_link.as_deref())?;
+    loop {
         let blink_on = emulator.now().subsec_millis() < 500;
         view.draw(&emulator.module().glass(), emulator.backlight(), blink_on)?;
-        Ok(!STOP.load(Ordering::SeqCst))
-    })
+        if STOP.load(Ordering::SeqCst) {
+            return Ok(());
+        }
+        turn(&mut server, emulator, links.drive.as_deref())?;
+    }
 }
 
 /// A board as it is sold: in its bootloader, with no image and no settings.
@@ -55,25 +61,39 @@ pub fn blank(setup: Setup) -> Result<Emulator> {
     Ok(emulator)
 }
 
-/// Serves a board for as long as `goes_on` says so.
-pub fn serve(
+/// Serves a board as `lcd` and `drive` in a folder, while another thread does `work`.
+///
+/// The port, and a bootloader's drive, are there when the work starts. `watch` sees each turn.
+pub fn serve_during<T: Send>(
     emulator: &mut Emulator,
-    links: &Links,
-    mut goes_on: impl FnMut(&mut Emulator) -> Result<bool>,
-) -> Result<()> {
-    let mut server = Server::new(&links.link, links.text_link.as_deref())?;
-    while goes_on(emulator)? {
-        server.turn(emulator)?;
-        match (&links.drive, emulator.is_in_bootloader()) {
-            (Some(drive), true) => offer_drive(emulator, drive)?,
-            (None, true) => {
-                eprintln!(
-                    "The board entered its bootloader. With no --drive to copy to, it is reset."
-                );
-                emulator.press_reset();
-            }
-            (_, false) => {}
+    folder: &Path,
+    mut watch: impl FnMut(&mut Emulator),
+    work: impl FnOnce() -> T + Send,
+) -> Result<T> {
+    thread::scope(|scope| {
+        // An error drops it before the thread is waited for, so the work fails too.
+        let mut server = Server::new(&folder.join("lcd"), None)?;
+        let drive = folder.join("drive");
+        turn(&mut server, emulator, Some(&drive))?;
+        let working = scope.spawn(work);
+        while !working.is_finished() {
+            watch(emulator);
+            turn(&mut server, emulator, Some(&drive))?;
         }
+        working.join().ok().context("the work on the emulated board panicked")
+    })
+}
+
+/// Lets a board run for a moment, and sees to its bootloader.
+fn turn(server: &mut Server, emulator: &mut Emulator, drive: Option<&Path>) -> Result<()> {
+    server.turn(emulator)?;
+    match (drive, emulator.is_in_bootloader()) {
+        (Some(drive), true) => offer_drive(emulator, drive)?,
+        (None, true) => {
+            eprintln!("The board entered its bootloader. With no --drive to copy to, it is reset.");
+            emulator.press_reset();
+        }
+        (_, false) => {}
     }
     Ok(())
 }

@@ -1,8 +1,7 @@
 //! The Python package: its wheel, its checks, and a new user's way from a blank board.
 
 use crate::{
-    emulate::{self, Links},
-    image,
+    emulate, image,
     shell::{self, root},
 };
 use anyhow::{Context, Result, ensure};
@@ -12,7 +11,6 @@ use std::{
     fs,
     path::{Path, PathBuf},
     process::Command,
-    thread,
     time::Duration,
 };
 
@@ -86,32 +84,21 @@ pub fn check() -> Result<()> {
 
     make_environment(&folder.path().join("new"))?;
     let programs = folder.path().join("new").join(PROGRAMS);
-    let links = Links {
-        link: folder.path().join("lcd"),
-        text_link: None,
-        drive: Some(folder.path().join("drive")),
-    };
+    let link = folder.path().join("lcd");
     // With nothing else on its PATH, it can reach no Rust.
     let user = |program: &str| {
         let mut command = Command::new(programs.join(program));
-        command.current_dir(&folder).env("PATH", &programs).env("LCDBRIDGE_DEVICE", &links.link);
+        command.current_dir(&folder).env("PATH", &programs).env("LCDBRIDGE_DEVICE", &link);
         command
     };
     shell::run(user("python").args(install).arg(&wheel))?;
     let mut emulator = emulate::blank(Setup::new(Board::Xiao, "16x2,via=pcf8574".parse()?))?;
-    let printed = thread::scope(|scope| {
-        let session = scope.spawn(|| {
-            shell::wait_for(Duration::from_secs(5), || {
-                folder.path().join("drive/INFO_UF2.TXT").exists().then_some(())
-            });
-            shell::output(
-                user("lcdbridge").args(["setup", "--yes", "--size", "1602", "--drive", "drive"]),
-            )?;
-            shell::output(user("python").args(["-c", SCRIPT]))
-        });
-        emulate::serve(&mut emulator, &links, |_| Ok(!session.is_finished()))?;
-        session.join().ok().context("the session panicked")?
-    })?;
+    let session = || {
+        let setup = ["setup", "--yes", "--size", "1602", "--drive", "drive"];
+        shell::output(user("lcdbridge").args(setup))?;
+        shell::output(user("python").args(["-c", SCRIPT]))
+    };
+    let printed = emulate::serve_during(&mut emulator, folder.path(), |_| {}, session)??;
     ensure!(
         printed.contains("Größe") && emulator.module().glass().codes()[1].starts_with(b"21\xDFC "),
         "the script printed {printed}"

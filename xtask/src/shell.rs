@@ -53,6 +53,11 @@ pub fn output(command: &mut Command) -> Result<String> {
     Ok(String::from_utf8_lossy(&output.stdout).into())
 }
 
+/// What a shell script prints, if every command in it succeeds.
+pub fn script(folder: &Path, script: &str) -> Result<String> {
+    output(Command::new("sh").args(["-ec", script]).current_dir(folder))
+}
+
 pub fn is_root() -> bool {
     output(Command::new("id").arg("-u")).is_ok_and(|id| id.trim() == "0")
 }

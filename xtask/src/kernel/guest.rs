@@ -18,10 +18,6 @@ const PACKAGES: [(&str, &str); 4] = [
 /// In the order of loading.
 const MODULES: [&str; 5] = ["usb-common", "usbcore", "xhci-hcd", "xhci-pci", "cdc-acm"];
 
-fn sh(folder: &Path, script: &str) -> Result<String> {
-    output(Command::new("sh").args(["-ec", script]).current_dir(folder))
-}
-
 /// Unpacks the kernel's package under `folder`, once. It is not installed.
 fn fetch_kernel(folder: &Path) -> Result<PathBuf> {
     let unpacked = folder.join("package");
@@ -35,7 +31,7 @@ fn fetch_kernel(folder: &Path) -> Result<PathBuf> {
             .nth(1)
             .context("apt knows no linux-image-amd64; this needs Debian")?;
         output(Command::new("apt-get").args(["download", name]).current_dir(folder))?;
-        sh(
+        shell::script(
             folder,
             "rm -rf partial; dpkg-deb -x linux-image-*.deb partial; rm linux-image-*.deb; mv partial package",
         )?;

@@ -1,6 +1,6 @@
 //! `cargo xtask flash`, against the emulated board.
 
-use crate::{ms, open, setup};
+use crate::{open, setup};
 use lcdbridge::{Bridge, ResetCause, StartupScreen};
 use lcdbridge_emulator::Board;
 
@@ -24,20 +24,11 @@ fn flash_reboots_copies_and_confirms_and_the_settings_survive() {
 
     let folder = tempfile::tempdir().unwrap();
     let (link, drive) = (folder.path().join("lcd"), folder.path().join("drive"));
-    let links =
-        xtask::emulate::Links { link: link.clone(), text_link: None, drive: Some(drive.clone()) };
-    let flash = |board| {
-        while !link.exists() {
-            std::thread::sleep(ms(10));
-        }
-        xtask::flash::run(board, link.to_str(), Some(&drive))
-    };
+    let flash = |board| xtask::flash::run(board, link.to_str(), Some(&drive));
     xtask::image::build(Board::QtPy).unwrap();
-    let (wrong_board, right_board) = std::thread::scope(|scope| {
-        let flashing = scope.spawn(|| (flash(Board::QtPy), flash(Board::Xiao)));
-        xtask::emulate::serve(&mut cable.rig(), &links, |_| Ok(!flashing.is_finished())).unwrap();
-        flashing.join().unwrap()
-    });
+    let flash_both = || (flash(Board::QtPy), flash(Board::Xiao));
+    let (wrong_board, right_board) =
+        xtask::emulate::serve_during(&mut cable.rig(), folder.path(), |_| {}, flash_both).unwrap();
     assert!(wrong_board.unwrap_err().to_string().starts_with("the bridge is a xiao, not a qtpy"));
     right_board.unwrap();
     let info = Bridge::over(cable.clone()).unwrap().info().unwrap();
