@@ -277,12 +277,8 @@ impl Shared {
 }
 
 fn read_all(reader: impl Read) -> Result<Vec<u8>, String> {
-    let mut bytes = Vec::new();
-    reader
-        .take(OUTPUT_LIMIT as u64 + 1)
-        .read_to_end(&mut bytes)
-        .map_err(|error| error.to_string())?;
-    if bytes.len() > OUTPUT_LIMIT { Err(TOO_MUCH.into()) } else { Ok(bytes) }
+    let bytes = input::read_within(reader, OUTPUT_LIMIT).map_err(|error| error.to_string())?;
+    bytes.ok_or_else(|| TOO_MUCH.into())
 }
 
 /// Trimmed text without escape sequences, and with no control character but the line end.

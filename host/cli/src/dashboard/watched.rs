@@ -2,15 +2,14 @@
 
 use super::{file::Dashboard, trial::Trial};
 use crate::{input, output::note};
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, anyhow};
 use std::{
     ffi::OsString,
     fs,
-    io::Read,
     path::{Path, PathBuf},
 };
 
-const SIZE_LIMIT: u64 = 64 * 1024;
+const SIZE_LIMIT: usize = 64 * 1024;
 
 /// A dashboard file that is read again when it changes.
 pub struct Watched {
@@ -23,19 +22,13 @@ pub struct Watched {
 }
 
 fn read(path: &Path) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
     let cannot = || {
         format!("cannot read {}; `lcdbridge monitor --init FILE` makes a dashboard", path.display())
     };
     fs::File::open(path)
-        .and_then(|file| file.take(SIZE_LIMIT + 1).read_to_end(&mut bytes))
-        .with_context(cannot)?;
-    ensure!(
-        bytes.len() as u64 <= SIZE_LIMIT,
-        "{} is over the limit of 64 KiB; shorten it",
-        path.display()
-    );
-    Ok(bytes)
+        .and_then(|file| input::read_within(file, SIZE_LIMIT))
+        .with_context(cannot)?
+        .with_context(|| format!("{} is over the limit of 64 KiB; shorten it", path.display()))
 }
 
 fn parse(bytes: &[u8], path: &Path, launcher: &[OsString]) -> Result<Dashboard> {

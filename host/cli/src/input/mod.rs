@@ -9,7 +9,7 @@ pub use stream::StreamDecoder;
 pub use tail::Tail;
 
 use crate::output::{note, quoted};
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use encoding_rs::{Encoding, WINDOWS_1252};
 use lcdbridge::{Glyph, GlyphFile};
 use std::{
@@ -19,7 +19,7 @@ use std::{
 };
 
 /// A screen holds 160 characters, so this is thousands of times what is needed.
-const SIZE_LIMIT: u64 = 1 << 20;
+const SIZE_LIMIT: usize = 1 << 20;
 /// Names that a message lists.
 const MOST_NAMED: usize = 20;
 const PNG_SIGNATURE: &[u8] = b"\x89PNG";
@@ -121,21 +121,26 @@ pub fn hint_if_typing() {
     }
 }
 
-fn read(path: &Path) -> Result<Vec<u8>> {
+/// All of a reader's bytes, or `None` if they are more than `limit`. The rest is then left unread.
+pub fn read_within(reader: impl Read, limit: usize) -> io::Result<Option<Vec<u8>>> {
     let mut bytes = Vec::new();
+    reader.take(limit as u64 + 1).read_to_end(&mut bytes)?;
+    Ok((bytes.len() <= limit).then_some(bytes))
+}
+
+fn read(path: &Path) -> Result<Vec<u8>> {
     let outcome = if path == "-" {
         hint_if_typing();
-        io::stdin().take(SIZE_LIMIT + 1).read_to_end(&mut bytes)
+        read_within(io::stdin(), SIZE_LIMIT)
     } else {
-        File::open(path).and_then(|file| file.take(SIZE_LIMIT + 1).read_to_end(&mut bytes))
+        File::open(path).and_then(|file| read_within(file, SIZE_LIMIT))
     };
-    if outcome.with_context(|| format!("cannot read {}", name(path)))? as u64 > SIZE_LIMIT {
-        bail!(
+    outcome.with_context(|| format!("cannot read {}", name(path)))?.with_context(|| {
+        format!(
             "{} is over the limit of 1 MiB; shorten it, or pipe a long text to `lcdbridge follow`",
             name(path)
-        );
-    }
-    Ok(bytes)
+        )
+    })
 }
 
 fn name(path: &Path) -> String {
