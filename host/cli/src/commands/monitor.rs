@@ -177,7 +177,10 @@ impl Panel {
             bridge.set_backlight(light.level.unwrap_or(users))?;
         }
         if light.color != self.light.color && bridge.is_up_to_date() {
-            let users = *self.users_color.get_or_insert(bridge.options()?.color);
+            let users = match self.users_color {
+                Some(color) => color,
+                None => *self.users_color.insert(bridge.options()?.color),
+            };
             bridge.set_color(light.color.unwrap_or(users))?;
         }
         self.light = light;

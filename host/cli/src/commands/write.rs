@@ -33,7 +33,8 @@ impl Message {
             false => args.rows.join("\n"),
         };
         let language = args.reading.language();
-        match language.of(&text).filter(|_| language == Language::Detect) {
+        let found = language.of(&text);
+        match found.filter(|_| language == Language::Detect) {
             Some(Language::Japanese) => note(
                 "Han characters are taken as Japanese, and shown as boxes; for pinyin, add --language zh",
             ),
@@ -42,12 +43,7 @@ impl Message {
             ),
             None => {}
         }
-        Ok(Self {
-            language: language.of(&text).unwrap_or_default(),
-            text,
-            glyphs,
-            takes_codes: args.codes,
-        })
+        Ok(Self { language: found.unwrap_or_default(), text, glyphs, takes_codes: args.codes })
     }
 
     /// Teaches a screen the names, and refuses any in the text that look meant but are not known.

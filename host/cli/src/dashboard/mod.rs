@@ -201,6 +201,10 @@ impl Engine {
         (self.turn, self.turn_started) = (turn.copied().unwrap_or(self.turn), Instant::now());
     }
 
+    fn go_to_next(&mut self, turns: &[Turn]) {
+        self.go_to(turns.iter().find(|&&turn| turn > self.turn).or(turns.first()));
+    }
+
     /// Obeys a key: runs its command, or else turns the page.
     pub fn press(&mut self, key: Key, screen: &Screen) {
         let turns = self.turns(screen);
@@ -213,7 +217,7 @@ impl Engine {
             (None, Key::Up | Key::Left) => {
                 self.go_to(turns.iter().rfind(|&&turn| turn < self.turn).or(turns.last()))
             }
-            (None, _) => self.go_to(turns.iter().find(|&&turn| turn > self.turn).or(turns.first())),
+            (None, _) => self.go_to_next(&turns),
         }
     }
 
@@ -222,7 +226,7 @@ impl Engine {
         self.collect_values(screen);
         let turns = self.turns(screen);
         if self.turn_started.elapsed() >= self.turn_time() || !turns.contains(&self.turn) {
-            self.go_to(turns.iter().find(|&&turn| turn > self.turn).or(turns.first()));
+            self.go_to_next(&turns);
         }
         let (page, first_row) = (self.turn.0, self.turn.1 * usize::from(screen.rows()));
         let rows = self

@@ -191,7 +191,7 @@ impl Steps<'_> {
                     )?]
                 }
             };
-            if !is_found || !std::mem::replace(&mut has_shown_wiring, true) {
+            if !is_found || !has_shown_wiring {
                 let is_dual =
                     self.args.size.as_ref().is_some_and(|size| size.controllers().len() == 2);
                 // A module on the pins that can be read is a 3.3 V one, or behind a translator.
