@@ -10,6 +10,7 @@ mod input;
 mod keyboard;
 mod live;
 mod output;
+mod panel;
 mod signals;
 mod target;
 pub mod wiring;

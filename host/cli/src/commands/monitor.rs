@@ -3,17 +3,18 @@
 use crate::{
     args::{Monitor, values::within},
     dashboard::{
-        Dashboard, Engine, Light, Watched,
+        Dashboard, Engine, Watched,
         figures::{self, Figures},
         starter,
     },
     live::{LONGEST_SILENCE, Live},
     output::{Output, table},
+    panel::Panel,
     target::Target,
 };
 use anyhow::{Context, Result};
 use jiff::ZonedDateTime;
-use lcdbridge::{Bridge, Color, Error, Key, Level, Screen};
+use lcdbridge::Screen;
 use minijinja::{Value, value::ValueKind};
 use serde_json::json;
 use std::{
@@ -23,7 +24,6 @@ use std::{
     time::{Duration, Instant},
 };
 
-const KEY_POLL: Duration = Duration::from_millis(60);
 /// How often the file is looked at.
 const RELOAD_POLL: Duration = Duration::from_secs(1);
 /// The least time from one frame to the next, whatever the sources do.
@@ -78,15 +78,11 @@ pub fn run(target: &mut Target, args: &Monitor, mut file: Option<Watched>) -> Re
         if Instant::now() >= next_reading {
             engine.take_reading(&screen);
             (next_reading, is_due) = (Instant::now() + until_reading(args.interval), true);
-            live.attempt(|bridge| panel.look_for_keys(bridge))?;
             // The looks at the file go with the readings, which saves a wake-up.
             next_reload = next_reload.min(next_reading);
         }
-        if panel.has_keys {
-            live.attempt(Panel::take_keys)?
-                .into_iter()
-                .flatten()
-                .for_each(|key| engine.press(key, &screen));
+        for key in panel.take_keys(&mut live)? {
+            engine.press(key, &screen);
         }
         if engine.draw(&mut screen) || is_due {
             // A second try means that the bridge has changed, and so the screen is laid out anew.
@@ -99,9 +95,7 @@ pub fn run(target: &mut Target, args: &Monitor, mut file: Option<Watched>) -> Re
             })?;
             last_shown = Some(Instant::now());
         }
-        if engine.light() != panel.light {
-            live.attempt(|bridge| panel.set_light(bridge, engine.light()))?;
-        }
+        panel.ask_for_light(&mut live, engine.light().level, engine.light().color)?;
         if args.once {
             return Ok(Output::default());
         }
@@ -109,16 +103,14 @@ pub fn run(target: &mut Target, args: &Monitor, mut file: Option<Watched>) -> Re
         let pause = until(next_reading)
             .min(until(next_reload))
             .min(engine.until_change())
-            .min(if panel.has_keys { KEY_POLL } else { LONGEST_SILENCE });
+            .min(panel.longest_pause());
         if !(live.wait(SHORTEST_FRAME)
             && live.wait_until(pause.saturating_sub(SHORTEST_FRAME), || engine.has_news()))
         {
             break;
         }
     }
-    if panel.light != Light::default() {
-        live.attempt(|bridge| panel.set_light(bridge, Light::default()))?;
-    }
+    panel.ask_for_light(&mut live, None, None)?;
     live.leave_blank().map(|()| Output::default())
 }
 
@@ -131,60 +123,6 @@ fn until_reading(interval: Duration) -> Duration {
         0 if aligned < sysinfo::MINIMUM_CPU_UPDATE_INTERVAL => aligned + Duration::from_secs(1),
         0 => aligned,
         _ => interval,
-    }
-}
-
-/// The bridge's keys and backlight.
-#[derive(Default)]
-struct Panel {
-    has_keys: bool,
-    /// When the bridge was last asked whether it has any.
-    asked: Option<Instant>,
-    /// What the dashboard has set, and what the user had before that.
-    light: Light,
-    users_level: Option<Level>,
-    users_color: Option<Color>,
-}
-
-impl Panel {
-    fn look_for_keys(&mut self, bridge: &mut Bridge) -> Result<(), Error> {
-        if bridge.is_up_to_date()
-            && self.asked.is_none_or(|asked| asked.elapsed() >= LONGEST_SILENCE)
-        {
-            let status = bridge.status()?;
-            (self.has_keys, self.asked) = (status.has_keys, Some(Instant::now()));
-            // After a restart the light is as it was saved.
-            if !status.settings_changed {
-                (self.light, self.users_level, self.users_color) = Default::default();
-            }
-        }
-        Ok(())
-    }
-
-    /// The presses for the dashboard. One that comes while a notice shows only dismisses it.
-    fn take_keys(bridge: &mut Bridge) -> Result<Vec<Key>, Error> {
-        let mut keys = bridge.keys()?;
-        if !keys.is_empty() && bridge.status()?.notice {
-            bridge.dismiss()?;
-            keys.remove(0);
-        }
-        Ok(keys)
-    }
-
-    fn set_light(&mut self, bridge: &mut Bridge, light: Light) -> Result<(), Error> {
-        if light.level != self.light.level {
-            let users = *self.users_level.get_or_insert(bridge.settings().levels.backlight);
-            bridge.set_backlight(light.level.unwrap_or(users))?;
-        }
-        if light.color != self.light.color && bridge.is_up_to_date() {
-            let users = match self.users_color {
-                Some(color) => color,
-                None => *self.users_color.insert(bridge.options()?.color),
-            };
-            bridge.set_color(light.color.unwrap_or(users))?;
-        }
-        self.light = light;
-        Ok(())
     }
 }
 
