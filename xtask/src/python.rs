@@ -14,7 +14,9 @@ use std::{
     time::Duration,
 };
 
-const TOOLS: [&str; 4] = ["maturin>=1.9,<2", "mypy~=2.5.0", "pytest~=9.2", "ruff~=0.17.8"];
+/// RPLCD is what the tests compare `CharLCD` with.
+const TOOLS: [&str; 5] =
+    ["maturin>=1.9,<2", "mypy~=2.5.0", "pytest~=9.2", "ruff~=0.17.8", "RPLCD==1.4.0"];
 const PROGRAMS: &str = if cfg!(windows) { "Scripts" } else { "bin" };
 const SCRIPT: &str = "import lcdbridge\nwith lcdbridge.Bridge() as lcd:\n    lcd.write('Größe\\n21°C')\n    print(lcd.read().text)\n    lcd.backlight = 100\n";
 
@@ -27,17 +29,19 @@ fn make_environment(folder: &Path) -> Result<()> {
     .context("the Python package needs python3 with its venv module")
 }
 
-/// A program from the environment in `target/python`, which is made on first use.
+/// A program from the environment in `target/python`, which is made or updated on first use.
 fn tool(name: &str) -> Result<Command> {
     let folder = root().join("target/python");
     let programs = folder.join(PROGRAMS);
-    if !programs.join("ruff").with_extension(std::env::consts::EXE_EXTENSION).exists() {
+    let (installed, wanted) = (folder.join("tools.txt"), TOOLS.join("\n"));
+    if !fs::read_to_string(&installed).is_ok_and(|tools| tools == wanted) {
         make_environment(&folder)?;
         shell::run(
             Command::new(programs.join("python"))
                 .args(["-m", "pip", "install", "--quiet", "--disable-pip-version-check"])
                 .args(TOOLS),
         )?;
+        fs::write(installed, wanted)?;
     }
     let mut command = shell::at_root(programs.join(name));
     command.env("PYTHONDONTWRITEBYTECODE", "1").env("RUFF_CACHE_DIR", "target/ruff");

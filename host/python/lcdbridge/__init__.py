@@ -9,6 +9,7 @@
 `Bridge()` opens a real one.
 """
 
+from . import gpio, i2c, pigpio
 from ._native import (
     Bridge,
     BusyError,
@@ -24,12 +25,13 @@ from ._native import (
     attached,
     parse_glyphs,
 )
-from .rplcd import CharLCD
+from .rplcd import CharLCD, CompatibilityWarning, cleared, cursor
 
 __all__ = [
     "Bridge",
     "BusyError",
     "CharLCD",
+    "CompatibilityWarning",
     "DisconnectedError",
     "Error",
     "FirmwareError",
@@ -40,5 +42,10 @@ __all__ = [
     "Screen",
     "Simulator",
     "attached",
+    "cleared",
+    "cursor",
+    "gpio",
+    "i2c",
     "parse_glyphs",
+    "pigpio",
 ]

@@ -5,6 +5,7 @@ from typing import Literal, final
 from typing_extensions import Self, TypeAlias
 
 __all__ = [
+    "Backpack",
     "Bridge",
     "BusyError",
     "DisconnectedError",
@@ -17,6 +18,8 @@ __all__ = [
     "Screen",
     "Simulator",
     "attached",
+    "describe",
+    "paint",
     "parse_glyphs",
     "run_command",
 ]
@@ -34,6 +37,14 @@ class RefusedError(Error): ...
 class FirmwareError(Error): ...
 
 def attached() -> list[tuple[str, str | None]]: ...
+def describe(bridge: Bridge) -> tuple[int, int, bool, bool]: ...
+def paint(
+    bridge: Bridge,
+    rows: Sequence[Sequence[int | str]],
+    glyphs: Sequence[tuple[int, Sequence[int]]],
+    cursor: tuple[int, int, str] | None,
+    visible: bool | None,
+) -> None: ...
 def parse_glyphs(text: str) -> dict[str, list[int]]: ...
 def run_command(
     arguments: Sequence[str], images: str | PathLike[str], launcher: Sequence[str]
@@ -92,9 +103,23 @@ class Simulator:
     @property
     def dots(self) -> list[list[list[int]]]: ...
     @property
+    def blinking(self) -> tuple[int, int] | None: ...
+    @property
     def backlight(self) -> float: ...
     @property
     def violations(self) -> list[str]: ...
+
+@final
+class Backpack:
+    def __new__(cls, spec: str) -> Self: ...
+    def advance(self, seconds: float) -> None: ...
+    def write(self, address: int, data: Sequence[int]) -> bool: ...
+    @property
+    def dots(self) -> list[list[list[int]]]: ...
+    @property
+    def blinking(self) -> tuple[int, int] | None: ...
+    @property
+    def backlight(self) -> float: ...
 
 @final
 class Bridge:

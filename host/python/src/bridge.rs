@@ -1,8 +1,11 @@
-//! `Bridge`, and what its calls return.
+//! `Bridge`.
 
 use crate::{
-    calls::{self, SIGNAL_POLL, bad_value, blocking, named, raise},
-    screen::{self, Dots, Screen, Span},
+    calls::{self, bad_value, blocking, named, raise},
+    connection::{Connection, KEY_POLL, present_new},
+    process,
+    results::{Presented, Readout},
+    screen::{self, Screen, Span},
     simulator::Simulator,
 };
 use lcdbridge::{
@@ -11,59 +14,21 @@ use lcdbridge::{
 use pyo3::{prelude::*, types::PyTuple};
 use std::{
     sync::{Arc, Mutex, PoisonError},
-    time::Duration,
+    thread,
+    time::{Duration, Instant},
 };
 
-/// How a screen came out.
-#[pyclass(frozen, get_all, module = "lcdbridge")]
-pub struct Presented {
-    /// Whether some text did not fit, and was cut.
-    cut: bool,
-    /// Characters that are shown by a stand-in.
-    approximated: usize,
-}
-
-impl From<lcdbridge::Presented> for Presented {
-    fn from(shown: lcdbridge::Presented) -> Self {
-        Self { cut: shown.cut, approximated: shown.approximated }
-    }
-}
-
-#[pymethods]
-impl Presented {
-    fn __repr__(&self) -> String {
-        format!(
-            "Presented(cut={}, approximated={})",
-            if self.cut { "True" } else { "False" },
-            self.approximated
-        )
-    }
-}
-
-/// What the module's own RAM holds, row by row.
-#[pyclass(frozen, get_all, module = "lcdbridge")]
-pub struct Readout {
-    /// The characters that the cells look like.
-    text: Vec<String>,
-    /// Their character codes.
-    codes: Vec<Vec<u8>>,
-}
-
-#[pymethods]
-impl Readout {
-    fn __repr__(&self) -> String {
-        format!("Readout(text={:?})", self.text)
-    }
-}
+/// The pause between tries at finding a lost bridge.
+const RECONNECT_POLL: Duration = Duration::from_millis(100);
 
 /// A bridge: the attached one, or the one with this port, serial number or name.
 ///
 /// It lets go of the port between calls, unless `shared` is false. The glass keeps its text when
-/// the bridge is closed.
+/// the bridge is closed. Several threads may use it at once.
 #[pyclass(frozen, module = "lcdbridge")]
 pub struct Bridge {
-    inner: Arc<Mutex<Option<lcdbridge::Bridge>>>,
-    cable: Option<Cable>,
+    connection: Arc<Mutex<Connection>>,
+    simulator: Option<Simulator>,
 }
 
 fn level(percent: f64) -> PyResult<Level> {
@@ -73,46 +38,73 @@ fn level(percent: f64) -> PyResult<Level> {
         .ok_or_else(|| bad_value("the range is 0 to 100"))
 }
 
+/// The cursor's style that has this name.
+pub fn cursor_style(name: &str) -> PyResult<CursorStyle> {
+    let styles = [
+        ("off", CursorStyle::Hidden),
+        ("underline", CursorStyle::Underline),
+        ("blink", CursorStyle::Blink),
+        ("both", CursorStyle::Both),
+    ];
+    named("a cursor's style", name, &styles)
+}
+
+/// A blank screen of the size that the bridge has now, or had last if it cannot be asked.
+fn current_screen(bridge: &mut lcdbridge::Bridge) -> lcdbridge::Screen {
+    // Scripts expect failures from presenting a screen, not from making it.
+    bridge.info().map(drop).unwrap_or_default();
+    bridge.screen()
+}
+
 impl Bridge {
-    fn wrap(mut bridge: lcdbridge::Bridge, cable: Option<Cable>) -> PyResult<Self> {
-        // Presses count from now on.
-        if bridge.is_up_to_date() {
-            bridge.keys().map_err(raise)?;
-        }
-        Ok(Self { inner: Arc::new(Mutex::new(Some(bridge))), cable })
+    fn wrap(connection: Connection, simulator: Option<Simulator>) -> Self {
+        Self { connection: Arc::new(Mutex::new(connection)), simulator }
     }
 
-    fn call<T: Send + 'static>(
+    fn with_connection<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        work: impl FnOnce(&mut Connection) -> PyResult<T> + Send + 'static,
+    ) -> PyResult<T> {
+        let connection = self.connection.clone();
+        blocking(py, move || work(&mut connection.lock().unwrap_or_else(PoisonError::into_inner)))
+    }
+
+    /// Does work with the library's bridge, in one turn at the port.
+    pub fn call<T: Send + 'static>(
         &self,
         py: Python<'_>,
         work: impl FnOnce(&mut lcdbridge::Bridge) -> Result<T, lcdbridge::Error> + Send + 'static,
     ) -> PyResult<T> {
-        let inner = self.inner.clone();
-        blocking(py, move || {
-            let mut bridge = inner.lock().unwrap_or_else(PoisonError::into_inner);
-            work(
-                bridge
-                    .as_mut()
-                    .ok_or_else(|| calls::Error::new_err("the bridge is closed; open another"))?,
-            )
-            .map_err(raise)
-        })
+        self.with_connection(py, |connection| connection.call(work))
     }
 
-    /// Repeats short waits, so that Ctrl-C leaves nothing running.
-    fn wait<T>(
+    /// Repeats an attempt until it gives something or the time is up. It is told if it is the last.
+    ///
+    /// In the pauses the bridge is free for other threads, and Ctrl-C leaves nothing running.
+    fn repeat<T>(
+        &self,
         py: Python<'_>,
         timeout: Option<f64>,
-        mut attempt: impl FnMut(Duration, bool) -> PyResult<Option<T>>,
+        pause: Duration,
+        mut attempt: impl FnMut(bool) -> PyResult<Option<T>>,
     ) -> PyResult<Option<T>> {
         let mut left = timeout.map_or(Ok(Duration::MAX), calls::seconds)?;
         loop {
-            let slice = left.min(4 * SIGNAL_POLL);
-            left -= slice;
-            match attempt(slice, left.is_zero())? {
-                None if !left.is_zero() => py.check_signals()?,
+            let start = Instant::now();
+            match attempt(left.is_zero())? {
+                None if !left.is_zero() => {}
                 outcome => return Ok(outcome),
             }
+            let pause = pause.min(left);
+            left = left.saturating_sub(match &self.simulator {
+                Some(simulator) => simulator.run_for(py, pause).map(|()| pause)?,
+                None => {
+                    process::detach(py, || thread::sleep(pause));
+                    start.elapsed()
+                }
+            });
+            py.check_signals()?;
         }
     }
 }
@@ -130,7 +122,8 @@ impl Bridge {
                     lcdbridge::Bridge::open_device(&device)
                 })
                 .map_err(raise)?;
-            Self::wrap(if shared { bridge.shared() } else { bridge }, None)
+            let bridge = if shared { bridge.shared() } else { bridge };
+            Ok(Self::wrap(Connection::new(bridge, !shared)?, None))
         })
     }
 
@@ -139,7 +132,8 @@ impl Bridge {
     #[pyo3(signature = (spec="20x4"))]
     fn simulated(spec: &str) -> PyResult<Self> {
         let cable = Cable::simulate(&spec.parse().map_err(bad_value)?);
-        Self::wrap(lcdbridge::Bridge::over(cable.clone()).map_err(raise)?, Some(cable))
+        let bridge = lcdbridge::Bridge::over(cable.clone()).map_err(raise)?;
+        Ok(Self::wrap(Connection::new(bridge, false)?, Some(Simulator::new(cable))))
     }
 
     fn __enter__(this: Py<Self>) -> Py<Self> {
@@ -153,9 +147,8 @@ impl Bridge {
 
     /// Closes the port. Closing it again does nothing.
     fn close(&self, py: Python<'_>) -> PyResult<()> {
-        let inner = self.inner.clone();
-        blocking(py, move || {
-            inner.lock().unwrap_or_else(PoisonError::into_inner).take();
+        self.with_connection(py, |connection| {
+            connection.close();
             Ok(())
         })
     }
@@ -163,7 +156,7 @@ impl Bridge {
     /// The module behind a simulated bridge.
     #[getter]
     fn simulator(&self) -> PyResult<Simulator> {
-        self.cable.clone().map(Simulator).ok_or_else(|| {
+        self.simulator.clone().ok_or_else(|| {
             calls::Error::new_err("this bridge is real; Bridge.simulated() makes one that is not")
         })
     }
@@ -171,13 +164,13 @@ impl Bridge {
     /// The height in cells.
     #[getter]
     fn rows(&self, py: Python<'_>) -> PyResult<u8> {
-        self.call(py, |bridge| Ok(bridge.screen().rows()))
+        self.call(py, |bridge| Ok(current_screen(bridge).rows()))
     }
 
     /// The width in cells.
     #[getter]
     fn columns(&self, py: Python<'_>) -> PyResult<u8> {
-        self.call(py, |bridge| Ok(bridge.screen().columns()))
+        self.call(py, |bridge| Ok(current_screen(bridge).columns()))
     }
 
     /// Replaces the screen with text, or with `at` writes from that row and column and leaves the rest.
@@ -191,7 +184,7 @@ impl Bridge {
         wrap: bool,
     ) -> PyResult<Presented> {
         let align = screen::align(align)?;
-        let shown = self.call(py, move |bridge| {
+        let make = move |bridge: &lcdbridge::Bridge| {
             let mut screen =
                 if at.is_some() { bridge.screen().transparent() } else { bridge.screen() };
             let (row, column) = at.unwrap_or_default();
@@ -202,14 +195,14 @@ impl Bridge {
                 Some(at) if align == lcdbridge::Align::Left => screen.put(at, &text),
                 _ => screen.text(Area::new(row..row.saturating_add(rows), column..), &text, align),
             }
-            bridge.present(&screen)
-        });
-        shown.map(Into::into)
+            Ok(screen)
+        };
+        self.call(py, move |bridge| present_new(bridge, make)).map(Into::into)
     }
 
     /// Blanks the screen.
     fn clear(&self, py: Python<'_>) -> PyResult<()> {
-        self.call(py, lcdbridge::Bridge::clear)
+        self.call(py, |bridge| present_new(bridge, |bridge| Ok(bridge.screen())).map(drop))
     }
 
     /// A blank screen to fill in.
@@ -228,7 +221,7 @@ impl Bridge {
         message: &str,
     ) -> PyResult<Screen> {
         let area = screen::area(rows, columns)?;
-        let screen = self.call(py, |bridge| Ok(bridge.screen().with_area(area)?))?;
+        let screen = self.call(py, |bridge| Ok(current_screen(bridge).with_area(area)?))?;
         let screen = if transparent { screen.transparent() } else { screen };
         Ok(Screen(match expires {
             Some(time) => screen.expiring(calls::seconds(time)?, message),
@@ -242,10 +235,11 @@ impl Bridge {
         self.call(py, move |bridge| bridge.present(&screen)).map(Into::into)
     }
 
-    /// Reads the screen back from the module. R/W must be wired.
+    /// Reads the screen back from the module.
+    ///
+    /// This needs R/W wired to the board, which is safe only with a 3.3 V module or a level translator.
     fn read(&self, py: Python<'_>) -> PyResult<Readout> {
-        self.call(py, lcdbridge::Bridge::read)
-            .map(|readout| Readout { text: readout.text, codes: readout.codes })
+        self.call(py, lcdbridge::Bridge::read).map(Into::into)
     }
 
     /// Shows text over the screen for some seconds, or with `hold` until it is dismissed. It returns at once.
@@ -270,8 +264,8 @@ impl Bridge {
     }
 
     /// Puts a glyph in a slot from 0 to 7, for `Screen.codes`.
-    fn define_glyph(&self, py: Python<'_>, slot: u8, dots: Dots) -> PyResult<()> {
-        let glyph = dots.glyph()?;
+    fn define_glyph(&self, py: Python<'_>, slot: u8, dots: &Bound<'_, PyAny>) -> PyResult<()> {
+        let glyph = screen::glyph(dots)?;
         self.call(py, move |bridge| bridge.define_glyph(Slot(slot), &glyph))
     }
 
@@ -319,16 +313,7 @@ impl Bridge {
     /// Moves the cursor, and sets its style: off, underline, blink or both.
     #[pyo3(signature = (row, column, style="underline"))]
     fn set_cursor(&self, py: Python<'_>, row: u8, column: u8, style: &str) -> PyResult<()> {
-        let styles = [
-            ("off", CursorStyle::Hidden),
-            ("underline", CursorStyle::Underline),
-            ("blink", CursorStyle::Blink),
-            ("both", CursorStyle::Both),
-        ];
-        let cursor = Cursor {
-            position: (row, column).into(),
-            style: named("a cursor's style", style, &styles)?,
-        };
+        let cursor = Cursor { position: (row, column).into(), style: cursor_style(style)? };
         self.call(py, move |bridge| bridge.set_cursor(cursor))
     }
 
@@ -349,14 +334,23 @@ impl Bridge {
 
     /// The keys pressed since the last call, oldest first: up, down, left, right or select.
     fn keys(&self, py: Python<'_>) -> PyResult<Vec<&'static str>> {
-        Ok(self.call(py, lcdbridge::Bridge::keys)?.into_iter().map(lcdbridge::Key::name).collect())
+        Ok(self
+            .with_connection(py, Connection::keys)?
+            .into_iter()
+            .map(lcdbridge::Key::name)
+            .collect())
     }
 
-    /// Waits for the next key, for up to `timeout` seconds. Other programs may draw meanwhile.
+    /// Waits for the next key, for up to `timeout` seconds. Other threads and programs may draw.
     #[pyo3(signature = (timeout=None))]
     fn next_key(&self, py: Python<'_>, timeout: Option<f64>) -> PyResult<Option<&'static str>> {
-        let key = Self::wait(py, timeout, |slice, _| {
-            self.call(py, move |bridge| bridge.next_key(slice))
+        let key = self.repeat(py, timeout, KEY_POLL, |is_last| {
+            // A simulator's pauses take no real time, so its keys would never be due.
+            let must_ask = is_last || self.simulator.is_some();
+            self.with_connection(
+                py,
+                if must_ask { Connection::next_key } else { Connection::poll_key },
+            )
         })?;
         Ok(key.map(lcdbridge::Key::name))
     }
@@ -364,15 +358,15 @@ impl Bridge {
     /// Finds the bridge again after a `DisconnectedError`, for up to `timeout` seconds or for ever.
     #[pyo3(signature = (timeout=None))]
     fn reconnect(&self, py: Python<'_>, timeout: Option<f64>) -> PyResult<()> {
-        let attempt = |slice, is_last: bool| {
-            self.call(py, move |bridge| match bridge.reconnect(slice) {
+        let attempt = |is_last: bool| {
+            self.call(py, move |bridge| match bridge.reconnect(Duration::ZERO) {
                 Err(error) if !is_last && !matches!(error, lcdbridge::Error::Refused(_)) => {
                     Ok(None)
                 }
                 outcome => outcome.map(Some),
             })
         };
-        Self::wait(py, timeout, attempt).map(drop)
+        self.repeat(py, timeout, RECONNECT_POLL, attempt).map(drop)
     }
 
     /// Sets the module's size, such as "16x2", and its ROM: a00, a02 or cyrillic. `save` stores them.
@@ -396,13 +390,11 @@ impl Bridge {
             })
             .transpose()?;
         self.call(py, move |bridge| {
-            bridge.together(|bridge| {
-                let mut settings = bridge.info()?.settings;
-                (settings.geometry, settings.rom) =
-                    (geometry.unwrap_or(settings.geometry), rom.unwrap_or(settings.rom));
-                bridge.configure(settings)?;
-                if save { bridge.save(StartupScreen::Keep) } else { Ok(()) }
-            })
+            let mut settings = bridge.info()?.settings;
+            (settings.geometry, settings.rom) =
+                (geometry.unwrap_or(settings.geometry), rom.unwrap_or(settings.rom));
+            bridge.configure(settings)?;
+            if save { bridge.save(StartupScreen::Keep) } else { Ok(()) }
         })
     }
 }

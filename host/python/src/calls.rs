@@ -1,5 +1,6 @@
 //! Blocking calls, and their errors as exceptions.
 
+use crate::process::{self, Work};
 use pyo3::{
     create_exception,
     exceptions::{PyException, PyValueError},
@@ -13,7 +14,7 @@ use std::{
 };
 
 /// How often a call that waits looks for Ctrl-C.
-pub const SIGNAL_POLL: Duration = Duration::from_millis(50);
+const SIGNAL_POLL: Duration = Duration::from_millis(50);
 
 create_exception!(
     lcdbridge,
@@ -79,17 +80,19 @@ pub fn blocking<T: Send + 'static>(
     py: Python<'_>,
     work: impl FnOnce() -> PyResult<T> + Send + 'static,
 ) -> PyResult<T> {
-    let (sender, receiver) = mpsc::channel();
-    thread::spawn(move || sender.send(work()).is_ok());
-    py.detach(move || {
-        loop {
-            match receiver.recv_timeout(SIGNAL_POLL) {
-                Ok(outcome) => return outcome,
-                Err(RecvTimeoutError::Timeout) => Python::attach(|py| py.check_signals())?,
-                Err(RecvTimeoutError::Disconnected) => {
-                    return Err(Error::new_err("the call panicked; please report it"));
-                }
+    let (sender, mut receiver) = mpsc::channel();
+    thread::Builder::new().spawn(move || {
+        let _work = Work::start();
+        sender.send(work()).is_ok()
+    })?;
+    loop {
+        let lent = &mut receiver;
+        match process::detach(py, move || lent.recv_timeout(SIGNAL_POLL)) {
+            Ok(outcome) => return outcome,
+            Err(RecvTimeoutError::Timeout) => py.check_signals()?,
+            Err(RecvTimeoutError::Disconnected) => {
+                return Err(Error::new_err("the call panicked; please report it"));
             }
         }
-    })
+    }
 }

@@ -1,7 +1,12 @@
 //! The native part of the Python package: a thin binding of the library, and the command.
 
+mod backpack;
 mod bridge;
 mod calls;
+mod connection;
+mod process;
+mod results;
+mod rplcd;
 mod screen;
 mod simulator;
 
@@ -16,7 +21,7 @@ fn run_command(
     images: PathBuf,
     launcher: Vec<OsString>,
 ) -> u8 {
-    py.detach(|| lcdbridge_cli::run(arguments, Some(images), launcher))
+    process::detach(py, || lcdbridge_cli::run(arguments, Some(images), launcher))
 }
 
 /// The command ports of the attached bridges, with their serial numbers.
@@ -30,10 +35,18 @@ mod _native {
     #[pymodule_export]
     use super::{
         attached,
-        bridge::{Bridge, Presented, Readout},
+        backpack::Backpack,
+        bridge::Bridge,
         calls::{BusyError, DisconnectedError, Error, FirmwareError, NotFoundError, RefusedError},
+        results::{Presented, Readout},
+        rplcd::{describe, paint},
         run_command,
         screen::{Screen, parse_glyphs},
         simulator::Simulator,
     };
+
+    #[pymodule_init]
+    fn init(module: &pyo3::Bound<'_, pyo3::types::PyModule>) -> pyo3::PyResult<()> {
+        super::process::watch(module.py())
+    }
 }

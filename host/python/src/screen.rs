@@ -4,7 +4,7 @@ use crate::calls::{bad_value, named};
 use lcdbridge::{Align, Area, Glyph};
 use pyo3::{
     prelude::*,
-    types::{PyDict, PyRange, PyRangeMethods},
+    types::{PyDict, PyRange, PyRangeMethods, PyString},
 };
 use std::ops::RangeInclusive;
 
@@ -37,26 +37,15 @@ pub fn align(name: &str) -> PyResult<Align> {
     )
 }
 
-/// A glyph as dot art, or as its rows.
-#[derive(FromPyObject)]
-pub enum Dots {
-    Art(String),
-    Rows(Vec<i64>),
-}
-
-impl Dots {
-    pub fn glyph(self) -> PyResult<Glyph> {
-        match self {
-            Self::Art(text) => text.parse(),
-            Self::Rows(rows) => Glyph::new(
-                &rows
-                    .into_iter()
-                    .map(|row| u8::try_from(row).unwrap_or(u8::MAX))
-                    .collect::<Vec<_>>(),
-            ),
-        }
-        .map_err(bad_value)
+/// A glyph from dot art, or from its rows.
+pub fn glyph(dots: &Bound<'_, PyAny>) -> PyResult<Glyph> {
+    // A derived `FromPyObject` lets go of the interpreter at each miss, which is unsafe at exit.
+    if dots.is_instance_of::<PyString>() {
+        return dots.extract::<String>()?.parse().map_err(bad_value);
     }
+    let narrow = |row: i64| u8::try_from(row).unwrap_or(u8::MAX);
+    let rows: Vec<u8> = dots.extract::<Vec<i64>>()?.into_iter().map(narrow).collect();
+    Glyph::new(&rows).map_err(bad_value)
 }
 
 /// The glyphs in the text of a sketch, a script or dot art, as rows by name or else by number.
@@ -156,13 +145,13 @@ impl Screen {
     }
 
     /// Draws a glyph in one cell. It is dot art, or rows from 0 to 31.
-    fn glyph(&mut self, row: u8, column: u8, dots: Dots) -> PyResult<()> {
-        dots.glyph().map(|glyph| self.0.glyph((row, column), glyph))
+    fn glyph(&mut self, row: u8, column: u8, dots: &Bound<'_, PyAny>) -> PyResult<()> {
+        glyph(dots).map(|glyph| self.0.glyph((row, column), glyph))
     }
 
     /// Makes `{name}` stand for a glyph in all text drawn from now on.
-    fn name_glyph(&mut self, name: &str, dots: Dots) -> PyResult<()> {
-        dots.glyph().map(|glyph| self.0.name_glyph(name, glyph))
+    fn name_glyph(&mut self, name: &str, dots: &Bound<'_, PyAny>) -> PyResult<()> {
+        glyph(dots).map(|glyph| self.0.name_glyph(name, glyph))
     }
 
     /// Puts raw character codes in a row. 0 to 7 show the defined glyphs.

@@ -5,21 +5,48 @@ use lcdbridge::{
     Key, ResetCause,
     sim::{Cable, Rig},
 };
+use lcdbridge_sim::Glass;
 use pyo3::prelude::*;
+use std::{sync::Arc, time::Duration};
 
 /// The simulated module. Its time passes only in calls, so tests repeat exactly.
 #[pyclass(frozen, module = "lcdbridge")]
-pub struct Simulator(pub Cable);
+#[derive(Clone)]
+pub struct Simulator(Arc<Cable>);
+
+/// The dot rows of each cell. They are wider than bytes so that Python gets lists.
+pub fn dots(glass: &Glass) -> Vec<Vec<Vec<u16>>> {
+    let widen = |cell: Vec<u8>| cell.into_iter().map(u16::from).collect();
+    glass.dots().into_iter().map(|row| row.into_iter().map(widen).collect()).collect()
+}
+
+/// The row and column of the cell on which the cursor's block blinks.
+pub fn blinking(glass: &Glass) -> Option<(usize, usize)> {
+    glass
+        .rows()
+        .enumerate()
+        .find_map(|(row, cells)| Some((row, cells.iter().position(|cell| cell.blinking)?)))
+}
+
+impl Simulator {
+    pub fn new(cable: Cable) -> Self {
+        Self(Arc::new(cable))
+    }
+
+    pub fn run_for(&self, py: Python<'_>, time: Duration) -> PyResult<()> {
+        let cable = self.0.clone();
+        calls::blocking(py, move || {
+            cable.rig().run_for(time);
+            Ok(())
+        })
+    }
+}
 
 #[pymethods]
 impl Simulator {
     /// Lets time pass, as for a notice to end.
     fn advance(&self, py: Python<'_>, seconds: f64) -> PyResult<()> {
-        let (cable, time) = (self.0.clone(), calls::seconds(seconds)?);
-        calls::blocking(py, move || {
-            cable.rig().run_for(time);
-            Ok(())
-        })
+        self.run_for(py, calls::seconds(seconds)?)
     }
 
     /// Presses a key: up, down, left, right or select. The spec must have keys.
@@ -39,13 +66,13 @@ impl Simulator {
     /// The dot rows of each cell, row by row, with the leftmost dot in bit 4.
     #[getter]
     fn dots(&self) -> Vec<Vec<Vec<u16>>> {
-        let glass = self.0.rig().module().glass().dots();
-        glass
-            .into_iter()
-            .map(|row| {
-                row.into_iter().map(|cell| cell.into_iter().map(u16::from).collect()).collect()
-            })
-            .collect()
+        dots(&self.0.rig().module().glass())
+    }
+
+    /// The row and column at which the cursor's block blinks, if it does. `dots` has only its line.
+    #[getter]
+    fn blinking(&self) -> Option<(usize, usize)> {
+        blinking(&self.0.rig().module().glass())
     }
 
     /// The backlight's duty, from 0 to 1.

@@ -3,8 +3,6 @@
 import doctest
 import os
 import signal
-import subprocess
-import sys
 import threading
 
 import lcdbridge
@@ -12,21 +10,6 @@ import pytest
 from lcdbridge import Bridge
 
 HEART = [0, 10, 31, 31, 14, 4, 0, 0]
-
-
-def rows(lcd):
-    return [row.rstrip() for row in lcd.read().text]
-
-
-@pytest.fixture
-def port(tmp_path):
-    link = tmp_path / "lcd"
-    command = [sys.executable, "-m", "lcdbridge", "sim", "16x2,keys=buttons", "--link", link]
-    quiet = {"stdin": subprocess.DEVNULL, "stdout": subprocess.DEVNULL}
-    with subprocess.Popen(command, stderr=subprocess.PIPE, **quiet) as sim:
-        sim.stderr.readline()
-        yield str(link)
-        sim.terminate()
 
 
 @pytest.fixture
@@ -43,7 +26,7 @@ def test_the_packages_own_example():
     assert doctest.testmod(lcdbridge) == (0, 2)
 
 
-def test_text_goes_where_it_is_asked():
+def test_text_goes_where_it_is_asked(rows):
     with Bridge.simulated("16x2") as lcd:
         assert lcd.write("a\nbäd", align="right").approximated == 0
         lcd.write("Ж", at=(0, 1))
@@ -71,7 +54,7 @@ def test_a_screen_has_bars_digits_and_glyphs():
     assert lcdbridge.parse_glyphs("byte heart[8] = {0, 10, 31, 31, 14, 4};") == {"heart": HEART[:6]}
 
 
-def test_notices_and_stale_areas_end_by_the_bridges_clock():
+def test_notices_and_stale_areas_end_by_the_bridges_clock(rows):
     lcd = Bridge.simulated("16x2")
     lcd.write("kept")
     screen = lcd.screen(rows=1, expires=3, message="gone")
@@ -106,7 +89,7 @@ def test_errors_have_their_kinds(tmp_path):
         Bridge(str(tmp_path / "absent"))
 
 
-def test_reconnecting_restores_the_screen():
+def test_reconnecting_restores_the_screen(rows):
     lcd = Bridge.simulated("16x2")
     lcd.write("before")
     lcd.simulator.restart()
@@ -116,7 +99,7 @@ def test_reconnecting_restores_the_screen():
     assert rows(lcd) == ["before", ""]
 
 
-def test_opening_again_and_again_is_harmless(port):
+def test_opening_again_and_again_is_harmless(port, rows):
     bridges = [Bridge(port) for _ in range(3)]
     for column, lcd in enumerate(bridges):
         lcd.write(str(column), at=(0, column))

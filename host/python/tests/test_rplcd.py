@@ -1,7 +1,10 @@
 """Scripts that were written for RPLCD."""
 
+import time
+
+import lcdbridge
 import pytest
-from lcdbridge import Bridge, CharLCD
+from lcdbridge import Bridge, CharLCD, CompatibilityWarning
 
 
 @pytest.fixture
@@ -11,32 +14,42 @@ def lcd():
         yield lcd
 
 
-def rows(lcd):
-    return [row.rstrip() for row in lcd.bridge.read().text]
-
-
-def test_lines_glyphs_and_the_cursor(lcd):
+def test_lines_glyphs_and_the_cursor(lcd, rows):
     lcd.create_char(0, (0, 10, 31, 31, 14, 4, 0, 0))
     lcd.write_string("Größe {0}\r\n\x00")
     lcd.cursor_pos = (1, 14)
     lcd.write(0xDF)
-    assert (rows(lcd), lcd.cursor_pos) == (["Größe {0}", "♥             °"], (1, 15))
+    assert (rows(lcd.bridge), lcd.cursor_pos) == (["Größe {0}", "♥             °"], (1, 15))
     with pytest.raises(ValueError, match="off the 16x2"):
         lcd.cursor_pos = (2, 0)
 
 
-def test_a_full_row_takes_its_line_end_along(lcd):
+def test_a_full_row_takes_its_line_end_along(lcd, rows):
     lcd.write_string("0123456789abcdef\r\nnext")
-    assert rows(lcd) == ["0123456789abcdef", "next"]
+    assert rows(lcd.bridge) == ["0123456789abcdef", "next"]
 
 
-def test_a_clear_goes_with_the_next_text_or_by_itself(lcd):
+def test_a_clear_goes_with_the_next_text_or_by_itself(port, rows):
+    lcd, watcher = CharLCD(), Bridge(port)
     lcd.write_string("old text")
     lcd.clear()
     lcd.write_string("new")
-    assert rows(lcd) == ["new", ""]
-    lcd.close(clear=True)
-    assert rows(lcd) == ["", ""]
+    assert rows(watcher) == ["new", ""]
+    lcd.clear()
+    while rows(watcher) != ["", ""]:
+        time.sleep(0.02)
+
+
+def test_a_clear_is_not_lost_when_the_script_closes_its_bridge(run_script, rows):
+    script = """
+        from lcdbridge import Bridge, CharLCD
+        with Bridge() as bridge:
+            lcd = CharLCD(bridge=bridge)
+            lcd.write_string("old text")
+            lcd.clear()
+    """
+    assert run_script(script) == (0, "", "")
+    assert rows(Bridge()) == ["", ""]
 
 
 def test_the_backlight_returns_to_its_level():
@@ -46,3 +59,87 @@ def test_the_backlight_returns_to_its_level():
         assert bridge.backlight == 0
         lcd.backlight_enabled = True
         assert bridge.backlight == 40
+
+
+OPEN = "lcd = CharLCD('PCF8574', 0x27, cols=16, rows=2)"
+FILL = "lcd.write_string('x' * 17)"
+SCRIPTS = {
+    f"{OPEN}; lcd.close(); lcd.write_string('on'); lcd.backlight_enabled = False": ["on", ""],
+    f"{OPEN}; lcd.write_string('gone'); lcd.clear()": ["", ""],
+    f"{OPEN}; lcd.backlight_enabled = 0; {OPEN}; lcd.write(48 + lcd.backlight_enabled)": ["1", ""],
+    f"{OPEN}; one = lcd; {OPEN}; one.write(97); lcd.crlf(); lcd.write(98)": ["a", "b"],
+    f"lcd = i2c.CharLCD('PCF8574', 0x27, None, 1, 16, 2); {FILL}": ["x" * 16, "x"],
+    f"lcd = gpio.CharLCD(10, 7, None, 5, [], None, '', True, 16, 2); {FILL}": ["x" * 16, "x"],
+    f"lcd = CharLCD('PCF8574', 0x27); {FILL}": ["x" * 16, ""],
+}
+
+
+@pytest.mark.parametrize("script", SCRIPTS)
+def test_a_whole_script_leaves_the_right_glass(run_script, rows, script):
+    assert run_script(f"from lcdbridge import *; {script}") == (0, "", "")
+    assert rows(Bridge()) == SCRIPTS[script]
+
+
+@pytest.mark.parametrize(
+    ("pieces", "shown"),
+    [
+        (["21\xdfC 5 \xdfF 7\xdfc"], "21°C 5 °F 7°c"),
+        (["21", "\xdf", "C 3C\xdf"], "21°C 3C°"),
+        (["Grüße Maß GRUß"], "Grüße Maß GRUß"),
+        (["Gru", "ß"], "Gruß"),
+        (["ße"], "ße"),
+        (["Vol\xff\xff\xfe\xfe|\xff"], "Vol██  |█"),
+        (["L'Haÿ það"], "L'Haÿ það"),
+        (["é~\\Ж"], "é~\\Ж"),
+    ],
+)
+def test_three_latin_letters_are_the_roms_signs_outside_words(pieces, shown):
+    lcd = CharLCD(bridge=Bridge.simulated("16x2"))
+    for piece in pieces:
+        lcd.write_string(piece)
+    plain = Bridge.simulated("16x2")
+    plain.write(shown)
+    assert lcd.bridge.simulator.dots == plain.simulator.dots
+
+
+@pytest.mark.parametrize("size", ["16x1-split", "16x1-linear", "16x4", "40x2", "40x4", "80x2"])
+def test_with_no_size_any_other_module_is_filled_in_reading_order(rows, size):
+    bridge = Bridge.simulated(size)
+    lines = [f"{row}{'.' * (bridge.columns - 2)}{row}" for row in range(bridge.rows)]
+    lcd = CharLCD(bridge=bridge)
+    lcd.write_string("".join(lines))
+    assert rows(bridge) == lines
+    lcd.cursor_pos, lcd.cursor_mode = (bridge.rows - 1, 15), "blink"
+    assert bridge.simulator.blinking == lcd.cursor_pos
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ({"colums": 16}, "no argument `colums`"),
+        ({"charmap": "ST0B"}, "no character map"),
+        ({"dotsize": 9}, "8 or 10"),
+        ({"dotsize": 10}, "--font 5x10"),
+    ],
+)
+def test_an_argument_that_cannot_be_honoured_warns_at_its_line(arguments, words):
+    with pytest.warns(CompatibilityWarning, match=words) as caught:
+        CharLCD(bridge=Bridge.simulated("16x1-linear"), **arguments)
+    assert caught[0].filename == __file__
+
+
+def test_what_else_cannot_be_honoured_warns_or_raises(lcd):
+    with pytest.warns(CompatibilityWarning, match="lines or the font"):
+        lcd.command(0x20)
+    with pytest.warns(CompatibilityWarning, match=r"0x27 .* 0x26 .* one glass"):
+        CharLCD("PCF8574", 0x26, bridge=lcd.bridge)
+    for not_text in [b"bytes", 21]:
+        with pytest.raises(TypeError, match="takes text"):
+            lcd.write_string(not_text)
+
+
+def test_pigpios_levels_run_from_0_to_1():
+    bridge = Bridge.simulated("16x2")
+    levels = {"backlight_pwm": True, "backlight_enabled": 0.4, "pin_contrast": 17, "contrast": 0.7}
+    lcd = lcdbridge.pigpio.CharLCD(object(), bridge=bridge, **levels)
+    assert (bridge.backlight, bridge.contrast, lcd.backlight_enabled) == (40, 70, 0.4)

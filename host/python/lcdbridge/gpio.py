@@ -1,0 +1,5 @@
+"""Stands in for `RPLCD.gpio`."""
+
+from .rplcd import CharLCD
+
+__all__ = ["CharLCD"]

@@ -1,0 +1,5 @@
+"""Stands in for `RPLCD.i2c`."""
+
+from .rplcd import CharLCD
+
+__all__ = ["CharLCD"]

@@ -1,0 +1,5 @@
+"""Stands in for `RPLCD.pigpio`."""
+
+from .rplcd import CharLCD
+
+__all__ = ["CharLCD"]

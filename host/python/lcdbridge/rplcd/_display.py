@@ -1,0 +1,164 @@
+"""Keeps a bridge's glass like a `Controller`'s memory."""
+
+from __future__ import annotations
+
+import os
+import sys
+import threading
+import weakref
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TypeVar
+
+from .._native import Bridge, DisconnectedError, Error, NotFoundError, describe, paint
+from ._arguments import warn
+from ._controller import Controller
+
+# A clear waits this long for the text that usually follows, so that the glass does not flicker.
+_CLEAR_DELAY = 0.05
+
+_T = TypeVar("_T")
+
+
+class Display:
+    """One module. Every `CharLCD` on it shares this, as RPLCD's share the real controller."""
+
+    def __init__(self, bridge: Bridge, may_delay: bool) -> None:
+        self.bridge = bridge
+        self.controller = Controller(20, 4, is_tall=False)
+        self.columns, self.rows, self.has_rom_a00, self.is_tall = 20, 4, True, False
+        # Where each open CharLCD takes its module to be wired.
+        self.places: weakref.WeakKeyDictionary[object, str] = weakref.WeakKeyDictionary()
+        self._may_delay = may_delay
+        self._lock = threading.RLock()
+        self._timer: threading.Timer | None = None
+        self._sent_glyphs: dict[int, list[int]] = {}
+        # The cursor, and whether the display is on. `None` if the bridge may have any.
+        self._sent_modes: tuple[tuple[int, int, str], bool] | None = None
+
+    def start(self, bridge: Bridge, columns: int | None, rows: int | None) -> None:
+        """Goes on with this bridge, and gives it the columns and rows that are not `None`."""
+        self.bridge = bridge
+        module = describe(bridge)
+        size = (columns or module[0], rows or module[1])
+        if size != module[:2]:
+            bridge.configure(size="{}x{}".format(*size))
+            module = describe(bridge)
+        if module != (self.columns, self.rows, self.has_rom_a00, self.is_tall):
+            self.columns, self.rows, self.has_rom_a00, self.is_tall = module
+            self.controller = Controller(self.columns, self.rows, self.is_tall)
+        self._forget_sent()
+
+    @contextmanager
+    def locked(self) -> Iterator[Controller]:
+        """Keeps other threads out."""
+        if sys.is_finalizing():
+            # A daemon thread may have been stopped with the lock.
+            self._lock = threading.RLock()
+        with self._lock:
+            yield self.controller
+
+    def show(self) -> None:
+        """Sends what the controller holds."""
+        self._stop_timer()
+        try:
+            self._paint()
+        except DisconnectedError as lost:
+            self._reconnect(lost)
+
+    def show_changed_modes(self) -> None:
+        """The same, if the cursor, the glyphs or the display's switch have changed."""
+        if self._modes() != self._sent_modes or self._unsent_glyphs():
+            self.show()
+
+    def show_soon(self) -> None:
+        """The same, with the next change or after a moment."""
+        # Nothing waits for a thread that is started once the program is ending.
+        if not self._may_delay or not threading.main_thread().is_alive():
+            self.show()
+        elif self._timer is None:
+            self._timer = threading.Timer(_CLEAR_DELAY, self._finish_or_warn)
+            self._timer.daemon = False
+            try:
+                self._timer.start()
+            except RuntimeError:
+                self.show()
+
+    def finish(self) -> None:
+        """Sends now what was to be sent soon."""
+        with self.locked():
+            if self._timer is not None:
+                self.show()
+
+    def use(self, call: Callable[[Bridge], _T]) -> _T:
+        """Makes a call of the bridge's own, such as for its light."""
+        with self.locked():
+            try:
+                return call(self.bridge)
+            except DisconnectedError as lost:
+                self._reconnect(lost)
+                return call(self.bridge)
+
+    def reset_after_fork(self) -> None:
+        """Forgets the parent's threads."""
+        self._lock, self._timer = threading.RLock(), None
+        self._forget_sent()
+
+    def _reconnect(self, lost: DisconnectedError) -> None:
+        """Draws everything again if the bridge is back, since RPLCD's scripts never reconnect."""
+        self._forget_sent()
+        try:
+            self.bridge.reconnect(timeout=0)
+        except NotFoundError:
+            raise lost from None
+        self._paint()
+
+    def _paint(self) -> None:
+        glyphs, modes = self._unsent_glyphs(), self._modes()
+        sent, self._sent_modes = self._sent_modes or (None, None), None
+        cursor = modes[0] if modes[0] != sent[0] else None
+        visible = modes[1] if modes[1] != sent[1] else None
+        paint(self.bridge, self.controller.rows(), list(glyphs.items()), cursor, visible)
+        self._sent_glyphs.update(glyphs)
+        self._sent_modes = modes
+
+    def _modes(self) -> tuple[tuple[int, int, str], bool]:
+        return self.controller.cursor(), self.controller.is_visible
+
+    def _unsent_glyphs(self) -> dict[int, list[int]]:
+        glyphs = self.controller.glyphs().items()
+        return {slot: dots for slot, dots in glyphs if self._sent_glyphs.get(slot) != dots}
+
+    def _forget_sent(self) -> None:
+        self._sent_glyphs, self._sent_modes = {}, None
+
+    def _stop_timer(self) -> None:
+        if self._timer is not None:
+            self._timer.cancel()
+            self._timer = None
+
+    def _finish_or_warn(self) -> None:
+        try:
+            self.finish()
+        except Error as error:
+            warn(f"the display could not be cleared: {error}")
+
+
+# By the bridge that the script gave, or else by the name that finds the usual one.
+_displays: weakref.WeakValueDictionary[Bridge | str, Display] = weakref.WeakValueDictionary()
+
+
+def display_for(given: Bridge | None, opened: Bridge) -> Display:
+    """The display on the bridge that the script has given, or else on the usual one."""
+    # A script may close or draw on its own bridge at any time, so a clear cannot wait there.
+    new = Display(opened, may_delay=given is None)
+    return _displays.setdefault(given or os.environ.get("LCDBRIDGE_DEVICE", ""), new)
+
+
+def _reset_after_fork() -> None:
+    for display in _displays.values():
+        display.reset_after_fork()
+
+
+if sys.platform != "win32":
+    os.register_at_fork(after_in_child=_reset_after_fork)
