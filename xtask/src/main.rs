@@ -97,8 +97,28 @@ enum Task {
         #[arg(long, group = "form")]
         host: bool,
     },
-    /// Make an archive, a .deb and a wheel in target/dist
-    Dist,
+    /// Make a wheel, an archive and a .deb in target/dist
+    Dist(Platforms),
+}
+
+#[derive(clap::Args)]
+struct Platforms {
+    /// The platform, such as aarch64-unknown-linux-gnu [default: this machine's]
+    #[arg(long, value_name = "TRIPLE")]
+    target: Vec<dist::Platform>,
+    /// Linux on x86-64, arm64 and 32-bit Arm, and Windows
+    #[arg(long, conflicts_with = "target")]
+    all: bool,
+}
+
+impl Platforms {
+    fn chosen(self) -> Result<Vec<dist::Platform>> {
+        Ok(match self.all {
+            true => dist::Platform::CROSS_BUILT.into(),
+            false if self.target.is_empty() => vec![dist::Platform::here()?],
+            false => self.target,
+        })
+    }
 }
 
 fn main() -> ExitCode {
@@ -138,6 +158,6 @@ fn run(task: Task) -> Result<()> {
         Task::Bench { profile: Some(spec), .. } => bench::profile::run(&spec),
         Task::Bench { host: true, .. } => bench::host::run(),
         Task::Bench { json, .. } => bench::run(json),
-        Task::Dist => dist::run(),
+        Task::Dist(platforms) => dist::run(&platforms.chosen()?),
     }
 }

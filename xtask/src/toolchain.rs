@@ -3,6 +3,7 @@
 use crate::shell::{self, apt, output, root};
 use anyhow::{Context, Result, ensure};
 use std::{
+    env,
     path::{Path, PathBuf},
     process::Command,
 };
@@ -12,20 +13,58 @@ pub const THUMB: &str = "thumbv6m-none-eabi";
 const DEBIAN_PACKAGES: [&str; 4] = ["rustc-web", "cargo-web", "rust-web-src", "rust-web-clippy"];
 const DEBIAN_PROGRAMS: &str = "/usr/bin";
 
+/// Where the standard library for a target comes from.
+pub enum Compiler {
+    /// The usual compiler has it, from rustup.
+    Usual,
+    /// Debian's compiler builds it, or for a microcontroller just its core.
+    Debian { is_bare_metal: bool },
+}
+
+impl Compiler {
+    /// The compiler that can run this subcommand of cargo for a target. If none can, one is set up.
+    pub fn for_target(target: &str, subcommand: &str) -> Result<Self> {
+        if !is_installed(target) && !has_debian_route(subcommand) {
+            set_up(target)?;
+        }
+        Ok(if is_installed(target) {
+            Self::Usual
+        } else {
+            Self::Debian { is_bare_metal: target == THUMB }
+        })
+    }
+
+    /// Makes a cargo command, which has its subcommand, use this compiler, and find programs in `tools`.
+    pub fn apply(&self, cargo: &mut Command, tools: &[PathBuf]) -> Result<()> {
+        let mut path = tools.to_vec();
+        if let Self::Debian { is_bare_metal } = *self {
+            let programs = Path::new(DEBIAN_PROGRAMS);
+            path.push(programs.into());
+            cargo.arg(if is_bare_metal { "-Zbuild-std=core" } else { "-Zbuild-std=std" });
+            cargo.env("CARGO", programs.join("cargo")).env("RUSTC", programs.join("rustc"));
+            cargo.env("RUSTC_BOOTSTRAP", "1").env_remove("LD_LIBRARY_PATH");
+            if is_bare_metal {
+                cargo.env("CARGO_TARGET_THUMBV6M_NONE_EABI_LINKER", usual_linker()?);
+            }
+        }
+        path.extend(env::split_paths(&env::var_os("PATH").unwrap_or_default()));
+        cargo.env("PATH", env::join_paths(path)?);
+        // Flags that were meant for this machine's programs do not suit another's.
+        cargo.env_remove("RUSTFLAGS").env_remove("CARGO_ENCODED_RUSTFLAGS");
+        Ok(())
+    }
+}
+
 /// A cargo command for another target, with a target folder of its own.
 pub fn cargo_for(target: &str, subcommand: &str) -> Result<Command> {
-    if !is_installed(target) && !has_debian_route(subcommand) {
-        set_up(target)?;
-    }
-    let mut command = if is_installed(target) {
-        shell::cargo(subcommand)
-    } else {
-        debian_cargo(target, subcommand)?
+    let compiler = Compiler::for_target(target, subcommand)?;
+    let mut cargo = match compiler {
+        Compiler::Usual => shell::cargo(""),
+        Compiler::Debian { .. } => shell::at_root(Path::new(DEBIAN_PROGRAMS).join("cargo")),
     };
-    command.args(["--locked", "--target", target, "--target-dir"]).arg(root().join("target/cross"));
-    // Flags that were meant for this machine's programs do not suit another's.
-    command.env_remove("RUSTFLAGS").env_remove("CARGO_ENCODED_RUSTFLAGS");
-    Ok(command)
+    compiler.apply(cargo.arg(subcommand), &[])?;
+    cargo.args(["--locked", "--target", target, "--target-dir"]).arg(root().join("target/cross"));
+    Ok(cargo)
 }
 
 fn ask_rustc(rustc: &str, arguments: &[&str]) -> Result<PathBuf> {
@@ -45,24 +84,11 @@ fn has_debian_route(subcommand: &str) -> bool {
             .is_ok_and(|sysroot| sysroot.join("lib/rustlib/src/rust/library/Cargo.lock").exists())
 }
 
-fn debian_cargo(target: &str, subcommand: &str) -> Result<Command> {
-    let programs = Path::new(DEBIAN_PROGRAMS);
-    let path = std::env::var_os("PATH").unwrap_or_default();
-    let path =
-        std::env::join_paths([programs.into()].into_iter().chain(std::env::split_paths(&path)))?;
-    let mut command = Command::new(programs.join("cargo"));
-    command.current_dir(root()).arg(subcommand).arg(if target == THUMB {
-        "-Zbuild-std=core"
-    } else {
-        "-Zbuild-std=std"
-    });
-    command.env("PATH", path).env("RUSTC", programs.join("rustc")).env("RUSTC_BOOTSTRAP", "1");
-    command.env_remove("CARGO").env_remove("LD_LIBRARY_PATH");
-    // Debian's compiler has no linker for the target; the ordinary one does.
+/// The usual compiler's linker, since Debian's compiler has none for a microcontroller.
+fn usual_linker() -> Result<PathBuf> {
     let linker = ask_rustc("rustc", &["--print", "target-libdir"])?.with_file_name("bin/rust-lld");
     ensure!(linker.exists(), "rust-lld is missing; install Rust with rustup, which includes it");
-    command.env("CARGO_TARGET_THUMBV6M_NONE_EABI_LINKER", linker);
-    Ok(command)
+    Ok(linker)
 }
 
 fn set_up(target: &str) -> Result<()> {

@@ -10,7 +10,9 @@ mod input;
 mod keyboard;
 mod live;
 mod output;
+pub mod packaging;
 mod panel;
+mod service;
 mod signals;
 mod target;
 pub mod wiring;
@@ -55,6 +57,11 @@ pub fn run(arguments: Vec<OsString>, images: Option<PathBuf>, launcher: Vec<OsSt
                 output::note(
                     "`lcdbridge setup` starts a new board; to try a command without one, add --sim",
                 );
+            }
+            if cfg!(target_os = "linux")
+                && matches!(error.downcast_ref(), Some(lcdbridge::Error::PermissionDenied(_)))
+            {
+                output::note("`lcdbridge service allow-port` installs that rule for you");
             }
             1
         }

@@ -87,7 +87,10 @@ pub fn build() -> Result<(PathBuf, PathBuf)> {
     for rule in ["50-udev-default.rules", "60-serial.rules"] {
         put(&Path::new("/lib/udev/rules.d").join(rule), &format!("etc/udev/rules.d/{rule}"))?;
     }
-    fs::write(tree.path().join("etc/udev/rules.d/70-lcdbridge.rules"), crate::dist::udev_rule()?)?;
+    fs::write(
+        tree.path().join("etc/udev/rules.d/70-lcdbridge.rules"),
+        lcdbridge_cli::packaging::udev_rule(),
+    )?;
     put(&own.join("init.sh"), "init")?;
     let initramfs = folder.join("initramfs");
     let pack = "chmod +x init; ln -s udevadm bin/systemd-udevd; find . | cpio --quiet --create --format=newc";

@@ -3,12 +3,14 @@
 mod config;
 mod drawing;
 mod parsing;
+mod service;
 mod starting;
 pub mod values;
 
 pub use config::{Config, ConfigAction, Switch};
 pub use drawing::{Bar, Big, Field, Follow, GlyphArgs, Marquee, Notify, Sharing, Text, Write};
 pub use parsing::parse;
+pub use service::{Install, Service};
 pub use starting::{Flash, Setup, WiringArgs};
 
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum, error::ErrorKind};
@@ -93,6 +95,9 @@ pub enum Command {
     Read,
     /// Show this computer's status, or a dashboard of your own, until stopped
     Monitor(Monitor),
+    /// Start a dashboard whenever the computer starts
+    #[command(subcommand)]
+    Service(Service),
     /// Show the time in big digits until stopped
     Clock {
         /// Count hours from 1 to 12

@@ -1,6 +1,7 @@
 //! Reads the command line, where that takes more than clap does by itself.
 
 use super::{Cli, values};
+use crate::output::note;
 use clap::{
     CommandFactory, FromArgMatches,
     error::{ContextKind, ErrorKind},
@@ -12,10 +13,36 @@ use std::ffi::OsString;
 const GROUPS: &[(&str, &[&str])] = &[
     ("Getting started", &["setup", "flash", "wiring", "config", "identify", "modules"]),
     ("Showing something", &["write", "notify", "bar", "big", "glyph", "clear"]),
-    ("Keeping running", &["monitor", "clock", "follow", "marquee", "keys"]),
+    ("Keeping running", &["monitor", "service", "clock", "follow", "marquee", "keys"]),
     ("Adjusting the display", &["backlight", "contrast", "display", "cursor", "shift"]),
     ("Finding faults", &["list", "info", "doctor", "read", "raw", "bootloader"]),
     ("Other", &["sim", "completions", "help"]),
+];
+
+/// Words that people try as commands, and what they are looking for.
+const GUESSES: &[(&[&str], &str)] = &[
+    (&["text", "show", "print", "echo", "say", "send"], "`lcdbridge write TEXT` shows text"),
+    (&["dashboard", "run", "stats"], "`lcdbridge monitor [FILE]` shows a dashboard"),
+    (
+        &["status"],
+        "`lcdbridge info` describes the bridge, and `lcdbridge service status` the installed dashboard",
+    ),
+    (
+        &["install", "start", "enable", "autostart", "daemon"],
+        "`lcdbridge service install [FILE]` starts a dashboard whenever the computer starts",
+    ),
+    (
+        &["uninstall", "remove", "stop", "disable"],
+        "`lcdbridge service remove` stops the installed dashboard",
+    ),
+    (&["ls", "devices", "ports", "scan"], "`lcdbridge list` shows the attached bridges"),
+    (&["light", "brightness", "dim"], "`lcdbridge backlight PERCENT` sets the light"),
+    (&["update", "upgrade", "firmware"], "`lcdbridge flash` updates the firmware"),
+    (&["scroll"], "`lcdbridge marquee TEXT` scrolls text"),
+    (&["tail", "log"], "`lcdbridge follow` shows the newest lines of its input"),
+    (&["time"], "`lcdbridge clock` shows the time"),
+    (&["test"], "`lcdbridge doctor` checks the wiring"),
+    (&["version"], "`lcdbridge --version` prints the version"),
 ];
 
 /// The parser, with the commands grouped in its help.
@@ -41,7 +68,16 @@ fn grouped() -> clap::Command {
 pub fn parse(mut arguments: Vec<OsString>) -> Result<Cli, clap::Error> {
     let parser = grouped();
     mark_text(&parser, &mut arguments);
-    let cli = Cli::from_arg_matches(&parser.try_get_matches_from(arguments).map_err(with_hint)?)?;
+    let matches = parser.try_get_matches_from(&arguments);
+    let is_for_command = |error: &clap::Error| error.kind() == ErrorKind::InvalidSubcommand;
+    if let Some(spec) =
+        stray_spec(&arguments).filter(|_| !matches.as_ref().is_err_and(is_for_command))
+    {
+        note(format_args!(
+            "'{spec}' does not belong to --sim; for that module, write --sim={spec}"
+        ));
+    }
+    let cli = Cli::from_arg_matches(&matches.map_err(with_hint)?)?;
     cli.global.check(&cli.command).map(|()| cli)
 }
 
@@ -81,14 +117,25 @@ fn mark_text(parser: &clap::Command, arguments: &mut [OsString]) {
     }
 }
 
-/// Explains `--sim 16x2`, in which the size is taken for a command.
+/// The size in `--sim 16x2`, which is an argument of its own because it lacks the `=`.
+fn stray_spec(arguments: &[OsString]) -> Option<String> {
+    let options = arguments.iter().take_while(|argument| *argument != "--");
+    let word = options.skip_while(|argument| *argument != "--sim").nth(1)?.to_str()?;
+    (!word.is_empty() && word.parse::<Spec>().is_ok()).then(|| word.into())
+}
+
+/// Says which command was meant, in place of one that is merely spelt alike.
 fn with_hint(error: clap::Error) -> clap::Error {
     let word = error.get(ContextKind::InvalidSubcommand).map(ToString::to_string);
-    match word.filter(|word| !word.is_empty() && word.parse::<Spec>().is_ok()) {
-        Some(spec) if error.kind() == ErrorKind::InvalidSubcommand => Cli::command()
-            .error(error.kind(), format!("'{spec}' is no command; write --sim={spec}")),
-        _ => error,
-    }
+    let Some(word) = word.filter(|word| !word.is_empty()) else { return error };
+    let guess = GUESSES.iter().find(|(words, _)| words.contains(&&*word.to_lowercase()));
+    let hint = match guess {
+        _ if error.kind() != ErrorKind::InvalidSubcommand => return error,
+        Some((_, hint)) => hint.to_string(),
+        None if word.parse::<Spec>().is_ok() => format!("write --sim={word}"),
+        None => return error,
+    };
+    Cli::command().error(error.kind(), format!("'{word}' is no command; {hint}"))
 }
 
 #[cfg(test)]

@@ -12,6 +12,7 @@ mod keys;
 mod monitor;
 mod report;
 mod serve;
+mod service;
 mod setup;
 mod wiring;
 mod write;
@@ -73,6 +74,10 @@ pub fn run(global: &Global, command: Command) -> Result<bool> {
             let json =
                 serde_json::json!({ "board": board, "serial": serial, "firmware": firmware });
             print(Output::new(format!("{board} {serial} answers with firmware {firmware}"), json))
+        }
+        Command::Service(action) => {
+            let output = service::run(global, &action)?;
+            Ok(output.print(global.json).map(|()| !output.is_failure)?)
         }
         Command::Wiring(args) => print(wiring::run(global, &args)?),
         Command::Keys { count, wait } => {
@@ -137,16 +142,15 @@ pub fn run(global: &Global, command: Command) -> Result<bool> {
             serve::run(global, &spec, &link, text_link.as_deref())
         }
         Command::Completions { shell } => {
-            let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Cli::command(), "lcdbridge", &mut script);
+            let script = crate::packaging::completions_for(shell);
             Ok(io::stdout().write_all(&script).map(|()| true)?)
         }
         Command::Man => Ok(io::stdout().write_all(&man_page()?).map(|()| true)?),
     }
 }
 
-/// One page, with a section for each command.
-fn man_page() -> io::Result<Vec<u8>> {
+/// The man page, with a section for each command.
+pub fn man_page() -> io::Result<Vec<u8>> {
     let cli = Cli::command();
     let mut page = Vec::new();
     let top = clap_mangen::Man::new(cli.clone());

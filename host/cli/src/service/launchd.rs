@@ -1,0 +1,133 @@
+//! macOS: a launchd agent, which starts when the user logs in.
+
+use super::{
+    Definition, Manager, Plan, Start, State, home, last_messages, plan,
+    programs::{self, output},
+    remove_file,
+    supervisor::wait_until,
+    write_private,
+};
+use anyhow::{Context, Result, ensure};
+use std::{
+    fs,
+    path::{Path, PathBuf},
+    process::Command,
+};
+
+const LABEL: &str = "lcdbridge.dashboard";
+
+pub struct Agent;
+
+fn plist_path() -> Result<PathBuf> {
+    Ok(home()?.join(format!("Library/LaunchAgents/{LABEL}.plist")))
+}
+
+fn log_path() -> Result<PathBuf> {
+    Ok(home()?.join("Library/Logs/lcdbridge.log"))
+}
+
+/// launchd's name for this user's desktop session.
+fn domain() -> String {
+    format!("gui/{}", programs::user_id().unwrap_or_default())
+}
+
+fn launchctl(verb: &str) -> Result<String> {
+    output(Command::new("launchctl").arg(verb).arg(format!("{}/{LABEL}", domain())))
+}
+
+fn stop() -> Result<()> {
+    if launchctl("print").is_ok() {
+        // This can return, even with a failure, while the agent is still stopping.
+        drop(launchctl("bootout"));
+        ensure!(wait_until(|| launchctl("print").is_err()), "launchd does not stop {LABEL}");
+    }
+    Ok(())
+}
+
+fn plist(plan: &Plan, log: &str) -> String {
+    let string = |text: &str| {
+        let text = text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
+        format!("<string>{text}</string>")
+    };
+    let words = [plan.program.clone()].into_iter().chain(plan.arguments());
+    let words: String = words.map(|word| format!("    {}\n", string(&word))).collect();
+    let variable =
+        |(name, value): (_, &String)| format!("    <key>{name}</key>{}\n", string(value));
+    let variables: String = plan.variables.iter().map(variable).collect();
+    let (folder, log) = (string(&plan.folder), string(log));
+    format!(
+        r#"<?xml version="1.0" encoding="UTF-8"?>
+<!DOCTYPE plist PUBLIC "-//Apple//DTD PLIST 1.0//EN" "http://www.apple.com/DTDs/PropertyList-1.0.dtd">
+<plist version="1.0">
+<dict>
+  <key>Label</key><string>{LABEL}</string>
+  <key>ProgramArguments</key>
+  <array>
+{words}  </array>
+  <key>WorkingDirectory</key>{folder}
+  <key>EnvironmentVariables</key>
+  <dict>
+{variables}  </dict>
+  <key>StandardErrorPath</key>{log}
+  <key>RunAtLoad</key><true/>
+  <key>KeepAlive</key><dict><key>SuccessfulExit</key><false/></dict>
+</dict>
+</plist>
+"#
+    )
+}
+
+impl Manager for Agent {
+    fn definition(&self, plan: &Plan) -> Result<Definition> {
+        let text = plist(plan, &plan::text(log_path()?)?);
+        Ok(Definition { place: plan::text(plist_path()?)?, text })
+    }
+
+    fn require(&self, _: &Plan) -> Result<()> {
+        ensure!(!programs::is_root(), "the dashboard runs in your own session; leave out sudo");
+        let session = output(Command::new("launchctl").arg("print").arg(domain()));
+        session.map(drop).context("you have no desktop session; log in at the Mac's screen first")
+    }
+
+    fn install(&self, plan: &Plan) -> Result<Vec<String>> {
+        let Definition { place, text } = self.definition(plan)?;
+        stop()?;
+        fs::create_dir_all(home()?.join("Library/Logs"))?;
+        remove_file(&log_path()?)?;
+        write_private(Path::new(&place), &text)?;
+        launchctl("enable")?;
+        output(Command::new("launchctl").arg("bootstrap").arg(domain()).arg(&place))?;
+        Ok(vec![place])
+    }
+
+    fn remove(&self) -> Result<Vec<String>> {
+        stop()?;
+        Ok(remove_file(&plist_path()?)?.into_iter().chain(remove_file(&log_path()?)?).collect())
+    }
+
+    fn state(&self) -> Result<State> {
+        let shown = launchctl("print").unwrap_or_default();
+        Ok(State {
+            is_running: shown.lines().any(|line| line.trim() == "state = running"),
+            start: if plist_path()?.exists() { Start::Login } else { Start::Never },
+            problems: Vec::new(),
+        })
+    }
+
+    fn messages(&self) -> Vec<String> {
+        last_messages(log_path())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::service::plan::tests::awkward;
+
+    #[test]
+    fn an_agent_takes_every_character_as_text() {
+        let text = plist(&awkward(), "/log");
+        assert!(text.contains(r#"<string>/home/a b/50% "$HOME" &lt;&amp;&gt; \ é.toml</string>"#));
+        assert!(text.contains("<key>TOKEN</key><string>a\"b\\c$d`e%f&lt;\ng</string>"));
+    }
+}
