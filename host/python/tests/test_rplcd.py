@@ -132,7 +132,13 @@ def test_what_else_cannot_be_honoured_warns_or_raises(lcd):
     with pytest.warns(CompatibilityWarning, match="lines or the font"):
         lcd.command(0x20)
     with pytest.warns(CompatibilityWarning, match=r"0x27 .* 0x26 .* one glass"):
-        CharLCD("PCF8574", 0x26, bridge=lcd.bridge)
+        second = CharLCD("PCF8574", 0x26, bridge=lcd.bridge)
+    lcd.write_string("Inside 21")
+    second.write_string("Outside 4")
+    assert lcd.bridge.read().text[0].rstrip() == "Outside 4"
+    lcd.command(0x40)
+    with pytest.warns(CompatibilityWarning, match="no row of a glyph"):
+        lcd.write_string("é")
     for not_text in [b"bytes", 21]:
         with pytest.raises(TypeError, match="takes text"):
             lcd.write_string(not_text)

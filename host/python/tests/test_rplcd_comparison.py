@@ -87,8 +87,10 @@ def random_call(rng, charmap, columns, rows):
     # A character is kept as such, so RPLCD alone would know it for the code that it replaces.
     taken = {hd44780_a00.encoding_table[each] for each in "".join(WORDS["A00"]) + "{|}"}
     code = rng.choice([each for each in range(256) if each not in taken or each in b"21C"])
-    # Any instruction, but no function set other than the module's own.
-    instruction = rng.choice([*range(0x20), 0x28, *rng.sample(range(0x40, 0x100), 16)])
+    # The module's own is the only function set, and only numbers follow a glyph's address.
+    instruction = rng.choice([*range(0x20), 0x28, *rng.sample(range(0x80, 0x100), 16)])
+    glyph_address = rng.randrange(0x40, 0x80)
+    raw_glyph = f"lcd.command({glyph_address})\ntry: lcd.write({code})\nfinally: lcd.home()"
     calls = {
         f"lcd.write_string({text!r})": 14,
         f"lcd.write({code})": 2,
@@ -99,6 +101,7 @@ def random_call(rng, charmap, columns, rows):
         f"lcd.shift_display({rng.choice([-1, 1, rng.randrange(-45, 46)])})": 2,
         f"lcd.create_char({rng.randrange(9)}, {[rng.randrange(256) for _ in range(8)]})": 3,
         f"lcd.command({instruction})": 1,
+        raw_glyph: 0.5,
         f"lcd.cursor_mode = {rng.choice(['hide', 'line', 'blink', 'line', 'bad'])!r}": 2,
         f"lcd.text_align_mode = {rng.choice(['left', 'left', 'right', 'bad'])!r}": 1,
         f"lcd.write_shift_mode = {rng.choice(['cursor', 'cursor', 'display', 'bad'])!r}": 1,

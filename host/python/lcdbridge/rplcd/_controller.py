@@ -9,6 +9,8 @@ from __future__ import annotations
 
 from typing import Union
 
+from ._arguments import warn
+
 # A code of the ROM or of a glyph, or a character that the library finds a way to show.
 Cell = Union[int, str]
 
@@ -84,7 +86,9 @@ class Controller:
         """Stores a cell or a glyph's row, and moves on."""
         step = 1 if self._entry_mode & RIGHTWARDS else -1
         if self._is_in_glyphs:
-            self._dots[self._counter] = (cell if isinstance(cell, int) else ord(cell[0])) & 0x1F
+            if isinstance(cell, str) and not cell.isascii():
+                warn(f"{cell!r} is no row of a glyph; use write() with a number")
+            self._dots[self._counter] = (cell if isinstance(cell, int) else ord(cell)) & 0x1F
             self._written_slots.add(self._counter // (16 if self._is_tall else 8))
         else:
             self._text[self._counter] = cell

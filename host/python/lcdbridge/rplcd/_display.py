@@ -144,19 +144,33 @@ class Display:
             warn(f"the display could not be cleared: {error}")
 
 
-# By the bridge that the script gave, or else by the name that finds the usual one.
-_displays: weakref.WeakValueDictionary[Bridge | str, Display] = weakref.WeakValueDictionary()
+# The first display on each bridge: the one that the script gave, or the usual one by its name.
+_first: weakref.WeakValueDictionary[Bridge | str, Display] = weakref.WeakValueDictionary()
+_all: weakref.WeakSet[Display] = weakref.WeakSet()
 
 
-def display_for(given: Bridge | None, opened: Bridge) -> Display:
-    """The display on the bridge that the script has given, or else on the usual one."""
+def display_for(user: object, bridge: Bridge, is_given: bool, place: str | None) -> Display:
+    """The display for a `CharLCD` that takes its module to be wired at `place`."""
     # A script may close or draw on its own bridge at any time, so a clear cannot wait there.
-    new = Display(opened, may_delay=given is None)
-    return _displays.setdefault(given or os.environ.get("LCDBRIDGE_DEVICE", ""), new)
+    display = _first.setdefault(
+        bridge if is_given else os.environ.get("LCDBRIDGE_DEVICE", ""),
+        Display(bridge, may_delay=not is_given),
+    )
+    if place is not None:
+        if other := next((each for each in display.places.values() if each != place), None):
+            warn(
+                f"the displays at {other} and at {place} replace each other on one glass; "
+                'give each its own bridge, as in CharLCD(..., bridge=Bridge("NAME"))'
+            )
+            display.finish()
+            display = Display(bridge, may_delay=False)
+        display.places[user] = place
+    _all.add(display)
+    return display
 
 
 def _reset_after_fork() -> None:
-    for display in _displays.values():
+    for display in _all:
         display.reset_after_fork()
 
 

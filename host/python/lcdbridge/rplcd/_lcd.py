@@ -47,7 +47,7 @@ class CharLCD:
         named = {"cols": cols, "rows": rows, "auto_linebreaks": auto_linebreaks}
         given = by_name(_wiring, {**named, "backlight_enabled": backlight_enabled, **_more_wiring})
         opened = bridge or Bridge()
-        self._display = display = display_for(bridge, opened)
+        self._display = display = display_for(self, opened, bridge is not None, place(given))
         self.auto_linebreaks: bool = given.get("auto_linebreaks", True)
         self.recent_auto_linebreak = False
         self._cursor_mode, self._display_enabled = "hide", True
@@ -262,13 +262,6 @@ class CharLCD:
             warn("dotsize is 8 or 10, so this one has no effect")
         elif self.lcd.dotsize == 10 and self.lcd.rows == 1 and not self._display.is_tall:
             warn("dotsize=10 has no effect; set the font with `lcdbridge config --font 5x10`")
-        if (own := place(given)) is not None:
-            if other := next((each for each in self._display.places.values() if each != own), None):
-                warn(
-                    f"the displays at {other} and at {own} are both drawn on one glass; "
-                    'give each its own bridge, as in CharLCD(..., bridge=Bridge("NAME"))'
-                )
-            self._display.places[self] = own
 
     @contextmanager
     def _drawing(self) -> Iterator[None]:
