@@ -12,6 +12,12 @@ def pytest_addoption(parser):
     parser.addoption("--exits", type=int, default=3, help="runs of each script that exits")
 
 
+def pytest_generate_tests(metafunc):
+    # Each is a test of its own, so that a long run keeps within the time-out of one.
+    if "exit_run" in metafunc.fixturenames:
+        metafunc.parametrize("exit_run", range(metafunc.config.getoption("exits")))
+
+
 class VirtualBridge:
     """`lcdbridge sim`, as the package installs it."""
 

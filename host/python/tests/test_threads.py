@@ -1,6 +1,8 @@
 """Threads, forks and exits."""
 
+import statistics
 import threading
+import timeit
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -14,7 +16,7 @@ DAEMONS = {
 
 
 @pytest.mark.parametrize("daemon", DAEMONS)
-def test_a_daemon_thread_in_a_call_does_not_spoil_a_slow_exit(run_script, pytestconfig, daemon):
+def test_a_daemon_thread_in_a_call_does_not_spoil_a_slow_exit(run_script, daemon, exit_run):
     script = f"""
         import itertools, lcdbridge, sys, threading, time
         lcd = lcdbridge.Bridge()
@@ -24,8 +26,7 @@ def test_a_daemon_thread_in_a_call_does_not_spoil_a_slow_exit(run_script, pytest
         time.sleep(0.1)
         sys.slow = Slow()
     """
-    for _ in range(pytestconfig.getoption("exits")):
-        assert run_script(script) == (0, "", "")
+    assert run_script(script) == (0, "", "")
 
 
 def test_exit_handlers_can_join_a_thread_and_draw(run_script, rows):
@@ -148,12 +149,17 @@ def test_a_daemon_takes_over_the_port_that_its_parent_kept(run_script, rows):
 @pytest.mark.parametrize("shared", [True, False])
 def test_a_thread_that_waits_for_a_key_leaves_the_bridge_to_others(port, rows, shared):
     lcd = Bridge(port, shared=shared)
+
+    def usual_write():
+        return statistics.median(timeit.repeat(lambda: lcd.write("drawn"), number=1, repeat=21))
+
     with ThreadPoolExecutor() as pool, lcd:
+        alone = usual_write()
         waiting = pool.submit(lcd.next_key)
-        for number in range(30):
-            lcd.write(str(number))
+        # Wide enough for a busy machine. A wait that held the bridge would add 0.2 s.
+        assert usual_write() < 3 * alone + 0.1
         with Bridge(port) as another_program:
-            assert rows(another_program) == ["29", ""]
+            assert rows(another_program) == ["drawn", ""]
     assert "closed" in str(waiting.exception())
 
 
