@@ -99,6 +99,15 @@ enum Task {
     },
     /// Make a wheel, an archive and a .deb in target/dist
     Dist(Platforms),
+    /// Run the packages in target/dist against a virtual bridge, under QEMU or Wine where need be
+    Prove(Platforms),
+    /// Boot Debian 12 in QEMU, install the packages and a dashboard there, and reboot
+    #[cfg(unix)]
+    Boot {
+        /// Run no checks, but open a user's shell there; `sudo poweroff` ends it
+        #[arg(long)]
+        shell: bool,
+    },
 }
 
 #[derive(clap::Args)]
@@ -159,5 +168,8 @@ fn run(task: Task) -> Result<()> {
         Task::Bench { host: true, .. } => bench::host::run(),
         Task::Bench { json, .. } => bench::run(json),
         Task::Dist(platforms) => dist::run(&platforms.chosen()?),
+        Task::Prove(platforms) => dist::proof::run(&platforms.chosen()?),
+        #[cfg(unix)]
+        Task::Boot { shell } => xtask::kernel::debian::run(shell),
     }
 }

@@ -74,6 +74,13 @@ pub fn update_package_lists() {
     }
 }
 
+/// The mirror that this machine gets Debian 12 from.
+pub fn debian_mirror() -> Result<String> {
+    update_package_lists();
+    let mirrors = apt(&["indextargets", "--format", "$(REPO_URI)", "Codename: bookworm"])?;
+    mirrors.lines().next().map(String::from).context("this needs Debian 12")
+}
+
 /// Installs the Debian package of each program that is missing, or says which to install.
 pub fn require_packages(programs: &[(&str, &str)]) -> Result<()> {
     let missing: Vec<_> = programs

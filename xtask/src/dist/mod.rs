@@ -4,9 +4,11 @@ mod compile;
 mod contents;
 mod deb;
 mod platform;
+pub mod proof;
 mod tools;
 mod wheel;
 
+pub use deb::path as deb_path;
 pub use platform::Platform;
 
 use crate::shell::{self, output, root};

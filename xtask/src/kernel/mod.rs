@@ -3,6 +3,7 @@
 //! The emulator is the guest's USB device, through usbredir. The guest runs `init.sh`, which drives
 //! the checks and asks about the glass over its second serial port.
 
+pub mod debian;
 mod guest;
 mod usbredir;
 
@@ -17,6 +18,7 @@ use std::{
     fs,
     io::Write,
     os::unix::net::{UnixListener, UnixStream},
+    path::{Path, PathBuf},
     process::{Command, Stdio},
     thread,
     time::{Duration, Instant},
@@ -31,47 +33,66 @@ const LONGEST_STANDSTILL: Duration = Duration::from_millis(60);
 const SLICE: Duration = Duration::from_micros(250);
 const TIME_LIMIT: Duration = Duration::from_secs(900);
 
+/// Where a guest's console goes.
+enum Console {
+    File(PathBuf),
+    Terminal,
+}
+
 /// Boots the guest, and prints each check as it passes.
 pub fn run() -> Result<()> {
+    let (kernel, initramfs) = guest::build()?;
+    let mut qemu = Command::new("qemu-system-x86_64");
+    qemu.args(["-m", "384", "-no-reboot"]).arg("-kernel").arg(kernel).arg("-initrd").arg(initramfs);
+    qemu.args(["-append", "console=ttyS0 quiet panic=-1 mitigations=off cryptomgr.notests"]);
+    let console = Console::File(root().join("target/kernel/console.log"));
+    run_guest(qemu, tempfile::tempdir()?.path(), &console, TIME_LIMIT)
+}
+
+/// Runs QEMU in `folder`, with the emulator as its USB device, until the guest has finished.
+fn run_guest(mut qemu: Command, folder: &Path, console: &Console, limit: Duration) -> Result<()> {
     let setup = Setup {
         system: System::Outside,
         control_gap: GAP..=GAP,
         ..Setup::new(Board::Xiao, Spec::default())
     };
     let emulator = Emulator::new(&image::build(setup.board)?.image, setup);
-    let (kernel, initramfs) = guest::build()?;
-    let (folder, console) = (tempfile::tempdir()?, root().join("target/kernel/console.log"));
-    let listeners = [
-        UnixListener::bind(folder.path().join("usb"))?,
-        UnixListener::bind(folder.path().join("bench"))?,
-    ];
-    let mut qemu = Command::new("qemu-system-x86_64");
-    qemu.args(
-        "-accel tcg -smp 1 -m 384 -nic none -display none -vga none -monitor none -no-reboot"
-            .split(' '),
-    );
-    qemu.arg("-kernel").arg(kernel).arg("-initrd").arg(initramfs);
-    qemu.args(["-append", "console=ttyS0 quiet panic=-1 mitigations=off cryptomgr.notests"]);
-    qemu.args("-chardev socket,id=usb,path=usb -chardev socket,id=bench,path=bench -serial stdio -serial chardev:bench".split(' '));
+    let listeners =
+        [UnixListener::bind(folder.join("usb"))?, UnixListener::bind(folder.join("bench"))?];
+    qemu.args("-accel tcg -smp 1 -nic none -display none -vga none -monitor none".split(' '));
+    qemu.args("-chardev socket,id=usb,path=usb -chardev socket,id=bench,path=bench".split(' '));
     qemu.args(
         "-device qemu-xhci,id=controller -device usb-redir,chardev=usb,bus=controller.0".split(' '),
     );
-    let _qemu = Background::start(
-        qemu.current_dir(&folder).stdin(Stdio::null()).stdout(fs::File::create(&console)?),
-    )?;
+    match console {
+        Console::File(path) => {
+            qemu.args(["-serial", "stdio"]).stdin(Stdio::null()).stdout(fs::File::create(path)?)
+        }
+        // Ctrl-C is for the guest.
+        Console::Terminal => {
+            qemu.args("-chardev stdio,id=own,signal=off -serial chardev:own".split(' '))
+        }
+    };
+    let mut qemu = Background::start(qemu.args(["-serial", "chardev:bench"]).current_dir(folder))?;
     let [usb, bench] = listeners.map(|listener| {
         listener.set_nonblocking(true).ok()?;
         wait_for(Duration::from_secs(20), || listener.accept().ok()).map(|(socket, _)| socket)
     });
     let (usb, bench) = usb.zip(bench).context("QEMU did not start")?;
-    Bench { emulator, is_plugged_in: false, adapter: Adapter::new(usb)?, socket: bench }
-        .serve()
-        .with_context(|| {
-            format!(
-                "the guest's console holds:\n{}",
-                String::from_utf8_lossy(&fs::read(&console).unwrap_or_default())
-            )
-        })
+    let bench =
+        Bench { emulator, is_plugged_in: false, adapter: Adapter::new(usb)?, socket: bench };
+    let outcome = bench.serve(limit);
+    match console {
+        Console::File(path) => outcome.with_context(|| {
+            let text = fs::read(path).unwrap_or_default();
+            format!("the guest's console holds:\n{}", String::from_utf8_lossy(&text))
+        }),
+        // A person ends the guest by powering it off.
+        Console::Terminal => match wait_for(Duration::from_secs(5), || qemu.0.try_wait().ok()?) {
+            Some(status) if status.success() => Ok(()),
+            _ => outcome,
+        },
+    }
 }
 
 struct Bench {
@@ -82,11 +103,11 @@ struct Bench {
 }
 
 impl Bench {
-    fn serve(mut self) -> Result<()> {
+    fn serve(mut self, limit: Duration) -> Result<()> {
         let (start, mut input) = (Instant::now(), Vec::new());
         let (mut last_run, mut due) = (start, start);
         loop {
-            ensure!(start.elapsed() < TIME_LIMIT, "the guest has not finished in {TIME_LIMIT:?}");
+            ensure!(start.elapsed() < limit, "the guest has not finished in {limit:?}");
             ensure!(
                 usbredir::read_available(&mut self.socket, &mut input)?,
                 "the guest has stopped"
