@@ -1,0 +1,210 @@
+//! The functions and filters that lay a row out.
+//!
+//! Given a missing value, each is missing too, but has a shape: its cells and its labels stay.
+
+use super::call::{Builtin, Call, Constant, builtin, unary};
+use crate::{
+    layout::{self, DASHES, Inline, Piece, Stretch},
+    template::Dialect,
+    value::{Fault, Missing, Value, fail},
+    words::unknown,
+};
+use lcdbridge::{Align, Glyph};
+use std::sync::Arc;
+
+/// Characters that big digits could ever have room for.
+const LONGEST_BIG: usize = 100;
+const SCALE: &[&str] = &["value", "max", "min", "width"];
+
+pub const FUNCTIONS: &[Builtin] = &[
+    builtin("fill", &["with", "width"], 0, fill).named_after(1).making_layout(),
+    builtin("bar", SCALE, 1, bar).named_after(2).making_layout(),
+    builtin("graph", SCALE, 1, graph).named_after(2).making_layout(),
+    builtin("scroll", &["value", "width"], 1, scroll).making_layout(),
+    builtin("labelled", &["value", "width"], 1, labelled)
+        .named_after(1)
+        .taking_more()
+        .making_layout(),
+    builtin("big", &["value", "rows"], 1, big).making_layout(),
+    builtin("glyph", &["name"], 1, glyph).checking(&[(0, Constant::Glyph)]),
+];
+
+pub const FILTERS: &[Builtin] = &[
+    builtin("left", &["value", "width"], 2, |call| field(call, Align::Left)).taking_layout(),
+    builtin("center", &["value", "width"], 2, |call| field(call, Align::Center)).taking_layout(),
+    builtin("right", &["value", "width"], 2, |call| field(call, Align::Right)).taking_layout(),
+    unary("bytes", |call| short_text(bytes(call))).seeing_missing(),
+    builtin("duration", &["value", "form"], 1, |call| short_text(duration(call))).seeing_missing(),
+];
+
+/// The parts of one piece, and the first of them that is missing.
+#[derive(Default)]
+struct Parts(Option<Arc<Missing>>);
+
+impl Parts {
+    /// The outcome, or `None` if it is missing.
+    fn take<T>(&mut self, outcome: Result<T, Fault>) -> Result<Option<T>, Fault> {
+        match outcome {
+            Err(Fault::Missing(missing)) => {
+                self.0.get_or_insert(missing);
+                Ok(None)
+            }
+            outcome => outcome.map(Some),
+        }
+    }
+
+    fn content(&mut self, value: &Value) -> Result<Vec<Inline>, Fault> {
+        let content = match value {
+            Value::Layout(pieces) => layout::as_inline(pieces),
+            Value::Missing(missing) if let Some(shape) = &missing.shape => {
+                self.0.get_or_insert(missing.clone());
+                layout::as_inline(shape)
+            }
+            _ => value.text().map(|text| vec![Inline::Text(text.into())]),
+        };
+        Ok(self.take(content)?.unwrap_or(vec![Inline::Dashes]))
+    }
+
+    fn finish(self, pieces: Vec<Piece>) -> Result<Value, Fault> {
+        match self.0 {
+            Some(missing) => Err(Fault::Missing(missing.with_shape(Some(pieces)))),
+            None => Value::layout(pieces),
+        }
+    }
+
+    fn stretch(self, kind: Stretch, width: Option<&Value>) -> Result<Value, Fault> {
+        self.finish(vec![Piece::Stretch { kind, width: width.map(cells).transpose()? }])
+    }
+}
+
+fn cells(value: &Value) -> Result<u8, Fault> {
+    Ok(value.number()?.truncated()?.clamp(0, 255) as u8)
+}
+
+fn fill(call: &mut Call<'_, '_>) -> Result<Value, Fault> {
+    let mut parts = Parts::default();
+    let with = parts.content(call.option(0).unwrap_or(&" ".into()))?;
+    parts.stretch(Stretch::Fill(with), call.option(1))
+}
+
+/// Where a value lies between its `min` and `max`.
+fn fraction(call: &Call<'_, '_>) -> Result<f32, Fault> {
+    let end = |index, usual| {
+        call.option(index).map_or(Ok(usual), |end| end.number().map(|end| end.float()))
+    };
+    let (value, most, least) = (call.value(0).number()?.float(), end(1, 100.0)?, end(2, 0.0)?);
+    let fraction = Some((value - least) / (most - least)).filter(|fraction| fraction.is_finite());
+    let fraction =
+        fraction.ok_or_else(|| fail(format!("it has no scale from {least} to {most}")))?;
+    Ok(fraction.clamp(0.0, 1.0) as f32)
+}
+
+fn bar(call: &mut Call<'_, '_>) -> Result<Value, Fault> {
+    let mut parts = Parts::default();
+    let dashes = || Stretch::Labelled { content: vec![Inline::Dashes], labels: Vec::new() };
+    let kind = parts.take(fraction(call))?.map_or_else(dashes, Stretch::Bar);
+    parts.stretch(kind, call.option(3))
+}
+
+fn graph(call: &mut Call<'_, '_>) -> Result<Value, Fault> {
+    let mut parts = Parts::default();
+    let sample = parts.take(fraction(call))?;
+    parts.stretch(Stretch::Graph(sample), call.option(3))
+}
+
+fn scroll(call: &mut Call<'_, '_>) -> Result<Value, Fault> {
+    let mut parts = Parts::default();
+    let content = parts.content(call.value(0))?;
+    parts.stretch(Stretch::Scroll(content), call.option(1))
+}
+
+fn labelled(call: &mut Call<'_, '_>) -> Result<Value, Fault> {
+    let mut parts = Parts::default();
+    let content = parts.content(call.value(0))?;
+    let labels =
+        call.more.plain.iter().map(|label| parts.content(label)).collect::<Result<_, _>>()?;
+    parts.stretch(Stretch::Labelled { content, labels }, call.option(1))
+}
+
+fn big(call: &mut Call<'_, '_>) -> Result<Value, Fault> {
+    let mut parts = Parts::default();
+    let text = parts.take(call.printed(0))?.unwrap_or(DASHES.into());
+    let text =
+        text.chars().take(LONGEST_BIG).map(|each| if each == '\n' { ' ' } else { each }).collect();
+    parts.finish(vec![Piece::Big { text, rows: call.option(1).map(cells).transpose()? }])
+}
+
+pub fn glyph_named(name: &str, dialect: &Dialect) -> Result<Glyph, Fault> {
+    dialect.glyphs.get(name).copied().ok_or_else(|| {
+        let mut names: Vec<_> = dialect.glyphs.keys().map(String::as_str).collect();
+        names.sort_unstable();
+        fail(unknown("glyph", name, names))
+    })
+}
+
+fn glyph(call: &mut Call<'_, '_>) -> Result<Value, Fault> {
+    let glyph = glyph_named(&call.printed(0)?, call.world.dialect);
+    if glyph.is_err() {
+        call.world.spend(call.world.dialect.glyphs.len() * crate::value::ITEM_WEIGHT)?;
+    }
+    Value::layout(vec![Piece::Inline(Inline::Glyph(glyph?))])
+}
+
+fn field(call: &mut Call<'_, '_>, align: Align) -> Result<Value, Fault> {
+    let (mut parts, width) = (Parts::default(), cells(call.value(1))?);
+    let pieces = match call.value(0) {
+        Value::Layout(pieces) => &pieces[..],
+        Value::Missing(missing) => missing.shape.as_deref().unwrap_or_default(),
+        _ => &[],
+    };
+    if let [Piece::Stretch { kind, .. }] = pieces {
+        parts.take(call.value(0).present())?;
+        return parts.stretch(kind.clone(), call.option(1));
+    }
+    let content = parts.content(call.value(0))?;
+    parts.finish(vec![Piece::Field { content, width, align }])
+}
+
+/// Text that is made to be joined to more. If it is missing, the rest still shows.
+fn short_text(outcome: Result<String, Fault>) -> Result<Value, Fault> {
+    let mut parts = Parts::default();
+    parts.take(outcome)?.map_or_else(|| parts.finish(vec![Piece::DASHES]), |text| Ok(text.into()))
+}
+
+fn finite(value: &Value) -> Result<(&'static str, f64), Fault> {
+    let number = Some(value.number()?.float()).filter(|number| number.is_finite());
+    let number = number.ok_or_else(|| value.is_no("a figure"))?;
+    Ok((if number <= -1.0 { "-" } else { "" }, number.abs()))
+}
+
+/// Bytes in at most four cells.
+fn bytes(call: &Call<'_, '_>) -> Result<String, Fault> {
+    let (sign, mut count) = finite(call.value(0))?;
+    for unit in ["B", "k", "M", "G", "T"] {
+        match count {
+            ..9.95 if unit != "B" => return Ok(format!("{sign}{count:.1}{unit}")),
+            ..999.5 => return Ok(format!("{sign}{count:.0}{unit}")),
+            _ => count /= 1000.0,
+        }
+    }
+    Ok(format!("{sign}{count:.1}P"))
+}
+
+/// The two largest units, or as a player shows it.
+fn duration(call: &Call<'_, '_>) -> Result<String, Fault> {
+    let (sign, seconds) = match call.value(0) {
+        Value::Span(span) => finite(&span.as_secs_f64().into())?,
+        other => finite(other)?,
+    };
+    let is_clock = call.optional_text(1)?.is_some_and(|form| form == "clock");
+    let seconds = seconds as u64;
+    let (hours, minutes, seconds) = (seconds / 3600, seconds / 60 % 60, seconds % 60);
+    Ok(match (hours, minutes) {
+        (0, _) if is_clock => format!("{sign}{minutes}:{seconds:02}"),
+        _ if is_clock => format!("{sign}{hours}:{minutes:02}:{seconds:02}"),
+        (0, 0) => format!("{sign}{seconds}s"),
+        (0, _) => format!("{sign}{minutes}m"),
+        (..24, _) => format!("{sign}{hours}h {minutes:02}m"),
+        _ => format!("{sign}{}d {}h", hours / 24, hours % 24),
+    })
+}

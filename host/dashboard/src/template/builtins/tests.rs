@@ -1,0 +1,3 @@
+//! Not filled in yet.
+use super::*;
+pub const TESTS: &[Builtin] = &[];
