@@ -42,6 +42,8 @@ mod figure;
 mod file;
 mod layout;
 mod locale;
+#[cfg(feature = "run")]
+pub mod run;
 mod source;
 mod starter;
 mod template;

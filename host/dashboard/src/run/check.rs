@@ -1,0 +1,107 @@
+//! Reads everything once, and reports on it.
+
+use super::{figures::Figures, note::Note, runner::Runner};
+use crate::{Dashboard, Engine, Figure, Moment, State, words::shortened};
+use lcdbridge::Screen;
+use std::{
+    collections::HashMap,
+    fmt, thread,
+    time::{Duration, Instant},
+};
+
+/// Characters of a value that a report prints.
+const MOST_PRINTED: usize = 2000;
+const FIGURE_POLL: Duration = Duration::from_millis(25);
+
+/// What a check has found. Its text is what `lcdbridge monitor --check` prints.
+#[derive(Debug)]
+pub struct Report {
+    sources: Vec<(String, State)>,
+    failures: Vec<Note>,
+}
+
+impl Runner {
+    /// Waits for each source's first answer, and tries every page on a screen of this size.
+    pub fn check(&mut self, screen: &Screen) -> Report {
+        self.wait_for_sources(Duration::MAX);
+        let moment = self.moment();
+        let mut failures = Vec::new();
+        let mut sources = Vec::new();
+        for (source, worker) in self.engine.dashboard().sources().iter().zip(&self.workers) {
+            let state = worker.state();
+            if let State::Failed(reason) = &state {
+                failures.push((source.line(), format!("source {}: {reason}", source.name())));
+            }
+            sources.push((source.name().to_owned(), state));
+        }
+        // The rows must meet the very values that are reported.
+        for (name, state) in &sources {
+            self.engine.set(name, state.clone());
+        }
+        let of_rows =
+            self.engine.check(screen, &moment).into_iter().filter(|diagnosis| {
+                sources.iter().all(|(name, _)| diagnosis.source() != Some(name))
+            });
+        failures.extend(of_rows.map(|diagnosis| (diagnosis.line(), diagnosis.message().into())));
+        failures.sort_by_key(|&(line, _)| line);
+        let note = |(line, message)| Note::remark(self.loader.name(), Some(line), message);
+        Report { sources, failures: failures.into_iter().map(note).collect() }
+    }
+}
+
+impl Report {
+    /// Whether nothing has failed.
+    pub fn is_sound(&self) -> bool {
+        self.failures.is_empty()
+    }
+
+    /// Each source's name and state, in the file's order.
+    pub fn sources(&self) -> &[(String, State)] {
+        &self.sources
+    }
+
+    /// Each failure of a source or a template, in the file's order.
+    pub fn failures(&self) -> &[Note] {
+        &self.failures
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let width = self.sources.iter().map(|(name, _)| name.len()).max().unwrap_or(0);
+        for (name, state) in &self.sources {
+            let value = match state {
+                State::Current(data) => shortened(&data.to_json(), MOST_PRINTED),
+                _ => "--".into(),
+            };
+            writeln!(out, "{name:width$}  {value}")?;
+        }
+        if !self.sources.is_empty() {
+            writeln!(out)?;
+        }
+        self.failures.iter().try_for_each(|failure| writeln!(out, "{failure}"))?;
+        match self.failures.len() {
+            0 => write!(out, "Nothing has failed."),
+            1 => write!(out, "1 failure."),
+            count => write!(out, "{count} failures."),
+        }
+    }
+}
+
+/// Reads every figure once. `rows` and `columns` are those of `screen`.
+pub fn read_figures(screen: &Screen) -> Vec<(Figure, State)> {
+    let mut figures = Figures::default();
+    figures.choose(|_| true);
+    let mut states: HashMap<_, _> = figures.read_awaited().into_iter().collect();
+    while !figures.is_complete() {
+        thread::sleep(FIGURE_POLL);
+        states.extend(figures.read_awaited());
+    }
+    let engine = Dashboard::built_in(screen, crate::Options::of_this_computer()).map(Engine::new);
+    let moment = Moment::now(Instant::now());
+    let mut state_of = |figure: Figure| {
+        let worked_out = || engine.as_ref().ok()?.value(figure.name(), screen, &moment);
+        states.remove(&figure).or_else(|| worked_out().map(State::Current))
+    };
+    Figure::ALL.iter().filter_map(|&figure| Some((figure, state_of(figure)?))).collect()
+}

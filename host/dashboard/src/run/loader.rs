@@ -1,0 +1,184 @@
+//! Reads a dashboard and its glyph files, at the start and after each save of any of them.
+
+use super::{note::Note, paths, saved, saved_file::SavedFile};
+use crate::{Dashboard, FileError, words::quoted};
+use lcdbridge::{Glyph, Screen};
+use std::{
+    io,
+    path::{Path, PathBuf},
+    sync::Arc,
+};
+
+const GLYPH_FILE_LIMIT: usize = 1 << 20;
+/// Lists in a glyph file that notes name.
+const MOST_NAMED: usize = 20;
+
+/// Why a dashboard cannot be shown. Its text names the file, and is safe to print on a terminal.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum LoadError {
+    /// The file cannot be read.
+    #[error("cannot read {file}: {cause}; `lcdbridge monitor --init FILE` makes a dashboard")]
+    Unreadable {
+        /// Its name.
+        file: String,
+        /// What the system says.
+        cause: io::Error,
+    },
+    /// The file of this name is too large.
+    #[error("{0} is over the limit of 64 KiB; shorten it")]
+    TooLarge(String),
+    /// The file of this name is no text.
+    #[error("{0}: its encoding cannot be told; save it as UTF-8")]
+    NoText(String),
+    /// There is a mistake in it.
+    #[error("{file}, {mistake}")]
+    Mistake {
+        /// Its name.
+        file: String,
+        /// The mistake, with its line.
+        mistake: FileError,
+    },
+}
+
+/// What a dashboard is made from.
+enum Original {
+    File(SavedFile),
+    Text(String),
+    /// The built-in one, for this many rows and columns.
+    BuiltIn(u8, u8),
+}
+
+/// Makes a dashboard, and makes it again when what it came from has changed.
+pub struct Loader {
+    original: Original,
+    /// What messages call it.
+    name: String,
+    folder: PathBuf,
+    /// The names of the program's own values.
+    names: Arc<[String]>,
+    /// Those that the last try asked for, whether they were there or not.
+    glyph_files: Vec<SavedFile>,
+}
+
+impl Loader {
+    pub fn for_file(path: &Path, names: Arc<[String]>) -> Self {
+        let whole = absolute(path);
+        let folder = whole.parent().unwrap_or(&whole).into();
+        let original = Original::File(SavedFile::read(whole, Dashboard::MOST_BYTES));
+        Self { original, name: paths::shown(path), folder, names, glyph_files: Vec::new() }
+    }
+
+    pub fn for_text(text: &str, names: Arc<[String]>) -> Self {
+        Self::without_file(Original::Text(text.into()), "the dashboard", names)
+    }
+
+    pub fn for_built_in(screen: &Screen) -> Self {
+        let original = Original::BuiltIn(screen.rows(), screen.columns());
+        Self::without_file(original, "the built-in dashboard", Arc::default())
+    }
+
+    fn without_file(original: Original, name: &str, names: Arc<[String]>) -> Self {
+        let folder = absolute(Path::new("."));
+        Self { original, name: name.into(), folder, names, glyph_files: Vec::new() }
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Where the dashboard's commands run, and its relative paths start.
+    pub fn folder(&self) -> &Path {
+        &self.folder
+    }
+
+    /// Makes the dashboard from its file or text.
+    pub fn load(&mut self, notes: &mut Vec<Note>) -> Result<Dashboard, LoadError> {
+        let text = match &self.original {
+            Original::File(file) => self.text_of(file, notes)?,
+            Original::Text(text) => text.clone(),
+            Original::BuiltIn(..) => String::new(),
+        };
+        let (mut files, mut remarks) = (Vec::new(), Vec::new());
+        let read_glyphs = |written: &str| {
+            let path = paths::resolve(written, &self.folder);
+            let file = SavedFile::read_if_regular(path, GLYPH_FILE_LIMIT);
+            let glyphs = glyphs_of(&file, &mut remarks);
+            files.push(file);
+            glyphs
+        };
+        let options = crate::Options::of_this_computer()
+            .with_names(self.names.iter().map(String::as_str))
+            .with_glyph_loader(read_glyphs);
+        let parsed = Dashboard::parse(&text.replace("\r\n", "\n").replace('\r', "\n"), options);
+        self.glyph_files = files;
+        notes.extend(remarks);
+        parsed.map_err(|mistake| self.mistake(mistake))
+    }
+
+    /// Makes the built-in dashboard for a screen.
+    pub fn load_built_in(&self, screen: &Screen) -> Result<Dashboard, LoadError> {
+        Dashboard::built_in(screen, crate::Options::of_this_computer())
+            .map_err(|mistake| self.mistake(mistake))
+    }
+
+    /// A new dashboard, if a file has been saved, or the built-in one's screen has a new size.
+    pub fn reload(&mut self, screen: &Screen, notes: &mut Vec<Note>) -> Option<Dashboard> {
+        let has_changed = match &mut self.original {
+            Original::BuiltIn(rows, columns) => {
+                let size = (screen.rows(), screen.columns());
+                let has_changed = (*rows, *columns) != size;
+                (*rows, *columns) = size;
+                return has_changed.then(|| self.load_built_in(screen).ok())?;
+            }
+            // An editor that saves may leave no file for a moment, or an empty one.
+            Original::File(file) => file.refresh_unless_empty(),
+            Original::Text(_) => false,
+        };
+        let changed_glyphs = self.glyph_files.iter_mut().map(SavedFile::refresh_unless_empty);
+        if changed_glyphs.filter(|&has_changed| has_changed).count() == 0 && !has_changed {
+            return None;
+        }
+        let loaded = self.load(notes).map_err(|error| notes.push(Note::broken_save(error)));
+        loaded.ok().inspect(|_| notes.push(Note::reloaded(&self.name)))
+    }
+
+    fn mistake(&self, mistake: FileError) -> LoadError {
+        LoadError::Mistake { file: self.name.clone(), mistake }
+    }
+
+    fn text_of(&self, file: &SavedFile, notes: &mut Vec<Note>) -> Result<String, LoadError> {
+        let name = || self.name.clone();
+        let bytes = file.bytes().map_err(|cause| LoadError::Unreadable { file: name(), cause })?;
+        let bytes = bytes.ok_or_else(|| LoadError::TooLarge(name()))?;
+        let (text, encoding) = saved::decode(bytes, None).map_err(|_| LoadError::NoText(name()))?;
+        if !encoding.name().starts_with("UTF") {
+            let guess = format!(
+                "it is not Unicode, and was read as {}; if that is wrong, save it as UTF-8",
+                encoding.name()
+            );
+            notes.push(Note::remark(&self.name, None, guess));
+        }
+        Ok(text)
+    }
+}
+
+/// A program may change its current folder while its dashboard runs.
+fn absolute(path: &Path) -> PathBuf {
+    std::path::absolute(path).unwrap_or_else(|_| path.into())
+}
+
+fn glyphs_of(file: &SavedFile, notes: &mut Vec<Note>) -> Result<Vec<(String, Glyph)>, String> {
+    let name = paths::shown(file.path());
+    let bytes = file.bytes().map_err(|error| format!("cannot read {name}: {error}"))?;
+    let bytes = bytes.ok_or_else(|| format!("{name} is over the limit of 1 MiB; shorten it"))?;
+    let glyphs = saved::glyphs(bytes, file.path(), None);
+    let glyphs = glyphs.map_err(|error| format!("{name}: {error}"))?;
+    notes.extend(glyphs.passed_over.iter().take(MOST_NAMED).map(|list| {
+        Note::remark(&name, None, format!("passed over {}, as {}", quoted(&list.name), list.reason))
+    }));
+    match glyphs.named.is_empty() {
+        true => Err(format!("{name}: there is no glyph")),
+        false => Ok(glyphs.named),
+    }
+}

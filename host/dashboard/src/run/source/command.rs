@@ -1,0 +1,79 @@
+//! `command`: a line for the shell, which is run every `every`. All that it prints is its answer.
+
+use super::task::{Stopped, TOO_MUCH, Task};
+use crate::{
+    Feed,
+    run::{
+        output,
+        process::{Event, Running, Stdout},
+    },
+    words::{printable, shortened},
+};
+use std::{
+    convert::Infallible,
+    time::{Duration, Instant},
+};
+
+/// What makes the shell take any exit status for a success.
+const ALWAYS_SUCCEED: &str = if cfg!(windows) { "|| exit 0" } else { "|| true" };
+/// How often a killed command is looked at, if it does not go at once.
+const GONE_POLL: Duration = Duration::from_secs(1);
+
+pub fn run(task: &mut Task, line: &str) -> Result<Infallible, Stopped> {
+    loop {
+        let start = Instant::now();
+        run_once(task, line, read_answer)?;
+        task.sleep(task.pause_since(start))?;
+    }
+}
+
+/// Starts a command, has `read` deal with it, and then kills whatever is left of it.
+pub fn run_once(
+    task: &mut Task,
+    line: &str,
+    read: impl FnOnce(&mut Task, &Running) -> Result<(), Stopped>,
+) -> Result<(), Stopped> {
+    let surroundings = task.surroundings();
+    match Running::start(&surroundings.keeper, line, &surroundings.folder, Stdout::Read) {
+        Ok(running) => {
+            read(task, &running)?;
+            // One that cannot be killed, as on a dead mount, must not be joined by more.
+            let killed = running.kill();
+            while task.wait_for(GONE_POLL, || killed.has_gone().then_some(()))?.is_none() {}
+        }
+        Err(error) => task.fail(format!("it cannot be run: {error}")),
+    }
+    Ok(())
+}
+
+fn read_answer(task: &mut Task, running: &Running) -> Result<(), Stopped> {
+    let (start, mut bytes) = (Instant::now(), Vec::new());
+    loop {
+        let left = task.timeout().saturating_sub(start.elapsed());
+        match task.wait_for(left, || running.try_event())? {
+            Some(Event::Printed(more)) if bytes.len() + more.len() <= Feed::MOST_BYTES => {
+                bytes.extend(more);
+                continue;
+            }
+            Some(Event::Printed(_)) => task.fail(TOO_MUCH),
+            Some(Event::Ended(Ok(()))) => task.take_output(&output::of_command(&bytes)),
+            Some(Event::Ended(Err(failure))) => {
+                let complaint = output::complaint(&running.last_complaint());
+                task.fail(format!("it {failure}{complaint}{}", advice(&bytes)));
+            }
+            None => task.time_out(),
+        }
+        return Ok(());
+    }
+}
+
+/// `grep -c` and `systemctl is-active` answer, and still fail.
+fn advice(printed: &[u8]) -> String {
+    match printable(&output::of_command(printed)) {
+        text if text.is_empty() => text,
+        text => format!(
+            "; it printed '{}', and if that is its answer, put `{ALWAYS_SUCCEED}` after the command",
+            shortened(&text, 40)
+        ),
+    }
+}

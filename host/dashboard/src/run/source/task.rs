@@ -1,0 +1,211 @@
+//! What a source's thread works with.
+//!
+//! The thread owns a [`Task`], and shares only a [`Slot`] with the runner. It waits for everything
+//! in [`Task::wait_for`], so that a stop ends it at once and values run out on time. Whatever it
+//! waits for must unpark it.
+
+use super::Surroundings;
+use crate::{
+    Feed, Source, State,
+    run::{inbox::Inbox, lock},
+};
+use std::{
+    sync::{Arc, Mutex},
+    thread,
+    time::{Duration, Instant},
+};
+
+/// The least pause between two tries, however short `every` is.
+const SHORTEST_PAUSE: Duration = Duration::from_millis(10);
+/// How long a source may take if it has no timeout.
+const USUAL_TIMEOUT: Duration = Duration::from_secs(10);
+/// Programs often start with a few messages at once, so one first message is not yet the answer.
+const FIRST_BURST: Duration = Duration::from_millis(250);
+
+/// The reason of a source that gives too much at once.
+pub const TOO_MUCH: &str = "it gives more than 64 KiB";
+
+/// The source is no longer wanted.
+pub struct Stopped;
+
+/// A source's state, on its way to the runner.
+pub struct Slot {
+    contents: Mutex<Contents>,
+    inbox: Arc<Inbox>,
+}
+
+struct Contents {
+    state: State,
+    has_changed: bool,
+    answered: Option<Instant>,
+    /// When a call that may hang began, and how long it may take.
+    call: Option<(Instant, Duration)>,
+    is_stopped: bool,
+}
+
+/// One source's feed, and the means to wait.
+pub struct Task {
+    source: Source,
+    surroundings: Surroundings,
+    slot: Arc<Slot>,
+    feed: Feed,
+    /// The feed's times count from here.
+    start: Instant,
+    next_expiry: Option<Duration>,
+}
+
+fn too_slow(timeout: Duration) -> String {
+    format!("it takes longer than its timeout of {timeout:?}")
+}
+
+impl Slot {
+    pub fn new(inbox: Arc<Inbox>) -> Self {
+        let (has_changed, answered, call, is_stopped) = Default::default();
+        let contents = Contents { state: State::Waiting, has_changed, answered, call, is_stopped };
+        Self { contents: Mutex::new(contents), inbox }
+    }
+
+    /// Passes a state on. If it is the first, it counts as the answer only after `delay`.
+    pub fn publish(&self, state: State, delay: Duration) {
+        let mut contents = lock(&self.contents);
+        if contents.state != state {
+            (contents.state, contents.has_changed) = (state, true);
+            contents.answered.get_or_insert_with(|| Instant::now() + delay);
+            drop(contents);
+            self.inbox.ring();
+        }
+    }
+
+    pub fn take_change(&self) -> Option<State> {
+        let mut contents = lock(&self.contents);
+        if let Some((_, limit)) = contents.call.take_if(|(start, limit)| start.elapsed() > *limit) {
+            (contents.state, contents.has_changed) = (State::Failed(too_slow(limit)), true);
+            contents.answered.get_or_insert_with(Instant::now);
+        }
+        std::mem::take(&mut contents.has_changed).then(|| contents.state.clone())
+    }
+
+    pub fn state(&self) -> State {
+        lock(&self.contents).state.clone()
+    }
+
+    pub fn has_answered(&self) -> bool {
+        lock(&self.contents).answered.is_some_and(|answered| answered <= Instant::now())
+    }
+
+    pub fn stop(&self) {
+        lock(&self.contents).is_stopped = true;
+    }
+}
+
+impl Task {
+    pub fn new(source: &Source, surroundings: &Surroundings, slot: Arc<Slot>) -> Self {
+        Self {
+            source: source.clone(),
+            surroundings: surroundings.clone(),
+            slot,
+            feed: Feed::new(source),
+            start: Instant::now(),
+            next_expiry: None,
+        }
+    }
+
+    pub fn source(&self) -> &Source {
+        &self.source
+    }
+
+    pub fn surroundings(&self) -> &Surroundings {
+        &self.surroundings
+    }
+
+    /// How long the source may take to answer.
+    pub fn timeout(&self) -> Duration {
+        self.source.timeout().unwrap_or(USUAL_TIMEOUT)
+    }
+
+    /// The pause before the next try, if `every` counts from `start`.
+    pub fn pause_since(&self, start: Instant) -> Duration {
+        self.source.every().saturating_sub(start.elapsed()).max(SHORTEST_PAUSE)
+    }
+
+    /// Takes one whole answer.
+    pub fn take_output(&mut self, text: &str) {
+        self.feed.take_output(text, self.start.elapsed());
+        self.publish(Duration::ZERO);
+    }
+
+    /// Takes an answer only if it gives a value, and returns whether it did.
+    pub fn take_output_if_sound(&mut self, text: &str) -> bool {
+        let (mut feed, now) = (self.feed.clone(), self.start.elapsed());
+        feed.take_output(text, now);
+        let is_sound = matches!(feed.state(now), State::Current(_));
+        if is_sound {
+            self.feed = feed;
+            self.publish(Duration::ZERO);
+        }
+        is_sound
+    }
+
+    /// Takes the next lines of a source that sends when it likes.
+    pub fn take_lines(&mut self, lines: impl Iterator<Item = impl AsRef<str>>) {
+        let now = self.start.elapsed();
+        lines.for_each(|line| self.feed.take_line(line.as_ref(), now));
+        self.publish(FIRST_BURST);
+    }
+
+    /// Drops the value, for a reason such as "it failed".
+    pub fn fail(&mut self, reason: impl Into<String>) {
+        self.feed.fail(reason);
+        self.publish(Duration::ZERO);
+    }
+
+    /// Drops the value, because the source has not answered within its timeout.
+    pub fn time_out(&mut self) {
+        self.fail(too_slow(self.timeout()));
+    }
+
+    /// Makes a call that may never return, such as a read of a dead mount. The runner then fails
+    /// the source at its timeout.
+    pub fn call<T>(&self, call: impl FnOnce() -> T) -> T {
+        lock(&self.slot.contents).call = Some((Instant::now(), self.timeout()));
+        let outcome = call();
+        lock(&self.slot.contents).call = None;
+        outcome
+    }
+
+    /// Waits until `poll` gives something, or for `limit`.
+    pub fn wait_for<T>(
+        &mut self,
+        limit: Duration,
+        mut poll: impl FnMut() -> Option<T>,
+    ) -> Result<Option<T>, Stopped> {
+        let end = self.start.elapsed().saturating_add(limit);
+        loop {
+            if lock(&self.slot.contents).is_stopped {
+                return Err(Stopped);
+            }
+            let now = self.start.elapsed();
+            if self.next_expiry.is_some_and(|expiry| expiry <= now) {
+                self.publish(Duration::ZERO);
+            }
+            match poll() {
+                None if now < end => {}
+                outcome => return Ok(outcome),
+            }
+            match self.next_expiry.map_or(end, |expiry| expiry.min(end)) {
+                Duration::MAX => thread::park(),
+                wake => thread::park_timeout(wake.saturating_sub(now)),
+            }
+        }
+    }
+
+    pub fn sleep(&mut self, time: Duration) -> Result<(), Stopped> {
+        self.wait_for(time, || None::<()>).map(drop)
+    }
+
+    fn publish(&mut self, delay: Duration) {
+        let now = self.start.elapsed();
+        self.next_expiry = self.feed.next_expiry(now);
+        self.slot.publish(self.feed.state(now), delay);
+    }
+}

@@ -1,0 +1,58 @@
+//! Work that is due again and again.
+
+use std::time::{Duration, Instant, SystemTime};
+
+/// Work that is due this soon is done now, which saves waking up twice.
+const SLACK: Duration = Duration::from_millis(5);
+const SHORTEST_INTERVAL: Duration = Duration::from_millis(10);
+
+/// Is due at once, and then at each interval. Whole seconds keep to the clock's, so that the work
+/// goes with the screen that shows a new time.
+pub struct Ticker {
+    interval: Duration,
+    /// When it last ticked, and the time from then to the next.
+    last: Option<(Instant, Duration)>,
+}
+
+impl Ticker {
+    pub fn new(interval: Duration) -> Self {
+        Self { interval: interval.max(SHORTEST_INTERVAL), last: None }
+    }
+
+    pub fn time_left(&self) -> Duration {
+        self.last.map_or(Duration::ZERO, |(moment, gap)| gap.saturating_sub(moment.elapsed()))
+    }
+
+    /// Returns whether it is due, and if so moves on.
+    pub fn tick(&mut self) -> bool {
+        let is_due = self.time_left() <= SLACK;
+        if is_due {
+            let clock = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
+            self.last = Some((Instant::now(), gap(self.interval, clock)));
+        }
+        is_due
+    }
+}
+
+fn gap(interval: Duration, clock: Duration) -> Duration {
+    let into_second = Duration::from_nanos((clock + SLACK).subsec_nanos().into());
+    match interval.subsec_nanos() {
+        0 => (interval - into_second).saturating_add(SLACK),
+        _ => interval,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn whole_seconds_end_as_the_clock_turns() {
+        let gap =
+            |interval, clock| gap(Duration::from_millis(interval), Duration::from_millis(clock));
+        assert_eq!(gap(1000, 7_300).as_millis(), 700);
+        assert_eq!(gap(5000, 7_300).as_millis(), 4700);
+        assert_eq!(gap(1000, 7_998).as_millis(), 1002);
+        assert_eq!(gap(250, 7_300).as_millis(), 250);
+    }
+}
