@@ -61,7 +61,8 @@ pub fn run() -> Result<()> {
             "{name}, {WATCH:?}: {share:.2}% of a core, peak {memory} (target: under 1% and 20 MiB)"
         );
     }
-    super::sharing::run(&cli)
+    super::sharing::run(&cli)?;
+    super::lcd4linux::run(&cli)
 }
 
 fn follow(command: &mut Command, lines: usize) -> Result<(Duration, String)> {

@@ -2,6 +2,7 @@
 
 pub mod host;
 mod image;
+mod lcd4linux;
 mod peers;
 mod peers_i2c;
 pub mod profile;

@@ -49,7 +49,7 @@ pub fn run(cli: &Path) -> Result<()> {
 }
 
 /// The median, the 99th percentile and the worst.
-fn spread(mut times: Vec<Duration>) -> String {
+pub fn spread(mut times: Vec<Duration>) -> String {
     times.sort();
     let [median, high, worst] =
         [50, 99, 100].map(|percent| times[(times.len() * percent).div_ceil(100) - 1]);

@@ -1,10 +1,7 @@
-//! A process's CPU time and memory, from Linux's /proc.
+//! A process's CPU time and memory, on Linux.
 
 use anyhow::{Context, Result};
 use std::{fs, path::Path, time::Duration};
-
-/// The unit of CPU time in /proc.
-const CLOCK_TICK: Duration = Duration::from_millis(10);
 
 fn process_file(process: u32, name: &str) -> Result<String> {
     fs::read_to_string(Path::new("/proc").join(process.to_string()).join(name))
@@ -20,13 +17,14 @@ pub fn peak_memory(process: u32) -> Result<String> {
     Ok(format!("{:.1} MiB", line.trim_end_matches("kB").trim().parse::<f64>()? / 1024.0))
 }
 
-/// User and system time, which are fields 14 and 15.
+/// User and system time of all its threads, past and present. /proc has it only in steps of 10 ms.
+#[cfg(target_os = "linux")]
 pub fn cpu_time(process: u32) -> Result<Duration> {
-    let ticks = process_file(process, "stat")?
-        .split(' ')
-        .skip(13)
-        .take(2)
-        .map(str::parse::<u32>)
-        .sum::<Result<u32, _>>()?;
-    Ok(CLOCK_TICK * ticks)
+    let clock = nix::time::clock_getcpuclockid(nix::unistd::Pid::from_raw(process.cast_signed()));
+    Ok(clock.and_then(|clock| clock.now()).context("the command has ended")?.into())
+}
+
+#[cfg(not(target_os = "linux"))]
+pub fn cpu_time(_process: u32) -> Result<Duration> {
+    anyhow::bail!("this measurement needs Linux")
 }
