@@ -10,6 +10,7 @@
 """
 
 from . import gpio, i2c, pigpio
+from ._dashboard import Dashboard
 from ._native import (
     Bridge,
     BusyError,
@@ -32,6 +33,7 @@ __all__ = [
     "BusyError",
     "CharLCD",
     "CompatibilityWarning",
+    "Dashboard",
     "DisconnectedError",
     "Error",
     "FirmwareError",

@@ -15,6 +15,7 @@ __all__ = [
     "Presented",
     "Readout",
     "RefusedError",
+    "Runner",
     "Screen",
     "Simulator",
     "attached",
@@ -120,6 +121,22 @@ class Backpack:
     def blinking(self) -> tuple[int, int] | None: ...
     @property
     def backlight(self) -> float: ...
+
+@final
+class Runner:
+    def __new__(
+        cls,
+        bridge: Bridge,
+        file: str | PathLike[str] | None,
+        text: str,
+        names: Sequence[str],
+        rows: _Span,
+        columns: _Span,
+    ) -> Self: ...
+    def set(self, name: str, json: str) -> None: ...
+    def fail(self, name: str, reason: str) -> None: ...
+    def draw(self, bridge: Bridge, is_forced: bool) -> tuple[list[str], float] | None: ...
+    def close(self, bridge: Bridge | None) -> None: ...
 
 @final
 class Bridge:

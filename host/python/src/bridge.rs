@@ -61,7 +61,8 @@ impl Bridge {
         Self { connection: Arc::new(Mutex::new(connection)), simulator }
     }
 
-    fn with_connection<T: Send + 'static>(
+    /// Does work on another thread, while no other call is under way.
+    pub fn with_connection<T: Send + 'static>(
         &self,
         py: Python<'_>,
         work: impl FnOnce(&mut Connection) -> PyResult<T> + Send + 'static,

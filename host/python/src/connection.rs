@@ -6,11 +6,14 @@ use pyo3::PyResult;
 use std::{
     collections::VecDeque,
     process,
+    sync::mpsc::{self, Receiver, Sender},
     time::{Duration, Instant},
 };
 
 /// How often a thread that waits for a key looks: faster than a finger.
 pub const KEY_POLL: Duration = Duration::from_millis(30);
+/// As many presses as the bridge itself keeps for a program that does not ask.
+const MOST_UNREAD_KEYS: usize = 128;
 
 /// The library's bridge, with the keys that have been fetched from it.
 ///
@@ -22,6 +25,8 @@ pub struct Connection {
     /// The process that keeps the port open between calls, if one does.
     keeper: Option<u32>,
     unread_keys: VecDeque<Key>,
+    /// Each dashboard gets every key too.
+    key_copies: Vec<Sender<Key>>,
     keys_fetched: Instant,
     /// When a waiting thread last found no key.
     key_wanted: Option<Instant>,
@@ -38,6 +43,7 @@ impl Connection {
             bridge: Some(bridge),
             keeper: keeps_port.then(process::id),
             unread_keys: VecDeque::new(),
+            key_copies: Vec::new(),
             keys_fetched: Instant::now(),
             key_wanted: None,
         })
@@ -86,6 +92,26 @@ impl Connection {
         Ok(self.unread_keys.pop_front())
     }
 
+    /// Passes on every key from now on, without taking it. `None` if the bridge has no keys.
+    pub fn copy_keys(&mut self) -> PyResult<Option<Receiver<Key>>> {
+        if !self.call(|bridge| Ok(bridge.is_up_to_date() && bridge.status()?.has_keys))? {
+            return Ok(None);
+        }
+        self.fetch_keys()?;
+        let (sender, receiver) = mpsc::channel();
+        self.key_copies.push(sender);
+        Ok(Some(receiver))
+    }
+
+    /// Fetches the keys, unless that has just been done.
+    pub fn fetch_due_keys(&mut self) -> PyResult<()> {
+        if self.keys_fetched.elapsed() >= KEY_POLL { self.fetch_keys() } else { Ok(()) }
+    }
+
+    pub fn is_closed(&self) -> bool {
+        self.bridge.is_none()
+    }
+
     /// Closes the port, unless it is another process's.
     pub fn close(&mut self) {
         let bridge = self.bridge.take();
@@ -102,7 +128,9 @@ impl Connection {
     }
 
     fn keep_keys(&mut self, keys: Vec<Key>) {
+        self.key_copies.retain(|copy| keys.iter().all(|&key| copy.send(key).is_ok()));
         self.unread_keys.extend(keys);
+        self.unread_keys.drain(..self.unread_keys.len().saturating_sub(MOST_UNREAD_KEYS));
         self.keys_fetched = Instant::now();
     }
 

@@ -4,6 +4,7 @@ mod backpack;
 mod bridge;
 mod calls;
 mod connection;
+mod dashboard;
 mod process;
 mod results;
 mod rplcd;
@@ -38,6 +39,7 @@ mod _native {
         backpack::Backpack,
         bridge::Bridge,
         calls::{BusyError, DisconnectedError, Error, FirmwareError, NotFoundError, RefusedError},
+        dashboard::Runner,
         results::{Presented, Readout},
         rplcd::{describe, paint},
         run_command,

@@ -2,8 +2,10 @@
 
 import doctest
 import os
+import re
 import signal
 import threading
+from pathlib import Path
 
 import lcdbridge
 import pytest
@@ -116,3 +118,12 @@ def test_a_call_that_waits_frees_the_gil_and_answers_ctrl_c(port, ctrl_c, is_kep
     with pytest.raises(KeyboardInterrupt):
         lcd.clear() if is_kept_by_another else lcd.next_key()
     other.close()
+
+
+def test_the_manuals_examples_run(run_script):
+    manual = (Path(__file__).parents[3] / "docs/python.md").read_text(encoding="utf-8")
+    examples = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)
+    assert examples
+    for example in examples:
+        status, _, errors = run_script(example)
+        assert (status, errors) == (0, ""), example

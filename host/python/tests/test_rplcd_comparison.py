@@ -138,7 +138,8 @@ def compare(real, seed):
         "backlight_enabled": rng.random() < 0.8,
     }
     module, start_real = real(spec, **arguments)
-    bridge = lcdbridge.Bridge.simulated(spec)
+    # RPLCD never reads the module. A bridge that does moves the cursor for a moment as it checks.
+    bridge = lcdbridge.Bridge.simulated(f"{spec},rw=grounded")
     theirs = {"package": RPLCD, "start": start_real}
     ours = {
         "package": lcdbridge,
