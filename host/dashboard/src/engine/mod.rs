@@ -72,7 +72,8 @@ pub struct Engine {
     motions: Motions,
     reports: Reports,
     /// The rows that were drawn last, and the size of their screen.
-    drawn: Option<(Vec<Vec<Piece>>, (u8, u8))>,
+    drawn: Vec<Vec<Piece>>,
+    size: (u8, u8),
 }
 
 impl Moment {
@@ -105,7 +106,8 @@ impl Engine {
             fixed_page: None,
             turn: None,
             motions: Motions::default(),
-            drawn: None,
+            drawn: Vec::new(),
+            size: (0, 0),
         };
         engine.await_new_sources();
         engine
@@ -232,9 +234,9 @@ impl Engine {
         let mut motion = self.motions.start_frame(turn.map(|(turn, _)| turn), screen.rows(), now);
         layout::draw(screen, &rows, &mut motion);
         let (has_moved, until_step) = motion.finish();
-        let drawn = Some((rows, (screen.rows(), screen.columns())));
-        let has_changed = has_moved || drawn != self.drawn;
-        self.drawn = drawn;
+        let size = (screen.rows(), screen.columns());
+        let has_changed = has_moved || rows != self.drawn || size != self.size;
+        (self.drawn, self.size) = (rows, size);
         let redraw_in = [until_turn, until_tick, until_step].into_iter().flatten().min();
         Frame { light, has_changed, redraw_in, diagnoses }
     }

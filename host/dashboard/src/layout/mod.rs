@@ -56,7 +56,8 @@ pub enum Stretch {
     },
 }
 
-fn weight_of(content: &[Inline]) -> usize {
+/// About the bytes that a line takes.
+pub fn weight_of(content: &[Inline]) -> usize {
     let weight = |inline: &Inline| match inline {
         Inline::Text(text) => ITEM_WEIGHT + text.len(),
         _ => ITEM_WEIGHT,

@@ -14,6 +14,13 @@ pub fn item(of: &Value, key: &Value, world: &mut World<'_>) -> Result<Value, Fau
     let name = key.as_text();
     match (of.present()?, key.present()?.as_number()) {
         (Value::Object(fields), _) => field(fields, key, world),
+        // What `groupby` gives has names for its two parts.
+        (Value::Tuple(pair), _)
+            if let ([group, _], Some("grouper")) | ([_, group], Some("list")) =
+                (&pair[..], name) =>
+        {
+            Ok(group.clone())
+        }
         (Value::List(items) | Value::Tuple(items), Some(Number::Int(index))) => {
             position(index, items.len(), "items").map(|index| items[index].clone())
         }
@@ -41,6 +48,13 @@ pub fn item(of: &Value, key: &Value, world: &mut World<'_>) -> Result<Value, Fau
             Err(fail(format!("{} has no field {}{cure}", of.described(), shown(key))))
         }
     }
+}
+
+/// One step of a path such as `a.b.0`, in which digits are an index.
+pub fn step(of: &Value, step: &str, world: &mut World<'_>) -> Result<Value, Fault> {
+    world.spend(super::world::STEP_WORK)?;
+    let index = step.parse::<usize>().ok().filter(|_| !step.starts_with('+'));
+    item(of, &index.map_or_else(|| step.into(), Value::from), world)
 }
 
 pub fn field(fields: &Fields, key: &Value, world: &mut World<'_>) -> Result<Value, Fault> {

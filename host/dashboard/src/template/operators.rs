@@ -1,7 +1,7 @@
 //! Python's operators. Where Python would fail on text, a reading serves as its number.
 
 use super::{
-    builtins,
+    World, builtins,
     output::Output,
     tree::{Comparison, Operator},
 };
@@ -10,7 +10,7 @@ use std::cmp::Ordering;
 
 pub fn negate(value: &Value) -> Result<Value, Fault> {
     match value {
-        Value::Span(_) => apply(Operator::Multiply, value, &(-1_i64).into()),
+        Value::Span(span) => Ok(Value::Span(-*span)),
         _ => match value.number()? {
             Number::Int(whole) => whole.checked_neg().map(Value::from).ok_or_else(too_large),
             Number::Float(float) => Ok((-float).into()),
@@ -18,7 +18,12 @@ pub fn negate(value: &Value) -> Result<Value, Fault> {
     }
 }
 
-pub fn apply(operator: Operator, left: &Value, right: &Value) -> Result<Value, Fault> {
+pub fn apply(
+    operator: Operator,
+    left: &Value,
+    right: &Value,
+    world: &mut World<'_>,
+) -> Result<Value, Fault> {
     use Value::{List, Tuple};
     let is_text = |value: &Value| match value {
         Value::Missing(missing) => missing.shape.is_some(),
@@ -37,12 +42,14 @@ pub fn apply(operator: Operator, left: &Value, right: &Value) -> Result<Value, F
         (Operator::Multiply, ..) if is_whole(left) && is_sequence(right) => {
             repeat(right, left.whole()?)
         }
-        (Operator::Remainder, Value::Text(pattern), _) => match builtins::printf(pattern, right) {
-            Err(Fault::Missing(_)) if left.number().is_ok() && right.number().is_ok() => {
-                arithmetic(operator, left.number()?, right.number()?).map(Value::from)
+        (Operator::Remainder, Value::Text(pattern), _) => {
+            match builtins::printf(pattern, right, world) {
+                Err(Fault::Missing(_)) if left.number().is_ok() && right.number().is_ok() => {
+                    arithmetic(operator, left.number()?, right.number()?).map(Value::from)
+                }
+                outcome => outcome,
             }
-            outcome => outcome,
-        },
+        }
         _ if let Some(outcome) = builtins::time_arithmetic(operator, left, right) => outcome,
         _ => {
             let (left, right) = (left.present()?, right.present()?);

@@ -1,6 +1,6 @@
 //! What templates see of the world, and what they tell it.
 
-use super::Site;
+use super::{Site, builtins::Pattern};
 use crate::{
     Figure, Locale,
     value::{Cause, Fault, Limit, Value, fail},
@@ -11,7 +11,7 @@ use jiff::{
     tz::{TimeZone, TimeZoneDatabase},
 };
 use lcdbridge::Glyph;
-use regex::Regex;
+
 use std::{
     collections::HashMap,
     sync::{Arc, Mutex},
@@ -33,7 +33,7 @@ pub struct Dialect {
     pub locale: Locale,
     zones: TimeZoneDatabase,
     /// Regular expressions that have been compiled, by their text and whether they ignore case.
-    pub(super) regexes: Mutex<HashMap<(String, bool), Arc<(Regex, usize)>>>,
+    pub(super) patterns: Mutex<HashMap<(String, bool), Arc<Pattern>>>,
 }
 
 /// How often the glass changes for the clock's sake.
@@ -65,7 +65,7 @@ pub struct World<'a> {
 
 impl Dialect {
     pub fn new(glyphs: HashMap<String, Glyph>, locale: Locale, zones: TimeZoneDatabase) -> Self {
-        Self { glyphs, locale, zones, regexes: Mutex::default() }
+        Self { glyphs, locale, zones, patterns: Mutex::default() }
     }
 
     pub fn zone(&self, name: &str) -> Result<TimeZone, Fault> {

@@ -10,14 +10,17 @@ mod lists;
 mod methods;
 mod numbers;
 mod objects;
+mod order;
 mod patterns;
 mod tests;
 mod text;
 mod time;
+mod wrap;
 
 pub use call::{Arguments, Builtin, Shape, charged};
 pub use format::printf;
 pub use objects::object_from;
+pub use patterns::Pattern;
 pub use time::{part_of_time, time_arithmetic};
 
 use crate::{
@@ -66,7 +69,7 @@ const LEFT_OUT: &[(&[&str], &str)] = &[
     (&["urlize", "xmlattr", "forceescape", "escaped"], "it is for web pages"),
     (&["cycler", "joiner", "changed"], "use loop.cycle(), loop.first or loop.previtem"),
     (
-        &["callable", "sameas", "debug", "encode", "decode", "pack", "unpack"],
+        &["callable", "debug", "encode", "decode", "pack", "unpack"],
         "it is about Python's own objects",
     ),
 ];
@@ -80,6 +83,8 @@ impl Kind {
                 numbers::FILTERS,
                 numbers::FILTERS_AND_FUNCTIONS,
                 lists::FILTERS,
+                lists::FILTERS_AND_FUNCTIONS,
+                order::FILTERS,
                 objects::FILTERS,
                 objects::FILTERS_AND_FUNCTIONS,
                 patterns::FILTERS,
@@ -91,6 +96,8 @@ impl Kind {
                 layout::FUNCTIONS,
                 numbers::FILTERS_AND_FUNCTIONS,
                 lists::FUNCTIONS,
+                lists::FILTERS_AND_FUNCTIONS,
+                order::FUNCTIONS,
                 objects::FUNCTIONS,
                 objects::FILTERS_AND_FUNCTIONS,
                 time::FUNCTIONS,

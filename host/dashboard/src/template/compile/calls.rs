@@ -63,7 +63,9 @@ impl Lowering<'_> {
                 }
             },
             _ => {
-                return Err(self.mistake(span, "only a function, a method or a macro can be called"));
+                return Err(
+                    self.mistake(span, "only a function, a method or a macro can be called")
+                );
             }
         };
         Ok(Expression::Call(callee, self.arguments(None, &call.args)?))

@@ -58,7 +58,7 @@ impl<'t> Run<'t, '_, '_> {
                 let (left, right) =
                     (self.value_or_missing(&sides.0)?, self.value_or_missing(&sides.1)?);
                 self.world.spend(left.weight() + right.weight())?;
-                let outcome = operators::apply(*operator, &left, &right);
+                let outcome = operators::apply(*operator, &left, &right, self.world);
                 builtins::charged(outcome, self.world)
             }
             Expression::Compare(first, links) => self.chain(first, links),
