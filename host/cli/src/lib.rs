@@ -4,7 +4,6 @@
 
 mod args;
 mod commands;
-mod dashboard;
 pub mod flash;
 mod input;
 mod keyboard;
@@ -18,7 +17,6 @@ mod target;
 pub mod wiring;
 
 use args::Cli;
-use dashboard::trial;
 use std::{ffi::OsString, io, path::PathBuf};
 
 /// Runs the command with these arguments, the program's name first, and returns its exit status.
@@ -26,9 +24,6 @@ use std::{ffi::OsString, io, path::PathBuf};
 /// `images` is a folder of firmware images that came with it. `launcher` is the program and
 /// arguments that would start it again.
 pub fn run(arguments: Vec<OsString>, images: Option<PathBuf>, launcher: Vec<OsString>) -> u8 {
-    if arguments.get(1).is_some_and(|argument| argument == trial::ARGUMENT) {
-        return trial::serve().is_err().into();
-    }
     let Cli { mut global, command } = match args::parse(arguments) {
         Ok(cli) => cli,
         Err(error) => {

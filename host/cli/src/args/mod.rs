@@ -214,6 +214,9 @@ pub struct Monitor {
     /// List the built-in figures with their present values, and stop
     #[arg(long, conflicts_with_all = ["file", "once"])]
     pub figures: bool,
+    /// Read every source once, print its value and whatever fails, and stop; needs no bridge
+    #[arg(long, conflicts_with_all = ["init", "figures", "once"])]
+    pub check: bool,
     #[command(flatten)]
     pub sharing: Sharing,
     /// Seconds between readings
@@ -225,7 +228,7 @@ pub struct Monitor {
     /// Stay on this page, from 1
     #[arg(long)]
     pub page: Option<usize>,
-    /// Draw once, and leave it on the glass
+    /// Wait for the sources, draw once, and leave it on the glass
     #[arg(long)]
     pub once: bool,
 }

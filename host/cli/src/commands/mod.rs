@@ -47,7 +47,7 @@ pub fn run(global: &Global, command: Command) -> Result<bool> {
     let silently = |work: &dyn Fn(&mut Bridge) -> Result<(), Error>| {
         on_bridge(&|bridge| Ok(work(bridge).map(|()| Output::default())?))
     };
-    let print = |output: Output| Ok(output.print(global.json).map(|()| true)?);
+    let print = |output: Output| Ok(output.print(global.json).map(|()| !output.is_failure)?);
     match command {
         Command::Write(args) => {
             let message = write::Message::read(&args.text)?;
@@ -86,13 +86,13 @@ pub fn run(global: &Global, command: Command) -> Result<bool> {
                 .map_or(Ok(()), |mut target| keys::run(&mut target, count, global.json))
                 .map(|()| true)
         }
-        Command::Monitor(args) if args.figures => print(monitor::figures()?),
+        Command::Monitor(args) if args.figures => print(monitor::figures(global, &args)?),
+        Command::Monitor(args) if args.check => print(monitor::check(global, &args)?),
         Command::Monitor(args) if args.init => {
             print(monitor::init(&mut Target::open(global)?, &args)?)
         }
         Command::Monitor(args) => {
-            let open = |path| crate::dashboard::Watched::open(path, &global.launcher);
-            let mut file = args.file.as_deref().map(open).transpose()?;
+            let mut file = monitor::open(&args)?;
             keep_running(args.sharing.wait, &mut |target| monitor::run(target, &args, file.take()))
         }
         Command::Clock { twelve_hour, once, sharing } => {

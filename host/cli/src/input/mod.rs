@@ -4,17 +4,17 @@ mod encoding;
 mod stream;
 mod tail;
 
-pub use encoding::decode;
 pub use stream::StreamDecoder;
 pub use tail::Tail;
 
 use crate::output::{note, quoted};
 use anyhow::{Context, Result, anyhow, ensure};
-use encoding_rs::{Encoding, WINDOWS_1252};
-use lcdbridge::{Glyph, GlyphFile};
+use encoding_rs::Encoding;
+use lcdbridge::Glyph;
+use lcdbridge_dashboard::run::saved::{self, Glyphs, GlyphsError, read_within};
 use std::{
     fs::File,
-    io::{self, IsTerminal, Read},
+    io::{self, IsTerminal},
     path::Path,
 };
 
@@ -22,7 +22,6 @@ use std::{
 const SIZE_LIMIT: usize = 1 << 20;
 /// Names that a message lists.
 const MOST_NAMED: usize = 20;
-const PNG_SIGNATURE: &[u8] = b"\x89PNG";
 
 /// The text in a file, or on standard input for `-`, without spaces at the ends of its lines.
 pub fn text(path: &Path, encoding: Option<&'static Encoding>) -> Result<String> {
@@ -46,21 +45,11 @@ pub fn glyphs(
     encoding: Option<&'static Encoding>,
     wanted: Option<&str>,
 ) -> Result<Vec<(String, Glyph)>> {
-    let bytes = read(path)?;
-    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-    let (found, passed_over) = if bytes.starts_with(PNG_SIGNATURE) {
-        (vec![(None, Glyph::from_png(&bytes).with_context(|| name(path))?)], Vec::new())
-    } else {
-        let file = glyph_file(&bytes, encoding).with_context(|| name(path))?;
-        (file.glyphs.into_iter().map(|each| (each.name, each.glyph)).collect(), file.passed_over)
-    };
-    let is_single = found.len() == 1;
-    let unnamed = |index| if is_single { stem.to_string() } else { format!("{stem}{index}") };
-    let mut found: Vec<_> = found
-        .into_iter()
-        .enumerate()
-        .map(|(index, (name, glyph))| (name.unwrap_or_else(|| unnamed(index)), glyph))
-        .collect();
+    let found = saved::glyphs(&read(path)?, path, encoding).map_err(|error| match error {
+        GlyphsError::Text(error) => encoding::with_cure(error),
+        GlyphsError::Glyph(error) => error.into(),
+    });
+    let Glyphs { named: mut found, passed_over } = found.with_context(|| name(path))?;
     if let Some(wanted) = wanted {
         if let Some(list) = passed_over
             .iter()
@@ -92,19 +81,6 @@ pub fn glyphs(
     Ok(found)
 }
 
-fn glyph_file(bytes: &[u8], encoding: Option<&'static Encoding>) -> Result<GlyphFile> {
-    if let Some(file) = GlyphFile::from_pbm(bytes) {
-        return Ok(file?);
-    }
-    let text = match encoding::decode(bytes, encoding) {
-        Ok((text, _)) => text,
-        // Only comments and names go beyond ASCII, so a wrong code page cannot change a dot.
-        Err(_) if encoding.is_none() && !bytes.contains(&0) => WINDOWS_1252.decode(bytes).0.into(),
-        Err(error) => return Err(error),
-    };
-    Ok(GlyphFile::parse(&text)?)
-}
-
 fn names(glyphs: &[(String, Glyph)]) -> String {
     glyphs.iter().take(MOST_NAMED).map(|(name, _)| quoted(name)).collect::<Vec<_>>().join(", ")
 }
@@ -119,13 +95,6 @@ pub fn hint_if_typing() {
     if io::stdin().is_terminal() {
         note("reading standard input; type the text, and end it with Ctrl-D (Ctrl-Z on Windows)");
     }
-}
-
-/// All of a reader's bytes, or `None` if they are more than `limit`. The rest is then left unread.
-pub fn read_within(reader: impl Read, limit: usize) -> io::Result<Option<Vec<u8>>> {
-    let mut bytes = Vec::new();
-    reader.take(limit as u64 + 1).read_to_end(&mut bytes)?;
-    Ok((bytes.len() <= limit).then_some(bytes))
 }
 
 fn read(path: &Path) -> Result<Vec<u8>> {
