@@ -1,15 +1,16 @@
 //! `monitor FILE`.
 
+mod processes;
+mod reloads;
+mod reports;
+mod running;
+mod sources;
+
 use crate::{
     Run, finish, lcdbridge, run,
     served::{Served, eventually, terminate},
 };
-use std::{
-    fs,
-    io::{BufRead, BufReader, Write},
-    path::Path,
-    process::{Command, Stdio},
-};
+use std::{fs, io::Write, path::Path, process::Stdio};
 
 fn once(size: &str, file: impl AsRef<[u8]>) -> Run {
     let folder = tempfile::tempdir().unwrap();
@@ -82,30 +83,6 @@ fn a_sources_output_stays_text() {
 }
 
 #[test]
-fn a_source_that_hangs_fails_or_floods_disturbs_nothing_else() {
-    let file = r#"
-        source.hangs = { command = "sleep 60", timeout = "100ms" }
-        source.fails.command = "echo no >&2; exit 3"
-        source.floods.command = "yes"
-        source.endless.stream = "cat /dev/zero"
-        source.missing.file = "nowhere"
-        source.fan.file = "fan"
-        [[page]]
-        rows = ["{{ hangs }} {{ fails + 1 }} {{ floods }} {{ endless }} {{ missing | round }}", "{{ fan }}"]
-    "#;
-    let run = once("16x2", file);
-    for reason in [
-        "hangs: it takes longer",
-        "fails: it failed (exit status: 3) no",
-        "floods: it gives more than 64 KiB",
-        "missing: cannot read",
-    ] {
-        assert!(run.stderr.contains(reason), "{}", run.stderr);
-    }
-    assert_eq!(run.rows(), ["-- -- -- -- --", "1250"]);
-}
-
-#[test]
 fn a_mistake_has_its_line_and_the_nearest_word() {
     for (text, message) in [
         ("[[page]]\nrow = ['x']", "line 2: there is no key `row`; did you mean `rows`?"),
@@ -132,9 +109,9 @@ fn a_mistake_has_its_line_and_the_nearest_word() {
         ("```toml\n[[page]]\nrows = ['x']\n```", "line 1: ``` is Markdown"),
         ("[[page]]\nrows\u{a0}= ['x']", "line 2: there is a no-break or invisible space, U+00A0"),
         ("[[page]]\nrows = [\n\u{a0}'x']", "line 3: there is a no-break or invisible space"),
-        ("[[page]]\nrows = \"it's “x”\"", "line 2: invalid type"),
+        ("[[page]]\nrows = \"it's “x”\"", "line 2: `rows` takes a list"),
         ("[[page]]\nrows = [“x”]", "line 2: “ is a curly quote"),
-        ("[[page]]\nrows = '“x”\u{a0}' # it’s no list", "line 2: invalid type"),
+        ("[[page]]\nrows = '“x”\u{a0}' # it’s no list", "line 2: `rows` takes a list"),
         (&"#".repeat(65 * 1024), "over the limit of 64 KiB"),
     ] {
         let run = once("16x2", text);
@@ -154,67 +131,14 @@ fn the_file_may_have_a_bom_crlf_or_be_utf_16() {
 }
 
 #[test]
-fn the_starting_file_runs_and_replaces_nothing() {
-    let served = Served::new("20x4");
-    served.run("monitor --init d.toml").succeeded();
-    served.run("monitor --once d.toml").succeeded();
-    assert!(served.read()[0].starts_with("Host"));
-    served.run("monitor --init d.toml").failed(1, "choose a name that is not taken");
-    let figures = run(&["--json", "monitor", "--figures"]).succeeded().json();
-    assert!(
-        figures["memory_total"].as_u64() > Some(0)
-            && figures["disks"]["/"]["percent"] == figures["disk"]
-    );
-}
-
-/// More than any machine can allocate, in one step.
-const TOO_LARGE: &str = "{{ [1] | batch(200000000000000) | list }}";
-
-#[test]
-fn a_template_that_does_too_much_is_refused() {
-    for row in [
-        "{% for a in range(9999) %}{% for b in range(9999) %}{% endfor %}{% endfor %}",
-        "{{ 'x' * 20000 }}",
-        "{{ ([1] * 2000000000) | sum }}",
-        TOO_LARGE,
-        // Each of these takes 200 MB or more, and gives only a short text.
-        "{{ ([1] * 10000000) | list | length }}",
-        "{{ '%200000000d' | format(1) | length }}",
-        "{% set n = namespace(s='x') %}{% for i in range(28) %}{% set n.s = n.s ~ n.s %}{% endfor %}",
-        "{{ (glyph('dot') * 2000000) | list | length }}",
-        // Jinja works constants out as it compiles.
-        "{% if false %}{{ 'x' * 99000000 ~ 'y' * 99000000 }}{% endif %}",
-    ] {
-        once("16x2", format!("glyph.dot = '0,0,4'\n{}", page(&["fine", row]))).failed(
-            1,
-            "d.toml, line 3: this template does too much; simplify it. \
-             The limits are 20000 steps, 2 s, 64 MiB of memory and 16 KiB of text",
-        );
+fn a_row_that_does_too_much_is_reported_and_the_others_go_on() {
+    let source = "source.n.command = 'echo 2000000000'";
+    for row in ["{{ ([1] * n) | sum }}", "{{ [1] | batch(n * n, 0) | list }}", "{{ 'x' * n }}"]
+    {
+        let run = once("16x2", format!("{source}\n{}", page(&["fine", row])));
+        assert!(run.stderr.starts_with("note: d.toml, line 3: "), "{}", run.stderr);
+        assert_eq!(run.rows(), ["fine", "--"]);
     }
-}
-
-#[test]
-fn a_save_is_taken_up_and_a_broken_one_is_reported() {
-    let served = Served::new("8x2");
-    let save = |text: &str| fs::write(served.path("d.toml"), text).unwrap();
-    save(&format!("backlight = '5 * 4'\n{}", page(&["first"])));
-    let mut monitor = served.command("monitor d.toml").spawn().unwrap();
-    assert!(
-        eventually(|| served.read()[0] == "first" && served.run("backlight").stdout == "20%\n")
-    );
-    let mut reports = BufReader::new(monitor.stderr.as_mut().unwrap()).lines().map(Result::unwrap);
-    for (row, cause) in [("{{ cpuu }}", "did you mean `cpu`?"), (TOO_LARGE, "does too much")] {
-        save(&page(&[row]));
-        let report = reports.next().unwrap();
-        assert!(report.contains("d.toml, line 2") && report.contains(cause), "{report}");
-        assert_eq!(reports.next().unwrap().trim(), "The last good dashboard stays.");
-        assert_eq!(served.read()[0], "first");
-    }
-    save(&format!("page_time = '300ms'\n{}{}", page(&["second"]), page(&["third"])));
-    served.wait_for("second");
-    served.wait_for("third");
-    terminate(&mut monitor);
-    assert_eq!(served.run("backlight").stdout, "100%\n");
 }
 
 #[test]
@@ -239,26 +163,6 @@ fn keys_turn_pages_dismiss_a_notice_and_run_a_command() {
     keyboard.write_all(b"\x1b[D").unwrap();
     assert!(eventually(|| served.path("pressed").exists()));
     terminate(&mut monitor);
-}
-
-#[test]
-fn a_failed_source_is_tried_again_and_no_child_outlives_a_kill() {
-    let served = Served::new("8x2");
-    let sources = "source.s.stream = 'sleep 600 & echo $!; wait'\nsource.late = { file = 'late', every = '50ms' }\n";
-    fs::write(served.path("d.toml"), format!("{sources}{}", page(&["{{ s }}", "{{ late }}"])))
-        .unwrap();
-    let mut monitor = served.command("monitor d.toml").spawn().unwrap();
-    assert!(eventually(|| served.read()[0].parse::<u32>().is_ok() && served.read()[1] == "--"));
-    fs::write(served.path("late"), "here").unwrap();
-    served.wait_for("here");
-    let child = served.read().remove(0);
-    let runs = || {
-        let state = Command::new("ps").args(["-o", "stat=", "-p", &child]).output().unwrap().stdout;
-        !matches!(state.trim_ascii().first(), None | Some(b'Z'))
-    };
-    assert!(runs());
-    monitor.kill().and_then(|()| monitor.wait()).unwrap();
-    assert!(eventually(|| !runs()));
 }
 
 #[test]

@@ -27,7 +27,9 @@ impl Runner {
         let moment = self.moment();
         let mut failures = Vec::new();
         let mut sources = Vec::new();
-        for (source, worker) in self.engine.dashboard().sources().iter().zip(&self.workers) {
+        let mut all: Vec<_> = self.engine.dashboard().sources().iter().zip(&self.workers).collect();
+        all.sort_by_key(|(source, _)| source.line());
+        for (source, worker) in all {
             let state = worker.state();
             if let State::Failed(reason) = &state {
                 failures.push((source.line(), format!("source {}: {reason}", source.name())));
@@ -71,7 +73,13 @@ impl fmt::Display for Report {
         let width = self.sources.iter().map(|(name, _)| name.len()).max().unwrap_or(0);
         for (name, state) in &self.sources {
             let value = match state {
-                State::Current(data) => shortened(&data.to_json(), MOST_PRINTED),
+                // JSON shows what is text and what is a number, but would drop a last zero.
+                State::Current(data) => match data.to_json() {
+                    json if json.parse::<f64>().is_ok() => {
+                        shortened(&data.to_string(), MOST_PRINTED)
+                    }
+                    json => shortened(&json, MOST_PRINTED),
+                },
                 _ => "--".into(),
             };
             writeln!(out, "{name:width$}  {value}")?;

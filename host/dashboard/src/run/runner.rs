@@ -35,7 +35,7 @@ const MOST_NOTES: usize = 1000;
 pub struct Runner {
     pub(super) engine: Engine,
     pub(super) loader: Loader,
-    /// One for each source, in the file's order.
+    /// One for each of the dashboard's sources, in the same order.
     pub(super) workers: Vec<Worker>,
     figures: Figures,
     surroundings: Surroundings,

@@ -100,6 +100,10 @@ fn keep_showing(
     let (mut light, mut last_sent) = (Light::default(), None::<Instant>);
     let mut next_frame = Instant::now();
     while !must_stop() {
+        // Keys count from the first look at them, so that must come before the first screen.
+        for key in panel.take_keys(live)? {
+            runner.press(key, &live.screen()?);
+        }
         if runner.due_in().is_zero() {
             if Instant::now() < next_frame && !live.wait(next_frame - Instant::now()) {
                 break;
@@ -111,9 +115,6 @@ fn keep_showing(
             next_frame = Instant::now() + SHORTEST_FRAME;
         }
         panel.ask_for_light(live, light.level, light.color)?;
-        for key in panel.take_keys(live)? {
-            runner.press(key, &live.screen()?);
-        }
         live.wait_until(runner.due_in().min(panel.longest_pause()), || runner.due_in().is_zero());
     }
     Ok(())

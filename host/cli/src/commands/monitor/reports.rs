@@ -57,7 +57,7 @@ pub fn check(global: &Global, args: &Monitor) -> Result<Output> {
 pub fn figures(global: &Global, args: &Monitor) -> Result<Output> {
     let screen = bridge_screen(global);
     let has_bridge = screen.is_some();
-    let (mut rows, mut json) = (Vec::new(), Map::new());
+    let (mut rows, mut fields, mut json) = (Vec::new(), Vec::new(), Map::new());
     for (figure, state) in read_figures(&area_of(screen, args)?) {
         let (name, mut about) = (figure.name().to_owned(), figure.about().to_owned());
         if !has_bridge && figure == Figure::Rows {
@@ -67,10 +67,10 @@ pub fn figures(global: &Global, args: &Monitor) -> Result<Output> {
             State::Current(data) => {
                 json.insert(name.clone(), to_json(&data));
                 match json[&name].as_object() {
-                    Some(fields) if fields.is_empty() => {
+                    Some(object) if object.is_empty() => {
                         rows.push([name, "--".into(), format!("{about}; this computer shows none")])
                     }
-                    Some(_) => rows.extend(field_rows(&name, &data)),
+                    Some(_) => fields.extend(field_rows(&name, &data)),
                     None => rows.push([name, data.to_string(), about]),
                 }
             }
@@ -78,15 +78,15 @@ pub fn figures(global: &Global, args: &Monitor) -> Result<Output> {
             _ => rows.push([name, "--".into(), about]),
         }
     }
-    Ok(Output::new(table(rows), json.into()))
+    Ok(Output::new(table(rows) + &table(fields), json.into()))
 }
 
 /// A row for each value in an object. Its keys are in single quotes, as a row of a file needs them.
-fn field_rows(name: &str, object: &Data) -> Vec<[String; 3]> {
+fn field_rows(name: &str, object: &Data) -> Vec<[String; 2]> {
     let mut rows = Vec::new();
     for (key, item) in object.fields() {
         let path = format!("{name}['{}']", key.replace('\\', "\\\\").replace('\'', "\\'"));
-        let row = |path, value: &Data| [path, value.to_string(), String::new()];
+        let row = |path, value: &Data| [path, value.to_string()];
         match to_json(&item).is_object() {
             true => rows
                 .extend(item.fields().map(|(field, value)| row(format!("{path}.{field}"), &value))),
