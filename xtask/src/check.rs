@@ -9,7 +9,13 @@ use anyhow::Result;
 use lcdbridge_emulator::Board;
 
 const DENY_WARNINGS: [&str; 3] = ["--", "--deny", "warnings"];
-const OTHER_SYSTEMS: [&str; 2] = ["x86_64-pc-windows-msvc", "aarch64-apple-darwin"];
+/// Each platform that gets packages, beside x86-64 Linux, on which CI runs.
+const OTHER_SYSTEMS: [&str; 4] = [
+    "aarch64-unknown-linux-gnu",
+    "arm-unknown-linux-gnueabihf",
+    "x86_64-pc-windows-gnu",
+    "aarch64-apple-darwin",
+];
 
 /// Builds the images, and runs every test and the emulated loopback.
 pub fn test() -> Result<()> {
@@ -50,7 +56,7 @@ pub fn lint() -> Result<()> {
     for system in OTHER_SYSTEMS {
         shell::run(
             toolchain::cargo_for(system, "clippy")?
-                .args(["--quiet", "--package", "lcdbridge-cli"])
+                .args(["--quiet", "--package", "lcdbridge-cli", "--features", "windowless"])
                 .args(DENY_WARNINGS),
         )?;
     }

@@ -45,6 +45,11 @@ const GUESSES: &[(&[&str], &str)] = &[
     (&["version"], "`lcdbridge --version` prints the version"),
 ];
 
+const SERVICE_COMMANDS: &str = "use one of these:
+  lcdbridge service install [FILE]   starts a dashboard, now and whenever the computer starts
+  lcdbridge service status           says how it is doing
+  lcdbridge service remove           stops it";
+
 /// The parser, with the commands grouped in its help.
 fn grouped() -> clap::Command {
     let cli = Cli::command();
@@ -77,7 +82,7 @@ pub fn parse(mut arguments: Vec<OsString>) -> Result<Cli, clap::Error> {
             "'{spec}' does not belong to --sim; for that module, write --sim={spec}"
         ));
     }
-    let cli = Cli::from_arg_matches(&matches.map_err(with_hint)?)?;
+    let cli = Cli::from_arg_matches(&matches.map_err(|error| with_hint(error, &arguments))?)?;
     cli.global.check(&cli.command).map(|()| cli)
 }
 
@@ -125,17 +130,21 @@ fn stray_spec(arguments: &[OsString]) -> Option<String> {
 }
 
 /// Says which command was meant, in place of one that is merely spelt alike.
-fn with_hint(error: clap::Error) -> clap::Error {
+fn with_hint(error: clap::Error, arguments: &[OsString]) -> clap::Error {
     let word = error.get(ContextKind::InvalidSubcommand).map(ToString::to_string);
-    let Some(word) = word.filter(|word| !word.is_empty()) else { return error };
+    let is_unknown = error.kind() == ErrorKind::InvalidSubcommand;
+    let Some(word) = word.filter(|word| is_unknown && !word.is_empty()) else { return error };
+    let mut cli = Cli::command();
+    let mut before = arguments.iter().skip(1).take_while(|argument| **argument != *word);
+    let parent = before.find_map(|argument| cli.find_subcommand(argument));
     let guess = GUESSES.iter().find(|(words, _)| words.contains(&&*word.to_lowercase()));
-    let hint = match guess {
-        _ if error.kind() != ErrorKind::InvalidSubcommand => return error,
-        Some((_, hint)) => hint.to_string(),
-        None if word.parse::<Spec>().is_ok() => format!("write --sim={word}"),
-        None => return error,
+    let hint = match (parent.map(clap::Command::get_name), guess) {
+        (Some("service"), _) => SERVICE_COMMANDS.into(),
+        (None, Some((_, hint))) => hint.to_string(),
+        (None, None) if word.parse::<Spec>().is_ok() => format!("write --sim={word}"),
+        _ => return error,
     };
-    Cli::command().error(error.kind(), format!("'{word}' is no command; {hint}"))
+    cli.error(error.kind(), format!("'{word}' is no command; {hint}"))
 }
 
 #[cfg(test)]

@@ -5,9 +5,11 @@ mod contract;
 mod dashboards;
 mod doctor;
 mod files;
+mod hints;
 mod input;
 #[cfg(unix)]
 mod served;
+mod service;
 #[cfg(target_os = "linux")]
 mod setup;
 mod starting;

@@ -6,7 +6,8 @@ use crate::{
     output::{Output, bullets, note, paragraph, say},
     service::{Definition, Kind, Plan, Record, Start, check, plan, supervisor::wait_until},
 };
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
+use lcdbridge_dashboard::run::{Options, Runner};
 use serde_json::json;
 use std::{env, fs, path::Path, thread, time::Duration};
 
@@ -63,6 +64,8 @@ fn make_plan(global: &Global, args: &Install) -> Result<Plan> {
         fs::read(path).with_context(|| format!("cannot read {name}"))
     };
     let dashboard = args.file.as_deref().map(read).transpose()?.unwrap_or_default();
+    // This reads the file, and runs none of its sources.
+    args.file.iter().try_for_each(|path| Runner::open(path, &Options::new()).map(drop))?;
     let present = env::vars_os()
         .filter_map(|(name, value)| name.into_string().ok().zip(value.into_string().ok()));
     // A port may be given by a relative path. A name or a serial number is no path.
@@ -88,16 +91,19 @@ fn make_plan(global: &Global, args: &Install) -> Result<Plan> {
 /// Fails unless `monitor` would take the plan's options, and keep running with them.
 fn check_options(plan: &Plan) -> Result<()> {
     let words = plan.arguments().split_off(plan.prelude.len());
-    let cli = match args::parse(
-        ["lcdbridge".to_owned()].into_iter().chain(words).map(Into::into).collect(),
-    ) {
-        Ok(cli) => cli,
-        Err(error) => {
-            bail!("`monitor` would not start with the options after `--`: {}", error.kind())
+    let words = ["lcdbridge".into()].into_iter().chain(words.into_iter().map(Into::into));
+    let cli = args::parse(words.collect()).map_err(|error| {
+        let error = error.to_string();
+        let reason = error.lines().next().unwrap_or_default().trim_start_matches("error: ");
+        anyhow!("`monitor` does not take the options after `--`: {reason}")
+    })?;
+    let keeps_running = match &cli.command {
+        Command::Monitor(monitor) => {
+            let ends = monitor.once || monitor.init || monitor.figures || monitor.check;
+            !ends && monitor.file.is_some() == plan.file.is_some()
         }
+        _ => false,
     };
-    let keeps_running = matches!(&cli.command, Command::Monitor(monitor)
-        if !(monitor.once || monitor.init || monitor.figures) && monitor.file.is_some() == plan.file.is_some());
     ensure!(
         keeps_running && cli.global.sim.is_none() && cli.global.device == plan.device,
         "after `--`, give only options that change how `monitor` runs, such as --area or --interval"

@@ -1,0 +1,53 @@
+//! `service`, as far as it changes nothing. `cargo xtask boot` and `prove` try the rest.
+
+use crate::{Run, finish, lcdbridge};
+use std::{fs, path::Path};
+
+const DASHBOARD: &str = "# $GREETING\n[[page]]\nrows = [\"Hello\"]\n";
+
+/// Runs a command in a home folder of its own.
+fn run_at_home(home: &Path, arguments: &[&str]) -> Run {
+    let mut command = lcdbridge(arguments);
+    command.current_dir(home).env("HOME", home).env("USERPROFILE", home);
+    finish(command.env("GREETING", "a secret").env("UNRELATED", "x"), b"")
+}
+
+fn print(home: &Path, more: &[&str]) -> Run {
+    run_at_home(home, &[&["--json", "service", "install", "--print"], more].concat())
+}
+
+#[test]
+fn print_shows_the_service_and_writes_nothing() {
+    let home = tempfile::tempdir().unwrap();
+    fs::write(home.path().join("my 50%.toml"), DASHBOARD).unwrap();
+    let report = print(home.path(), &["my 50%.toml", "--", "--area", "0-1"]).succeeded().json();
+    let file = Path::new(report["file"].as_str().unwrap());
+    assert!(file.is_absolute() && fs::read_to_string(file).unwrap() == DASHBOARD);
+    let variables = report["variables"].as_array().unwrap();
+    assert!(variables.contains(&"GREETING".into()) && !variables.contains(&"UNRELATED".into()));
+    if cfg!(target_os = "linux") {
+        let unit = report["definition"].as_str().unwrap();
+        assert!(unit.contains("/my 50%%.toml\" --area 0-1\n") && !unit.contains("a secret"));
+    }
+    assert_eq!(fs::read_dir(home.path()).unwrap().count(), 1);
+}
+
+#[test]
+fn what_could_never_start_is_refused() {
+    let home = tempfile::tempdir().unwrap();
+    fs::write(home.path().join("broken.toml"), "[[page").unwrap();
+    print(home.path(), &["broken.toml"]).failed(1, "line 1");
+    print(home.path(), &["absent.toml"]).failed(1, "monitor --init");
+    print(home.path(), &["--env", "ABSENT"]).failed(1, "ABSENT");
+    print(home.path(), &["--", "--aera", "1"]).failed(1, "--aera");
+    for ending in ["--once", "--figures", "--sim", "other.toml"] {
+        print(home.path(), &["--", ending]).failed(1, "after `--`");
+    }
+}
+
+#[test]
+fn status_fails_when_nothing_is_installed() {
+    let home = tempfile::tempdir().unwrap();
+    let status = run_at_home(home.path(), &["service", "status"]);
+    assert!(status.status == 1 && status.stdout.contains("service install"), "{}", status.stdout);
+}
