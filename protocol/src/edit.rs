@@ -1,7 +1,7 @@
 //! Changes to the wanted screen. Both ends apply them with the same code, so the host's copy of
 //! the screen cannot drift from the bridge's.
 
-use crate::{Bank, Controller, Cursor, Geometry, Position, Refusal, ScreenState, Slot};
+use crate::{Bank, Cells, Controller, Cursor, Geometry, Position, Refusal, ScreenState, Slot};
 use serde::{Deserialize, Serialize, Serializer};
 
 /// One change to the wanted screen.
@@ -43,6 +43,14 @@ pub enum Edit<'a> {
     Hide(bool),
     /// Has the bridge replace an area that is not drawn again in time. It came with version 2.
     Expire(#[serde(borrow)] Expiry<'a>),
+    /// Names the cells that this draw writes, whether it changes them or not, and so takes them
+    /// from whoever wrote them before. It came with version 3.
+    Written {
+        /// The cells. An [`Edit::Expire`] in the same draw covers only these.
+        cells: Cells,
+        /// Whether a change wakes the backlight. A clock's ticking is no news.
+        is_news: bool,
+    },
 }
 
 /// When an area goes stale, and what it then shows. Cells that others draw on meanwhile are spared.
@@ -132,6 +140,7 @@ impl ScreenState {
                 self.bank(geometry, controller)?.shift = cells;
             }
             Edit::Hide(hidden) => self.hidden = hidden,
+            Edit::Written { .. } => {}
             Edit::Expire(Expiry { first, last, codes, .. }) => {
                 if codes.len() > Expiry::LONGEST {
                     return Err(Refusal::TooLong { most: Expiry::LONGEST as u16 });

@@ -9,6 +9,7 @@
 #![no_std]
 
 mod catalogue;
+mod cells;
 mod edit;
 pub mod frame;
 mod geometry;
@@ -20,12 +21,14 @@ mod options;
 mod refusal;
 mod screen;
 mod settings;
+mod sharing;
 mod size;
 mod status;
 mod timing;
 pub mod usb;
 
 pub use catalogue::Preset;
+pub use cells::Cells;
 pub use edit::{Edit, Edits, Expiry};
 pub use geometry::{
     Address, Controller, Font, Geometry, GeometryError, LineMode, Location, Position, Run,
@@ -40,9 +43,10 @@ pub use options::{
 pub use refusal::Refusal;
 pub use screen::{Bank, Cursor, CursorStyle, Memory, ScreenState, Slot};
 pub use settings::{BusWidth, Level, Levels, Name, NameError, ReadWriteLine, Rom, Settings};
+pub use sharing::{Answer, Light, Sharing};
 pub use size::UnknownModule;
 pub use status::{Backpack, I2cExamination, PanicPlace, Status};
 pub use timing::{Figure, Figures, Timing};
 
 /// The protocol version that [`Info`] reports. It rises when requests are added.
-pub const VERSION: u8 = 2;
+pub const VERSION: u8 = 3;

@@ -1,7 +1,7 @@
 //! Requests and replies.
 
 use crate::{
-    Color, Controller, Edits, Examination, I2cExamination, Info, KeyLog, Level, Levels, Memory,
+    Color, Controller, Edits, Examination, I2cExamination, Info, KeyLog, Level, Levels, Light, Memory,
     Refusal, ScreenState, Settings, Status, edit::as_bytes,
 };
 use serde::{Deserialize, Serialize};
@@ -64,6 +64,19 @@ pub enum Request<'a> {
     Keys,
     /// Measures the I²C bus into [`Reply::I2cExamination`], then redraws the screen.
     ExamineI2c,
+    /// Lays a program's light over the user's, in place of what that program asked for before.
+    /// It is never saved, and does not wake the light. This and all below it came with version 3.
+    AskLight {
+        /// A random number that the program keeps for as long as it runs.
+        program: u32,
+        /// What it asks for. Asking for nothing ends its layer.
+        light: Light,
+        /// How long the layer lasts unless it is asked for again. With 0 the program leaves its
+        /// light behind, as the text port does, until the user sets another.
+        millis: u32,
+    },
+    /// Asks for [`Reply::Saved`].
+    Saved,
 }
 
 /// Text that covers the wanted screen for a while.
@@ -90,7 +103,7 @@ impl Notice<'_> {
 
 impl<'a> Request<'a> {
     /// The number of variants, which tells a newer host's request from a malformed one.
-    const KNOWN: u8 = 20;
+    const KNOWN: u8 = 22;
 
     /// Decodes the message of a frame.
     pub fn decode(message: &'a [u8]) -> Result<Self, Refusal> {
@@ -157,6 +170,8 @@ pub enum Reply<'a> {
     Keys(KeyLog),
     /// Measurements of the I²C bus.
     I2cExamination(I2cExamination),
+    /// What the bridge starts with: the settings, and the entries of the options.
+    Saved(Settings, #[serde(serialize_with = "as_bytes")] &'a [u8]),
 }
 
 impl<'a> Reply<'a> {

@@ -112,6 +112,21 @@ pub enum Refusal {
         /// The option's tag.
         tag: u8,
     },
+    /// The bridge has no room for another expiry, so nothing was drawn.
+    #[error(
+        "the bridge keeps {most} texts that expire, and all are in use; \
+         write several fields as one, or wait until one has expired"
+    )]
+    TooManyExpiries {
+        /// How many it keeps.
+        most: u8,
+    },
+    /// The bridge has no room for another program's light.
+    #[error("{most} programs ask for a light already, which is the most; stop one of them")]
+    TooManyLights {
+        /// How many it keeps.
+        most: u8,
+    },
 }
 
 impl Refusal {

@@ -1,0 +1,75 @@
+//! What programs need in order to share a bridge. It came with version 3.
+
+use crate::{Cells, Color, Level, Reply};
+use serde::{Deserialize, Serialize, Serializer};
+
+/// What a program asks of the backlight. Whatever it leaves out stays the user's.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Light {
+    /// The level.
+    pub level: Option<Level>,
+    /// The colour, on a backlight that has one.
+    pub color: Option<Color>,
+}
+
+impl Light {
+    /// This light, with `lower` showing wherever this one asks for nothing.
+    #[must_use]
+    pub fn over(self, lower: Self) -> Self {
+        Self { level: self.level.or(lower.level), color: self.color.or(lower.color) }
+    }
+}
+
+/// What other programs, and restarts, have done to a bridge.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Sharing {
+    /// The first session since the firmware started. Another number means a restart.
+    pub first_session: u32,
+    /// How often running programs have had cause to draw again: a new size or ROM, or an examination.
+    pub redraws: u32,
+    /// Whether draws must name their cells with [`Edit::Written`](crate::Edit::Written), because
+    /// an expiry runs or the text port is in use.
+    pub needs_written: bool,
+    /// The cells of programs that will soon draw on them again.
+    pub ticking: Cells,
+    /// What running programs ask of the backlight.
+    pub light: Light,
+}
+
+/// The whole message of a reply's frame.
+///
+/// [`Sharing`] follows each [`Reply::Info`], where hosts of earlier versions pass over it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Answer<'a> {
+    /// The reply.
+    pub reply: Reply<'a>,
+    /// What follows it.
+    pub sharing: Option<Sharing>,
+}
+
+impl<'a> Answer<'a> {
+    /// Decodes the message of a frame.
+    pub fn decode(message: &'a [u8]) -> Option<Self> {
+        let (reply, rest) = postcard::take_from_bytes(message).ok()?;
+        let sharing = postcard::from_bytes(rest).ok().filter(|_| matches!(reply, Reply::Info(_)));
+        Some(Self { reply, sharing })
+    }
+}
+
+impl<'a> From<Reply<'a>> for Answer<'a> {
+    #[inline]
+    fn from(reply: Reply<'a>) -> Self {
+        Self { reply, sharing: None }
+    }
+}
+
+impl Serialize for Answer<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match &self.sharing {
+            Some(sharing) => (&self.reply, sharing).serialize(serializer),
+            None => self.reply.serialize(serializer),
+        }
+    }
+}
