@@ -16,9 +16,24 @@ fn characters() -> impl Iterator<Item = char> {
         .chain('\u{1F300}'..'\u{1F700}')
 }
 
-fn table<T: Debug>(name: &str, kind: &str, entry: impl Fn(char) -> Option<T>) -> String {
-    let entries: Vec<_> = characters().filter_map(|each| Some((each, entry(each)?))).collect();
-    format!("static {name}: &[(char, {kind})] = &{entries:?};\n")
+/// The source of a `Table` of the characters that have an entry.
+fn table<T: Debug>(name: &str, kind: &str, mut entry: impl FnMut(char) -> Option<T>) -> String {
+    let (mut runs, mut values, mut next) = (String::new(), Vec::new(), 0);
+    for character in characters() {
+        let Some(value) = entry(character) else { continue };
+        if u32::from(character) != next {
+            runs += &format!("Run::new({character:?}, {}), ", values.len());
+        }
+        next = u32::from(character) + 1;
+        values.push(value);
+    }
+    format!("static {name}: Table<{kind}> = Table {{ runs: &[{runs}], values: &{values:?} }};\n")
+}
+
+/// A glyph's eight rows as five columns from the right, each with its top dot in bit 0.
+fn columns(rows: &[u8]) -> [u8; 5] {
+    assert!(rows.len() <= 8 && rows.iter().all(|&row| row < 0x20), "{rows:02X?} is over 5x8");
+    std::array::from_fn(|column| rows.iter().rfold(0, |dots, row| dots << 1 | row >> column & 1))
 }
 
 /// The first letter of a transliteration, for the scripts and signs that Europe uses.
@@ -34,12 +49,17 @@ fn main() -> io::Result<()> {
         Some(alike::alike(each)).filter(|&other| other != each && font::drawing(each).is_some())
     });
     source += &table("BASE_LETTERS", "u8", base_letter);
-    source += &table("PARTS", "&str", |each| alike::parts(each).map(String::from_iter));
-    source += &table("FONT", "Drawing", |each| {
-        let mut drawing = font::drawing(each)?;
-        drawing.rows.resize(8, 0);
-        Some((drawing.rows, drawing.gap, drawing.is_own))
+    let mut spellings = String::new();
+    source += &table("PARTS", "(u16, u16)", |each| {
+        let start = spellings.len();
+        spellings.extend(alike::parts(each)?);
+        Some((start, spellings.len()))
     });
+    source += &format!("static SPELLINGS: &str = {spellings:?};\n");
+    source += &table("FONT", "Drawing", |each| {
+        font::drawing(each).map(|drawing| (columns(&drawing.rows), drawing.gap))
+    });
+    source += &table("OWN", "()", |each| font::drawing(each)?.is_own.then_some(()));
     for (name, rom) in ["A00", "A02", "CYRILLIC"].into_iter().zip(rom::tables()) {
         source += &table(&format!("{name}_CODES"), "u8", |each| rom.code(each));
         source += &format!("static {name}_CHART: [Option<char>; 256] = {:?};\n", rom.characters);

@@ -7,32 +7,28 @@
 
 mod ascii;
 mod shapes;
+mod table;
 
 pub use ascii::symbol_in_ascii;
 pub use shapes::{Dots, bar, big_digit, column};
 
 use lcdbridge_protocol::{Font, Rom};
+use table::{Run, Table};
 
-/// A table by character, in order.
-type Table<T> = &'static [(char, T)];
-
-/// Dot rows, the row before which ROM A02 gets a blank one, and whether the font has it whole.
-type Drawing = ([u8; 8], u8, bool);
+/// Columns of dots from the right, each with its top dot in bit 0, and the row before which ROM A02
+/// gets a blank one.
+type Drawing = ([u8; 5], u8);
 
 include!(concat!(env!("OUT_DIR"), "/tables.rs"));
-
-fn look_up<T: Copy>(table: Table<T>, character: char) -> Option<T> {
-    table.binary_search_by_key(&character, |entry| entry.0).ok().map(|index| table[index].1)
-}
 
 /// The ROM's code for a character, or for one that looks the same.
 pub fn code(rom: Rom, character: char) -> Option<u8> {
     let codes = match rom {
-        Rom::A02 => A02_CODES,
-        Rom::Cyrillic => CYRILLIC_CODES,
-        _ => A00_CODES,
+        Rom::A02 => &A02_CODES,
+        Rom::Cyrillic => &CYRILLIC_CODES,
+        _ => &A00_CODES,
     };
-    look_up(codes, character)
+    codes.get(character)
 }
 
 /// The character at one of the ROM's codes.
@@ -53,9 +49,11 @@ pub fn graph_height(font: Font) -> usize {
 /// The built-in glyph for a character, sitting on the same line as the ROM's letters.
 pub fn glyph(rom: Rom, font: Font, character: char) -> Option<Dots> {
     shapes::block(character, graph_height(font)).or_else(|| {
-        let (rows, gap, _) = look_up(FONT, character)?;
+        let (columns, gap) = FONT.get(character)?;
         let mut dots = Dots::default();
-        dots[..rows.len()].copy_from_slice(&rows);
+        for (number, row) in dots[..8].iter_mut().enumerate() {
+            *row = columns.iter().rfold(0, |row, column| row << 1 | column >> number & 1);
+        }
         if rom == Rom::A02 {
             dots[gap.into()..].rotate_right(1);
         }
@@ -67,19 +65,18 @@ pub fn glyph(rom: Rom, font: Font, character: char) -> Option<Dots> {
 ///
 /// Of two with the same dots, the likelier comes first.
 pub fn repertoire() -> impl Iterator<Item = (char, char)> {
-    let those = |wanted| {
-        FONT.iter().filter(move |(_, (.., is_own))| *is_own == wanted).map(|entry| entry.0)
-    };
-    let all = those(true).chain(those(false)).chain('▀'..='▕');
-    all.map(|each| (each, look_up(ALIKE, each).unwrap_or(each)))
+    let borrowed = FONT.characters().filter(|&each| OWN.get(each).is_none());
+    let all = OWN.characters().chain(borrowed).chain('▀'..='▕');
+    all.map(|each| (each, ALIKE.get(each).unwrap_or(each)))
 }
 
 /// The characters that spell one which takes several cells, such as `°C` for `℃`, or another form.
 pub fn parts(character: char) -> Option<&'static str> {
-    look_up(PARTS, character)
+    let (start, end) = PARTS.get(character)?;
+    SPELLINGS.get(start.into()..end.into())
 }
 
 /// One ASCII character to show for a letter or sign that gets no glyph.
 pub fn base_letter(character: char) -> Option<u8> {
-    look_up(BASE_LETTERS, character)
+    BASE_LETTERS.get(character)
 }
