@@ -1,8 +1,8 @@
 //! Requests and replies.
 
 use crate::{
-    Color, Controller, Edits, Examination, I2cExamination, Info, KeyLog, Level, Levels, Light, Memory,
-    Refusal, ScreenState, Settings, Status, edit::as_bytes,
+    Color, Controller, Edits, Examination, I2cExamination, Info, KeyLog, Level, Levels, Light,
+    Memory, Refusal, ScreenState, Settings, Status, edit::as_bytes,
 };
 use serde::{Deserialize, Serialize};
 

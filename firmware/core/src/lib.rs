@@ -14,22 +14,23 @@
 //! - `#[inline(never)]` on rare work with large locals, which would otherwise swell the loop's
 //!   stack frame and push its variables out of reach of the short load instructions.
 //!
-//! `State::new` is the one exception. It is always inlined, as a copy of its result would take a
-//! quarter of the RAM.
+//! The `new` of each large part is the one exception. Those are always inlined, so that
+//! [`Device::start_in`] builds them where they stay, and not on the stack.
 
 #![no_std]
 
 pub mod board;
+mod bridge;
 mod device;
 mod display;
-mod expiry;
 mod keys;
 mod light;
 mod link;
-mod notice;
 mod store;
 mod terminal;
+mod text_port;
 mod time;
+mod unit;
 
 pub use device::Device;
 pub use store::{provision, provision_with_options};

@@ -3,7 +3,7 @@
 use crate::board::{PACKET, Ports};
 use core::ops::Range;
 use lcdbridge_protocol::{
-    Refusal, Reply,
+    Answer, Refusal, Reply,
     frame::{self, Arrival, Decoder, Direction, Frame, Header},
     usb::Port,
 };
@@ -18,6 +18,14 @@ const DRAW: u8 = 3;
 /// replies, one for each request that a host may have in flight.
 const ASIDE: usize = 2;
 
+/// What the link has seen since the firmware started.
+#[derive(Clone, Copy, Default)]
+pub struct Tally {
+    pub bad_frames: u32,
+    /// The board has no source of chance, so this number of a host's tells one start from another.
+    pub first_session: Option<u32>,
+}
+
 pub struct Link {
     packet: [u8; PACKET],
     unread: Range<usize>,
@@ -29,10 +37,11 @@ pub struct Link {
     outboxes: [(Option<Header>, Frame); 3],
     /// The outbox being sent, and how much of it has gone.
     sending: Option<(usize, usize)>,
-    bad_frames: u32,
+    tally: Tally,
 }
 
 impl Link {
+    #[inline(always)]
     pub fn new() -> Self {
         Self {
             packet: [0; PACKET],
@@ -40,14 +49,14 @@ impl Link {
             decoder: Decoder::new(Direction::Request),
             arrived: None,
             latest: None,
-            outboxes: Default::default(),
+            outboxes: [(None, Frame::new()), (None, Frame::new()), (None, Frame::new())],
             sending: None,
-            bad_frames: 0,
+            tally: Tally::default(),
         }
     }
 
-    pub fn bad_frames(&self) -> u32 {
-        self.bad_frames
+    pub fn tally(&self) -> Tally {
+        self.tally
     }
 
     /// Sends a packet, or takes one in, or decodes a slice. Returns whether it got anywhere.
@@ -105,20 +114,21 @@ impl Link {
                 Refusal::OutOfOrder { expected: latest.sequence.wrapping_add(1) }
             }
             _ => {
+                self.tally.first_session.get_or_insert(header.session);
                 self.latest = Some(header);
                 return self.latest;
             }
         };
-        self.post(ASIDE, header, &Reply::Refused(refusal));
+        self.post(ASIDE, header, &Reply::Refused(refusal).into());
         None
     }
 
     /// Answers a request that was accepted.
-    pub fn reply(&mut self, header: Header, reply: &Reply<'_>) {
+    pub fn reply(&mut self, header: Header, reply: &Answer<'_>) {
         self.post(usize::from(header.sequence % 2), header, reply);
     }
 
-    fn post(&mut self, outbox: usize, header: Header, reply: &Reply<'_>) {
+    fn post(&mut self, outbox: usize, header: Header, reply: &Answer<'_>) {
         let (of, frame) = &mut self.outboxes[outbox];
         // Every reply fits a frame: the longest is an echo, which is no longer than its request.
         *of = frame::encode(Direction::Reply, header, reply, frame).ok().map(|()| header);
@@ -150,7 +160,7 @@ impl Link {
         match arrival {
             Some(Arrival::Frame(header)) => self.arrived = Some(header),
             Some(Arrival::Junk | Arrival::TextPort) => {
-                self.bad_frames = self.bad_frames.saturating_add(1)
+                self.tally.bad_frames = self.tally.bad_frames.saturating_add(1)
             }
             Some(Arrival::Knock) | None => {}
         }

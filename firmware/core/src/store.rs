@@ -16,7 +16,9 @@
 //! Firmware that knows no options passes over them, so the version is still 1.
 
 use crate::board::{FLASH_AREA, FLASH_PAGE, FLASH_ROW, Flash};
-use lcdbridge_protocol::{BusWidth, Options, Refusal, ScreenState, Settings, frame::checksum};
+use lcdbridge_protocol::{
+    BusWidth, Geometry, Options, Refusal, ScreenState, Settings, frame::checksum,
+};
 
 const RECORD_SIZE: usize = 512;
 const RECORDS: usize = FLASH_AREA / RECORD_SIZE;
@@ -33,6 +35,48 @@ pub struct Saved {
     pub options: Options,
 }
 
+/// The board's flash, with a copy of its settings for quick comparing.
+///
+/// Invariant: the copy is what [`load`] would give.
+pub struct Store {
+    settings: Settings,
+    options: Options,
+    widest: BusWidth,
+}
+
+impl Store {
+    /// The store from which [`load`] has just given `saved`.
+    pub fn holding(saved: &Saved, widest: BusWidth) -> Self {
+        Self { settings: saved.settings.clone(), options: saved.options.clone(), widest }
+    }
+
+    #[inline]
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    pub fn options(&self) -> &Options {
+        &self.options
+    }
+
+    /// The start-up screen, if there is one that was made for this geometry.
+    #[inline(never)]
+    pub fn startup_screen(
+        &self,
+        flash: &mut impl Flash,
+        geometry: &Geometry,
+    ) -> Option<ScreenState> {
+        load(flash, self.widest).screen.filter(|_| self.settings.geometry == *geometry)
+    }
+
+    #[inline(never)]
+    pub fn save(&mut self, flash: &mut impl Flash, saved: &Saved) -> Result<(), Refusal> {
+        save(flash, saved, self.widest)?;
+        *self = Self::holding(saved, self.widest);
+        Ok(())
+    }
+}
+
 struct Record<'a> {
     version: u8,
     generation: u32,
@@ -40,6 +84,7 @@ struct Record<'a> {
 }
 
 /// The saved values, or the defaults if there are none that this board can use.
+#[inline(never)]
 pub fn load(flash: &mut impl Flash, widest: BusWidth) -> Saved {
     let mut bytes = [0; RECORD_SIZE];
     let record = newest(flash).and_then(|(index, _)| read(flash, index, &mut bytes));
@@ -54,7 +99,7 @@ pub fn load(flash: &mut impl Flash, widest: BusWidth) -> Saved {
 }
 
 /// Stores values, unless the bridge would start with them already.
-pub fn save(flash: &mut impl Flash, saved: &Saved, widest: BusWidth) -> Result<(), Refusal> {
+fn save(flash: &mut impl Flash, saved: &Saved, widest: BusWidth) -> Result<(), Refusal> {
     if load(flash, widest) == *saved {
         return Ok(());
     }

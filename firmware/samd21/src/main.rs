@@ -22,12 +22,16 @@ mod usb;
 use atsamd_hal::{clock::GenericClockController, gpio, pac};
 use board::Samd21;
 use boards::BOARD;
+use core::mem::MaybeUninit;
 use lcdbridge_core::{Device, board::Identity};
 
 #[cortex_m_rt::entry]
 fn main() -> ! {
+    // The entry macro hands this over as a reference, of which there is only the one.
+    static mut DEVICE: MaybeUninit<Device> = MaybeUninit::uninit();
+
     let (mut board, identity) = bring_up().unwrap_or_else(|| reset::after_panic());
-    let mut device = Device::new(&mut board, identity);
+    let device = Device::start_in(DEVICE, &mut board, identity);
     loop {
         device.step(&mut board);
     }

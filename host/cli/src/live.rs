@@ -7,7 +7,7 @@ use crate::{
     target::Target,
 };
 use anyhow::Result;
-use lcdbridge::{Area, Bridge, Error, Refusal, Screen};
+use lcdbridge::{Area, Bridge, Error, Presented, Refusal, Screen};
 use std::{
     thread,
     time::{Duration, Instant},
@@ -15,48 +15,45 @@ use std::{
 
 /// Signals are looked at between rounds of reconnecting that last this long.
 const RECONNECT_ROUND: Duration = Duration::from_millis(750);
-/// A screen of figures goes stale after this, and must be shown again at least this often.
-const STALE_AFTER: Duration = Duration::from_secs(12);
+/// A screen of figures, or a dashboard's light, goes stale after this.
+pub const STALE_AFTER: Duration = Duration::from_secs(12);
+/// Either must be sent again at least this often.
 pub const LONGEST_SILENCE: Duration = Duration::from_secs(3);
 
 pub struct Live<'a> {
     pub target: &'a mut Target,
+    layout: Layout,
+    /// The last trouble that was reported, so that it is not reported at every frame.
+    trouble: Option<String>,
+    /// Whether the area was cut short by the edge of the glass at the last screen.
+    is_cramped: bool,
+    /// The last screen, if some of its characters got no slot, and how many did not.
+    short_of_slots: Option<(Screen, usize)>,
+    /// Whether the user has been told of characters with no slot, and of those with no glyph.
+    has_told: [bool; 2],
+}
+
+/// What this program's screens have in common.
+struct Layout {
     sharing: Sharing,
     /// The host's name, if the screens are figures that go stale.
     stale_host: Option<String>,
-    /// The last trouble that was reported, so that it is not reported at every frame.
-    trouble: Option<String>,
-    /// Whether the bridge has come back since the last screen.
-    is_back: bool,
 }
 
-impl<'a> Live<'a> {
-    pub fn new(target: &'a mut Target, sharing: &Sharing) -> Result<Self> {
-        signals::catch()?;
-        let live = Self {
-            target,
-            sharing: sharing.clone(),
-            stale_host: None,
-            trouble: None,
-            is_back: false,
-        };
-        live.screen().map(|_| live)
-    }
+/// What became of one try at a screen.
+enum Try {
+    /// The bridge has it. With `None`, its module is faulty or the area is off the glass.
+    Taken(Option<(Screen, Presented)>),
+    Again,
+}
 
-    /// Has the bridge say that this host has gone quiet, if the screens stop coming.
-    pub fn expire_screens(&mut self) {
-        let name = sysinfo::System::host_name().unwrap_or("The host".into());
-        self.stale_host = name.split('.').next().map(String::from);
-    }
-
-    /// A blank screen the size of this program's area.
-    pub fn screen(&self) -> Result<Screen> {
-        let screen = self.target.bridge.screen();
-        let area = self.sharing.area.map_or(Ok(Area::ALL), |area| area.on(&screen))?;
-        let screen = screen.with_area(area)?;
-        let Some(host) = self.stale_host.as_ref().filter(|_| self.target.bridge.is_up_to_date())
-        else {
-            return Ok(screen);
+impl Layout {
+    /// The part of the area that is on the glass, if any is.
+    fn screen(&self, bridge: &Bridge) -> Option<Screen> {
+        let area = self.sharing.area.map_or(Area::ALL, |area| area.unclipped());
+        let screen = bridge.screen().with_area(area).ok()?;
+        let Some(host) = self.stale_host.as_ref().filter(|_| bridge.is_up_to_date()) else {
+            return Some(screen);
         };
         let width = usize::from(screen.columns());
         let cut = |room: usize| host.chars().take(room.min(24)).collect::<String>();
@@ -66,22 +63,84 @@ impl<'a> Live<'a> {
             (_, 14..) => format!("{}\nhas gone quiet", cut(width)),
             _ => format!("{}\nis quiet", cut(width)),
         };
-        Ok(screen.expiring(STALE_AFTER, message.trim_start()))
+        Some(screen.expiring(STALE_AFTER, message.trim_start()))
     }
 
-    /// Shows what `draw` puts on a screen. It is called again if the bridge's size has changed.
+    /// Refuses an area that is not wholly on the glass.
+    fn check(&self, bridge: &Bridge) -> Result<()> {
+        self.sharing.area.map_or(Ok(()), |area| area.on(&bridge.screen()).map(drop))
+    }
+}
+
+fn without_slots(shown: Presented) -> usize {
+    shown.approximated - shown.transliterated
+}
+
+impl<'a> Live<'a> {
+    pub fn new(target: &'a mut Target, sharing: &Sharing) -> Result<Self> {
+        signals::catch()?;
+        let layout = Layout { sharing: sharing.clone(), stale_host: None };
+        layout.check(&target.bridge)?;
+        let (trouble, is_cramped, short_of_slots, has_told) = Default::default();
+        Ok(Self { target, layout, trouble, is_cramped, short_of_slots, has_told })
+    }
+
+    /// Has the bridge say that this host has gone quiet, if the screens stop coming.
+    pub fn expire_screens(&mut self) {
+        let name = sysinfo::System::host_name().unwrap_or("The host".into());
+        self.layout.stale_host = name.split('.').next().map(String::from);
+    }
+
+    /// Whether this program keeps its screen current, as opposed to drawing it once.
+    pub fn keeps_running(&self) -> bool {
+        self.layout.stale_host.is_some()
+    }
+
+    /// A blank screen the size of this program's area, or of the glass while the area is off it.
+    pub fn screen(&self) -> Result<Screen> {
+        let bridge = &self.target.bridge;
+        Ok(self.layout.screen(bridge).unwrap_or_else(|| bridge.screen()))
+    }
+
+    /// Shows what `draw` puts on a screen. It is called once the port is this program's, so that
+    /// what it draws is current, and again if the bridge has changed under it.
     ///
-    /// If the bridge is away, this waits until it is back or a signal comes.
-    pub fn show(&mut self, mut draw: impl FnMut(Screen) -> Result<Screen>) -> Result<()> {
+    /// While the bridge is away or another program keeps it, this waits for it or for a signal.
+    pub fn show(&mut self, draw: impl FnMut(Screen) -> Result<Screen>) -> Result<()> {
+        self.show_unless(|| false, draw).map(drop)
+    }
+
+    /// The same, but it also ends if it `gives_up` after a try. Returns whether the screen was shown.
+    pub fn show_unless(
+        &mut self,
+        gives_up: impl Fn() -> bool,
+        mut draw: impl FnMut(Screen) -> Result<Screen>,
+    ) -> Result<bool> {
         loop {
-            let screen = draw(self.screen()?)?;
-            // Another try is due after a change of size, of firmware, or of the link.
-            let outcome = self.attempt(|bridge| match bridge.present(&screen) {
-                Err(Error::WrongScreen | Error::OldFirmware(_)) => Ok(false),
-                outcome => outcome.map(|_| true),
+            let outcome = self.with_port(|bridge, layout| {
+                if let Err(error) = bridge.needs_redraw() {
+                    return Ok(Err(error));
+                }
+                let Some(blank) = layout.screen(bridge) else { return Ok(Ok(None)) };
+                let screen = draw(blank)?;
+                anyhow::Ok(bridge.present(&screen).map(|shown| Some((screen, shown))))
             })?;
-            if outcome != Some(false) && !std::mem::take(&mut self.is_back) || must_stop() {
-                return self.target.draw();
+            let tried = match outcome {
+                // The size or the firmware has changed.
+                Err(Error::WrongScreen | Error::OldFirmware(_)) => Try::Again,
+                // The bridge keeps the screen, and shows it when the module works again.
+                Err(error @ Error::Refused(Refusal::Module { .. })) => {
+                    self.report(&error);
+                    Try::Taken(None)
+                }
+                outcome => self.get_over(outcome)?.map_or(Try::Again, Try::Taken),
+            };
+            if let Try::Taken(shown) = tried {
+                self.note_outcome(shown);
+                return self.target.draw().map(|()| true);
+            }
+            if must_stop() || gives_up() {
+                return Ok(false);
             }
         }
     }
@@ -91,29 +150,23 @@ impl<'a> Live<'a> {
         &mut self,
         calls: impl FnOnce(&mut Bridge) -> Result<T, Error>,
     ) -> Result<Option<T>> {
-        match self.target.bridge.together(calls) {
-            Ok(value) => {
-                self.trouble = None;
-                return Ok(Some(value));
-            }
-            // The bridge keeps a screen, and shows it when the module works again.
-            Err(error @ (Error::Refused(Refusal::Module { .. }) | Error::Busy(_))) => {
-                let trouble = error.to_string();
-                if self.trouble.replace(trouble.clone()) != Some(trouble) {
-                    note(error);
-                }
-            }
-            Err(error) if error.is_disconnection() => self.is_back = self.reconnect(&error),
-            Err(error) => return Err(error.into()),
-        }
-        Ok(None)
+        let outcome = self.with_port(|bridge, _| calls(bridge));
+        self.get_over(outcome)
     }
 
-    /// Whether the bridge has restarted since the last screen, or may have.
-    pub fn has_lost_screen(&mut self) -> Result<bool> {
-        let is_blank =
-            self.attempt(|bridge| Ok(!bridge.is_up_to_date() || !bridge.status()?.screen_changed))?;
-        Ok(self.is_back || is_blank == Some(true))
+    /// Whether the last screen should be shown again, because the bridge has lost it, or because
+    /// slots have come free for characters that had none.
+    pub fn is_redraw_due(&mut self) -> Result<bool> {
+        let short = self.short_of_slots.take();
+        let is_due = self.attempt(|bridge| {
+            Ok(bridge.needs_redraw()?
+                || match &short {
+                    Some((screen, before)) => without_slots(bridge.preview(screen)?) < *before,
+                    None => false,
+                })
+        });
+        self.short_of_slots = short;
+        Ok(is_due? == Some(true))
     }
 
     /// Waits for `time`, or until `is_due` when this thread is woken. Returns false on a signal.
@@ -131,22 +184,75 @@ impl<'a> Live<'a> {
         self.wait_until(time, || false)
     }
 
-    /// Blanks the area, so that no stale figure is taken for a current one.
+    /// Blanks the area, so that no stale figure is taken for a current one. That ends its expiry.
     pub fn leave_blank(mut self) -> Result<()> {
-        self.stale_host = None;
-        self.show(Ok)
+        self.layout.stale_host = None;
+        self.show(|screen| Ok(screen.waking(false)))
     }
 
-    fn reconnect(&mut self, cause: &Error) -> bool {
+    /// Makes calls with the port in hand, which Ctrl-Z waits for.
+    fn with_port<T>(&mut self, calls: impl FnOnce(&mut Bridge, &Layout) -> T) -> T {
+        signals::unsuspended(|| self.target.bridge.together(|bridge| calls(bridge, &self.layout)))
+    }
+
+    fn get_over<T>(&mut self, outcome: Result<T, Error>) -> Result<Option<T>> {
+        match outcome {
+            Ok(value) => {
+                self.trouble = None;
+                return Ok(Some(value));
+            }
+            Err(error @ (Error::Refused(Refusal::Module { .. }) | Error::Busy(_))) => {
+                self.report(&error)
+            }
+            // Others' texts expire, and other dashboards stop.
+            Err(error @ Error::Refused(Refusal::TooManyExpiries { .. })) => {
+                self.report(&error);
+                self.wait(RECONNECT_ROUND);
+            }
+            Err(error) if error.is_disconnection() => self.reconnect(&error),
+            Err(error) => return Err(error.into()),
+        }
+        Ok(None)
+    }
+
+    fn report(&mut self, error: &Error) {
+        let trouble = error.to_string();
+        if self.trouble.replace(trouble.clone()) != Some(trouble) {
+            note(error);
+        }
+    }
+
+    /// Says, once each, what has not come out as asked.
+    fn note_outcome(&mut self, shown: Option<(Screen, Presented)>) {
+        let fit = self.layout.check(&self.target.bridge);
+        if let (Err(error), false) = (&fit, self.is_cramped) {
+            note(format_args!("the size has changed, and {error}. Showing what fits"));
+        }
+        self.is_cramped = fit.is_err();
+        let presented = shown.as_ref().map(|&(_, presented)| presented).unwrap_or_default();
+        let stand_ins = [
+            (without_slots(presented), "the glyph slots ran out, so some cells have a stand-in"),
+            (presented.transliterated, "some characters have no glyph, so they have a stand-in"),
+        ];
+        for ((count, text), has_told) in stand_ins.into_iter().zip(&mut self.has_told) {
+            if count > 0 && !std::mem::replace(has_told, true) {
+                note(text);
+            }
+        }
+        self.short_of_slots = shown
+            .map(|(screen, presented)| (screen, without_slots(presented)))
+            .filter(|&(_, count)| count > 0);
+    }
+
+    fn reconnect(&mut self, cause: &Error) {
         if !must_stop() {
             note(format_args!("{cause}. Waiting for it to come back"));
         }
         while !must_stop() {
-            if let Ok(()) | Err(Error::Refused(_)) = self.target.bridge.reconnect(RECONNECT_ROUND) {
-                note("the bridge is back");
-                return true;
+            let outcome = signals::unsuspended(|| self.target.bridge.reconnect(RECONNECT_ROUND));
+            if let Ok(()) | Err(Error::Refused(_)) = outcome {
+                return note("the bridge is back");
             }
         }
-        false
     }
 }

@@ -1,23 +1,33 @@
 //! A dashboard's use of the bridge's keys and backlight.
+//!
+//! The bridge keeps a dashboard's light apart from the user's, and gives a notice its key press.
+//! Firmware before protocol 3 does neither, so there this does the best that a host can.
 
-use crate::live::{LONGEST_SILENCE, Live};
+use crate::{
+    live::{LONGEST_SILENCE, Live, STALE_AFTER},
+    output::note,
+};
 use anyhow::Result;
-use lcdbridge::{Bridge, Color, Error, Key, Level};
+use lcdbridge::{Bridge, Color, Error, Key, Level, Light, Refusal};
 use std::time::{Duration, Instant};
 
 const KEY_POLL: Duration = Duration::from_millis(60);
 
-/// The bridge's keys and backlight.
 #[derive(Default)]
 pub struct Panel {
     has_keys: bool,
     /// When the bridge was last asked whether it has any.
+    looked: Option<Instant>,
+    /// What the dashboard last asked for, and when.
+    light: Light,
     asked: Option<Instant>,
-    /// What the dashboard has set, and what the user had before that.
-    level: Option<Level>,
-    color: Option<Color>,
-    users_level: Option<Level>,
-    users_color: Option<Color>,
+    is_refused: bool,
+    /// On old firmware, the user's light that the dashboard has replaced.
+    users: Light,
+}
+
+fn is_due(last: Option<Instant>) -> bool {
+    last.is_none_or(|last| last.elapsed() >= LONGEST_SILENCE)
 }
 
 impl Panel {
@@ -28,66 +38,88 @@ impl Panel {
 
     /// The presses for the dashboard since the last call.
     pub fn take_keys(&mut self, live: &mut Live) -> Result<Vec<Key>> {
-        live.attempt(|bridge| self.look_for_keys(bridge))?;
-        let keys = if self.has_keys { live.attempt(Self::presses)? } else { None };
+        if !self.has_keys && !is_due(self.looked) {
+            return Ok(Vec::new());
+        }
+        let keys = live.attempt(|bridge| {
+            self.look_for_keys(bridge)?;
+            if self.has_keys { presses(bridge) } else { Ok(Vec::new()) }
+        })?;
         Ok(keys.unwrap_or_default())
     }
 
     /// Asks for a level and a colour. `None` leaves that one to the user.
+    ///
+    /// Call it at least every [`LONGEST_SILENCE`], or the bridge takes the dashboard for dead.
     pub fn ask_for_light(
         &mut self,
         live: &mut Live,
         level: Option<Level>,
         color: Option<Color>,
     ) -> Result<()> {
-        if (level, color) != (self.level, self.color) {
-            live.attempt(|bridge| self.set_light(bridge, level, color))?;
+        let light = Light { level, color };
+        if light == self.light && (light == Light::default() || !is_due(self.asked)) {
+            return Ok(());
+        }
+        let keeps_running = live.keeps_running();
+        let sent = live.attempt(|bridge| {
+            let outcome = match bridge.shares_exactly() {
+                true if keeps_running => bridge.ask_light(light, STALE_AFTER),
+                true => bridge.leave_light(light),
+                false => self.replace_users_light(bridge, light),
+            };
+            let is_refused = matches!(outcome, Err(Error::Refused(Refusal::TooManyLights { .. })));
+            let was_refused = std::mem::replace(&mut self.is_refused, is_refused);
+            match outcome {
+                Err(error) if is_refused && !was_refused => note(error),
+                Err(error) if !is_refused => return Err(error),
+                _ => {}
+            }
+            Ok(())
+        })?;
+        if sent.is_some() {
+            (self.light, self.asked) = (light, Some(Instant::now()));
         }
         Ok(())
     }
 
     fn look_for_keys(&mut self, bridge: &mut Bridge) -> Result<(), Error> {
-        if bridge.is_up_to_date()
-            && self.asked.is_none_or(|asked| asked.elapsed() >= LONGEST_SILENCE)
-        {
+        if !is_due(self.looked) {
+            return Ok(());
+        }
+        self.looked = Some(Instant::now());
+        if bridge.is_up_to_date() {
             let status = bridge.status()?;
-            (self.has_keys, self.asked) = (status.has_keys, Some(Instant::now()));
+            self.has_keys = status.has_keys;
             // After a restart the light is as it was saved.
-            if !status.settings_changed {
-                (self.level, self.color, self.users_level, self.users_color) = Default::default();
+            if !bridge.shares_exactly() && !status.settings_changed {
+                (self.light, self.users) = Default::default();
             }
         }
         Ok(())
     }
 
-    /// The presses for the dashboard. One that comes while a notice shows only dismisses it.
-    fn presses(bridge: &mut Bridge) -> Result<Vec<Key>, Error> {
-        let mut keys = bridge.keys()?;
-        if !keys.is_empty() && bridge.status()?.notice {
-            bridge.dismiss()?;
-            keys.remove(0);
+    fn replace_users_light(&mut self, bridge: &mut Bridge, light: Light) -> Result<(), Error> {
+        if light.level != self.light.level {
+            let users = *self.users.level.get_or_insert(bridge.settings().levels.backlight);
+            bridge.set_backlight(light.level.unwrap_or(users))?;
         }
-        Ok(keys)
-    }
-
-    fn set_light(
-        &mut self,
-        bridge: &mut Bridge,
-        level: Option<Level>,
-        color: Option<Color>,
-    ) -> Result<(), Error> {
-        if level != self.level {
-            let users = *self.users_level.get_or_insert(bridge.settings().levels.backlight);
-            bridge.set_backlight(level.unwrap_or(users))?;
-        }
-        if color != self.color && bridge.is_up_to_date() {
-            let users = match self.users_color {
+        if light.color != self.light.color && bridge.is_up_to_date() {
+            let users = match self.users.color {
                 Some(color) => color,
-                None => *self.users_color.insert(bridge.options()?.color),
+                None => *self.users.color.insert(bridge.options()?.color),
             };
-            bridge.set_color(color.unwrap_or(users))?;
+            bridge.set_color(light.color.unwrap_or(users))?;
         }
-        (self.level, self.color) = (level, color);
         Ok(())
     }
+}
+
+fn presses(bridge: &mut Bridge) -> Result<Vec<Key>, Error> {
+    let mut keys = bridge.keys()?;
+    if !bridge.shares_exactly() && !keys.is_empty() && bridge.status()?.notice {
+        bridge.dismiss()?;
+        keys.remove(0);
+    }
+    Ok(keys)
 }

@@ -1,9 +1,10 @@
-//! Ctrl-C, SIGTERM and SIGHUP, for commands that must clean up.
+//! Ctrl-C, SIGTERM and SIGHUP, for commands that must clean up; and Ctrl-Z, which must not stop a
+//! program while it keeps others from the port.
 
 use anyhow::{Context, Result};
 use std::{
     sync::{
-        Once,
+        Mutex, Once, PoisonError,
         atomic::{AtomicBool, Ordering},
     },
     thread,
@@ -11,6 +12,10 @@ use std::{
 };
 
 static STOP: AtomicBool = AtomicBool::new(false);
+/// Held while the port is, and by a suspension.
+static PORT: Mutex<()> = Mutex::new(());
+/// Held by a suspension that waits for [`PORT`], so that the next frame cannot get in before it.
+static TURN: Mutex<()> = Mutex::new(());
 
 /// Makes those signals wake this thread and set [`must_stop`].
 pub fn catch() -> Result<()> {
@@ -34,6 +39,14 @@ pub fn must_stop() -> bool {
     STOP.load(Ordering::SeqCst)
 }
 
+/// Does work that opens and closes the port. A suspension by Ctrl-Z comes before it or after it.
+pub fn unsuspended<T>(work: impl FnOnce() -> T) -> T {
+    let turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
+    let _port = PORT.lock().unwrap_or_else(PoisonError::into_inner);
+    drop(turn);
+    work()
+}
+
 #[cfg(windows)]
 fn install(on_signal: impl FnMut() + Send + 'static) -> Result<()> {
     Ok(ctrlc::set_handler(on_signal)?)
@@ -42,27 +55,42 @@ fn install(on_signal: impl FnMut() + Send + 'static) -> Result<()> {
 #[cfg(unix)]
 fn install(mut on_signal: impl FnMut() + Send + 'static) -> Result<()> {
     use signal_hook::{
-        consts::{SIGHUP, SIGINT, SIGTERM},
+        consts::{SIGHUP, SIGINT, SIGTERM, SIGTSTP},
         iterator::Signals,
+        low_level::emulate_default_handler,
     };
     let mut signals =
         Signals::new([SIGHUP, SIGINT, SIGTERM].into_iter().filter(|&signal| !is_ignored(signal)))?;
-    thread::spawn(move || signals.forever().for_each(|_| on_signal()));
+    // A probe for this one would stop the child, so only /proc is asked.
+    if ignored_in_proc(SIGTSTP) != Some(true) {
+        signals.add_signal(SIGTSTP)?;
+    }
+    thread::spawn(move || {
+        for signal in signals.forever() {
+            match signal {
+                SIGTSTP => unsuspended(|| emulate_default_handler(SIGTSTP)).unwrap_or_default(),
+                _ => on_signal(),
+            }
+        }
+    });
     Ok(())
 }
 
 /// Whether this program was started with a signal ignored, as by `nohup`.
 #[cfg(unix)]
 fn is_ignored(signal: i32) -> bool {
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let mask = status
-        .lines()
-        .find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
     // Without /proc, a child shows it: it inherits the setting, and then survives the signal.
     let child_survives = || {
         let outcome =
             std::process::Command::new("sh").args(["-c", &format!("kill -{signal} $$")]).output();
         outcome.is_ok_and(|output| output.status.success())
     };
-    mask.map_or_else(child_survives, |mask| mask >> (signal - 1) & 1 == 1)
+    ignored_in_proc(signal).unwrap_or_else(child_survives)
+}
+
+#[cfg(unix)]
+fn ignored_in_proc(signal: i32) -> Option<bool> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"))?;
+    Some(u64::from_str_radix(mask.trim(), 16).ok()? >> (signal - 1) & 1 == 1)
 }

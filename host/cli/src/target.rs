@@ -64,8 +64,8 @@ impl Target {
         signals::catch()?;
         let mut reported = None;
         while !signals::must_stop() {
-            match Self::open(global) {
-                Ok(target) => return Ok(Some(target.shared())),
+            match signals::unsuspended(|| Self::open(global).map(Self::shared)) {
+                Ok(target) => return Ok(Some(target)),
                 Err(error)
                     if waits
                         && error.downcast_ref().is_some_and(|error| {

@@ -10,6 +10,8 @@ pub struct Extras<'a> {
     /// Whether it starts with a clear, which tells the bridge that all of the screen is replaced.
     pub clears: bool,
     pub expiry: Option<Expiry<'a>>,
+    /// The edit that names its cells.
+    pub written: Option<Edit<'a>>,
 }
 
 /// Encodes the edits from `old` to `new`, or all of `new` if the old one is unknown.
@@ -32,6 +34,7 @@ pub fn encode<'a>(
         spans.iter().map(|(position, codes)| Edit::Text { position: *position, codes }).collect();
     edits.splice(..0, extras.clears.then_some(Edit::Clear));
     edits.extend(extras.expiry.map(Edit::Expire));
+    edits.extend(extras.written);
     let font = geometry.font();
     for &controller in geometry.controllers() {
         let (before, bank) =

@@ -32,7 +32,9 @@ pub enum Error {
     #[error("permission denied on {0}; {PERMISSION_CURE}")]
     PermissionDenied(String),
     /// Another program kept this port for longer than a turn.
-    #[error("another program keeps {0} open; stop it (a serial terminal, perhaps), then try again")]
+    #[error(
+        "another program keeps {0} open; stop it (a serial terminal or a suspended job, perhaps), then try again"
+    )]
     Busy(String),
     /// Whatever is on this port does not answer as a bridge.
     #[error("{0} does not answer as an lcdbridge; `lcdbridge list` shows the ports that do")]

@@ -50,9 +50,10 @@ pub use glyph::{Glyph, GlyphError, GlyphFile, NamedGlyph, PassedOver};
 pub use lcdbridge_protocol::{
     Address, Backpack, BusWidth, Color, ColorError, Controller, ControllerExam, Cursor,
     CursorStyle, Examination, Figure, Figures, Font, Geometry, GeometryError, Health, I2cAddress,
-    I2cExamination, Info, Key, KeyInput, Level, Levels, LineMode, Mapping, Memory, Name, NameError,
-    Options, PanicPlace, Polarity, Position, Preset, RawAccess, ReadWriteLine, Refusal, ResetCause,
-    Rom, Run, Settings, Slot, StartupScreen, Status, TextPort, Timing, UnknownModule, Via, Wiring,
+    I2cExamination, Info, Key, KeyInput, Level, Levels, Light, LineMode, Mapping, Memory, Name,
+    NameError, Options, PanicPlace, Polarity, Position, Preset, RawAccess, ReadWriteLine, Refusal,
+    ResetCause, Rom, Run, Settings, Slot, StartupScreen, Status, TextPort, Timing, UnknownModule,
+    Via, Wiring,
 };
 pub use notice::Notice;
 pub use port::{Transport, list};

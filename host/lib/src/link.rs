@@ -2,7 +2,7 @@
 
 use crate::{error::Error, port::Transport};
 use lcdbridge_protocol::{
-    Info, Refusal, Reply, Request,
+    Answer, Info, Refusal, Reply, Request, Sharing,
     frame::{self, Arrival, Decoder, Direction, Frame, Header, KNOCK, LONGEST_MESSAGE},
 };
 use std::{collections::VecDeque, time::Duration};
@@ -50,6 +50,16 @@ impl Link {
 
     pub fn in_flight(&self) -> usize {
         self.pending.len()
+    }
+
+    /// The number of the session that is open.
+    pub fn session(&self) -> Option<u32> {
+        self.next.map(|header| header.session)
+    }
+
+    /// What followed the reply that was collected last, if that was an info of protocol 3 or later.
+    pub fn last_sharing(&self) -> Option<Sharing> {
+        Answer::decode(&self.message)?.sharing
     }
 
     /// Opens a new session.

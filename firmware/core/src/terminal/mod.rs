@@ -8,13 +8,14 @@ mod unicode;
 
 use crate::{
     board::{PACKET, Ports},
-    light::Light,
+    light::Lights,
     time::Countdown,
+    unit::Change,
 };
 use cooked::CookedFilter;
 use lcdbridge_protocol::{
-    Color, CursorStyle, Geometry, Key, Level, Position, ScreenState, Settings, TextPort,
-    frame::TEXT_PORT_ANSWER, usb::Port,
+    Cells, Color, Controller, CursorStyle, Geometry, Key, Level, Position, ScreenState, Settings,
+    TextPort, frame::TEXT_PORT_ANSWER, usb::Port,
 };
 use page::{Page, Pen};
 use parser::{BANKS, Command, Parser};
@@ -32,10 +33,12 @@ const MORE_KEYS: u8 = 0x80;
 /// What the text port acts on.
 pub struct Surroundings<'a> {
     pub screen: &'a mut ScreenState,
-    pub light: &'a mut Light,
+    pub lights: &'a mut Lights,
     pub settings: &'a Settings,
-    pub text_port: TextPort,
+    pub encoding: TextPort,
     pub saved_contrast: Level,
+    /// The cells that will expire.
+    pub expiring: Cells,
 }
 
 pub struct Terminal {
@@ -61,6 +64,7 @@ struct Modes {
 
 impl Terminal {
     /// A terminal whose first character goes to `at`.
+    #[inline(always)]
     pub fn new(at: Position) -> Self {
         Self {
             until_time_out: Countdown::default(),
@@ -74,6 +78,7 @@ impl Terminal {
                 wraps: true,
                 scrolls: true,
                 has_pictures: false,
+                own: Cells::NONE,
                 slots: [Slots::new(), Slots::new()],
             },
             modes: Modes {
@@ -86,9 +91,14 @@ impl Terminal {
         }
     }
 
+    /// Whether any byte has come.
+    pub fn is_in_use(&self) -> bool {
+        self.is_in_use
+    }
+
     /// Forgets all that it knew of the screen, which a new size has emptied. Its modes stay.
     pub fn follow_new_size(&mut self) {
-        (self.pen.at, self.pen.line_feed_waits) = Default::default();
+        (self.pen.at, self.pen.line_feed_waits, self.pen.own) = Default::default();
         self.pen.slots.iter_mut().for_each(Slots::reset);
     }
 
@@ -96,7 +106,8 @@ impl Terminal {
     ///
     /// It follows the cursor if that moved, goes home if the screen was cleared, and else stays.
     #[inline]
-    pub fn follow(&mut self, old: &ScreenState, new: &ScreenState, was_cleared: bool) {
+    pub fn follow(&mut self, change: &Change<'_>) {
+        let Change { old, new, was_cleared, .. } = *change;
         let is_blank = |screen: &ScreenState| {
             screen.banks.iter().all(|bank| bank.memory.text().iter().all(|&code| code == b' '))
         };
@@ -105,11 +116,19 @@ impl Terminal {
         } else if was_cleared || self.is_in_use && is_blank(new) && !is_blank(old) {
             (self.pen.at, self.pen.line_feed_waits) = Default::default();
         }
-        for (index, slots) in self.pen.slots.iter_mut().enumerate().filter(|_| self.is_in_use) {
-            if was_cleared {
-                slots.pictures.fill(None);
-            }
-            slots.follow(&old.banks[index], &new.banks[index]);
+        if self.is_in_use {
+            self.give_up_cells(change);
+        }
+    }
+
+    #[inline(never)]
+    fn give_up_cells(&mut self, change: &Change<'_>) {
+        let Change { old, new, written, was_cleared, .. } = *change;
+        let taken = if was_cleared { Cells::ALL } else { written | Cells::differing(old, new) };
+        self.pen.own = self.pen.own - taken;
+        for (controller, slots) in Controller::BOTH.into_iter().zip(&mut self.pen.slots) {
+            let [old, new] = [old, new].map(|screen| &screen.banks[controller as usize]);
+            slots.follow(old, new, |offset| taken.contains(controller, offset));
         }
     }
 
@@ -144,16 +163,17 @@ impl Terminal {
         }
     }
 
-    /// Takes a packet, or with an empty one the time-out. Returns whether it concerned the screen.
+    /// Takes a packet, or with an empty one the time-out. If it concerned the screen, returns the
+    /// cells that it wrote.
     pub fn feed(
         &mut self,
         ports: &mut impl Ports,
         packet: &[u8],
         around: Surroundings<'_>,
-    ) -> bool {
-        let Surroundings { screen, light, settings, text_port, saved_contrast } = around;
+    ) -> Option<Cells> {
+        let Surroundings { screen, lights, settings, encoding, saved_contrast, expiring } = around;
         let geometry = &settings.geometry;
-        let mut page = Page::new(&mut self.pen, screen, geometry, settings.rom);
+        let mut page = Page::new(&mut self.pen, screen, geometry, settings.rom, expiring);
         let (modes, decoder, mut has_drawn) = (&mut self.modes, &mut self.decoder, false);
         let mut obey = |command: Option<Command>| {
             let mut print = |character| {
@@ -162,14 +182,14 @@ impl Terminal {
             };
             match command {
                 // FF is the full block in either mode.
-                Some(Command::Character(byte @ ..=0xFE)) if text_port == TextPort::Unicode => {
+                Some(Command::Character(byte @ ..=0xFE)) if encoding == TextPort::Unicode => {
                     return decoder.feed(byte, &mut print);
                 }
                 _ => decoder.flush(&mut print),
             }
             let Some(command) = command else { return };
             if !modes.answer(command, geometry)
-                && !set_light(light, command, settings, saved_contrast)
+                && !set_light(lights, command, settings, saved_contrast)
             {
                 has_drawn |= modes.draw(&mut page, command);
             }
@@ -183,9 +203,7 @@ impl Terminal {
                 self.parser.feed(byte, cells, &mut |command| obey(Some(command)));
             }
         }
-        if has_drawn {
-            page.finish();
-        }
+        let written = has_drawn.then(|| page.finish());
         self.is_in_use = true;
         self.until_time_out =
             if self.parser.is_mid_command() { COMMAND_TIME_OUT } else { CHARACTER_TIME_OUT };
@@ -194,7 +212,7 @@ impl Terminal {
         if !answer.is_empty() {
             self.send(ports, &answer);
         }
-        has_drawn
+        written
     }
 
     fn send(&mut self, ports: &mut impl Ports, bytes: &[u8]) -> bool {
@@ -274,16 +292,18 @@ impl Modes {
 
 /// Obeys a command about the light or the contrast. Returns false for any other.
 fn set_light(
-    light: &mut Light,
+    lights: &mut Lights,
     command: Command,
     settings: &Settings,
     saved_contrast: Level,
 ) -> bool {
     match command {
-        Command::Contrast(level) => light.contrast = Some(contrast(level, saved_contrast)),
-        Command::Brightness(level) => light.backlight = Some(Level(level)),
-        Command::Backlight(minutes) => light.switch(settings.levels, minutes),
-        Command::Color(red, green, blue) => light.color = Some(Color(red, green, blue)),
+        Command::Contrast(level) => lights.set_guest_contrast(contrast(level, saved_contrast)),
+        Command::Brightness(level) => lights.set_guest_light(Some(Level(level)), None),
+        Command::Backlight(minutes) => lights.switch(settings.levels, minutes),
+        Command::Color(red, green, blue) => {
+            lights.set_guest_light(None, Some(Color(red, green, blue)))
+        }
         _ => return false,
     }
     true

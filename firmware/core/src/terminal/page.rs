@@ -2,7 +2,7 @@
 
 use super::slots::{Picture, Slots};
 use lcdbridge_charset::{self as charset, Dots};
-use lcdbridge_protocol::{Geometry, Position, Rom, ScreenState, Slot};
+use lcdbridge_protocol::{Cells, Controller, Geometry, Position, Rom, ScreenState, Slot};
 
 /// The code that clients send for a full block.
 const FULL_BLOCK: u8 = 0xFF;
@@ -18,6 +18,8 @@ pub struct Pen {
     pub scrolls: bool,
     /// Whether any cell has had a picture since the screen was cleared.
     pub has_pictures: bool,
+    /// The cells that the text port wrote last.
+    pub own: Cells,
     pub slots: [Slots; 2],
 }
 
@@ -38,6 +40,8 @@ pub struct Page<'a> {
     rom: Rom,
     rows: u8,
     columns: u8,
+    expiring: Cells,
+    written: Cells,
 }
 
 fn picture(dots: Dots, stand_in: u8, bar: Option<u8>) -> Content {
@@ -50,14 +54,16 @@ impl<'a> Page<'a> {
         screen: &'a mut ScreenState,
         geometry: &'a Geometry,
         rom: Rom,
+        expiring: Cells,
     ) -> Self {
         let (rows, columns) = (geometry.rows(), geometry.columns());
         pen.at = (pen.at.row.min(rows - 1), pen.at.column.min(columns)).into();
-        Self { pen, screen, geometry, rom, rows, columns }
+        Self { pen, screen, geometry, rom, rows, columns, expiring, written: Cells::NONE }
     }
 
     /// Gives the pictures their slots, and leaves the display unshifted and switched on.
-    pub fn finish(&mut self) {
+    /// Returns the cells that were written.
+    pub fn finish(&mut self) -> Cells {
         self.screen.cursor.position =
             (self.pen.at.row, self.pen.at.column.min(self.columns - 1)).into();
         self.screen.hidden = false;
@@ -67,6 +73,7 @@ impl<'a> Page<'a> {
                 slots.assign(bank, self.geometry.font(), self.rom);
             }
         }
+        self.written
     }
 
     /// The cell at a column and a row that count from 1, or the nearest one.
@@ -90,13 +97,14 @@ impl<'a> Page<'a> {
     pub fn clear(&mut self) {
         self.screen.banks.iter_mut().for_each(|bank| bank.memory.text_mut().fill(b' '));
         self.pen.slots.iter_mut().for_each(|slots| slots.pictures.fill(None));
-        self.pen.has_pictures = false;
+        (self.pen.has_pictures, self.pen.own, self.written) = (false, Cells::ALL, Cells::ALL);
         self.move_to(Position::default());
     }
 
     pub fn define(&mut self, slot: u8, rows: &[u8]) {
         let font = self.geometry.font();
         for &controller in self.geometry.controllers().iter().filter(|_| slot < font.slots()) {
+            self.vacate(controller, Slot(slot));
             self.pen.slots[controller as usize].define(
                 &mut self.screen.banks[controller as usize],
                 Slot(slot),
@@ -104,6 +112,15 @@ impl<'a> Page<'a> {
                 rows,
             );
         }
+    }
+
+    /// Makes pictures of the letters that hosts have put in a slot, which the client is about to
+    /// take. So they keep their look, in another slot.
+    fn vacate(&mut self, controller: Controller, slot: Slot) {
+        let (bank, own) = (&self.screen.banks[controller as usize], &self.pen.own);
+        let is_foreign = |offset| !own.contains(controller, offset);
+        let slots = &mut self.pen.slots[controller as usize];
+        self.pen.has_pictures |= slots.adopt(bank, slot, self.geometry.font(), is_foreign);
     }
 
     /// Takes a character code or a control character.
@@ -242,35 +259,47 @@ impl<'a> Page<'a> {
             self.pen.at.row = 0;
             return;
         }
+        let expiring = self.expiring - self.written;
         for cell in self.geometry.positions() {
-            self.set(cell, self.get((cell.row + 1, cell.column).into()));
+            let below = (cell.row + 1, cell.column).into();
+            // A copy of a figure that will expire would stay for ever.
+            let expires = expiring.contains_position(self.geometry, below);
+            self.set(cell, if expires { SPACE } else { self.get(below) });
         }
     }
 
+    /// What a cell shows. A host's letter comes as a picture, since its slot is not the client's.
     fn get(&self, cell: Position) -> Content {
         let Some(place) = self.geometry.locate(cell) else { return SPACE };
         let (controller, offset) = (place.controller as usize, usize::from(place.offset));
-        let code = Content::Code(self.screen.banks[controller].memory.text()[offset]);
-        self.pen.slots[controller].pictures[offset].map_or(code, Content::Picture)
+        let bank = &self.screen.banks[controller];
+        let is_foreign = !self.pen.own.contains(place.controller, offset);
+        let letter = Picture::shown(bank, offset, self.geometry.font()).filter(|_| is_foreign);
+        let picture = self.pen.slots[controller].pictures[offset].or(letter);
+        picture.map_or(Content::Code(bank.memory.text()[offset]), Content::Picture)
     }
 
     fn set(&mut self, cell: Position, content: Content) {
         let Some(place) = self.geometry.locate(cell) else { return };
-        let (bank, slots) = (
-            &mut self.screen.banks[place.controller as usize],
-            &mut self.pen.slots[place.controller as usize],
-        );
-        let (offset, font) = (usize::from(place.offset), self.geometry.font());
-        match content {
+        let (controller, offset, font) =
+            (place.controller, usize::from(place.offset), self.geometry.font());
+        self.written.insert(controller, offset);
+        self.pen.own.insert(controller, offset);
+        let index = controller as usize;
+        let code = match content {
+            Content::Code(code) => code,
             Content::Picture(picture) => {
-                (slots.pictures[offset], self.pen.has_pictures) = (Some(picture), true)
+                self.pen.has_pictures = true;
+                return self.pen.slots[index].pictures[offset] = Some(picture);
             }
-            Content::Code(code) => {
-                (slots.pictures[offset], bank.memory.text_mut()[offset]) = (None, code);
-                if let Some(slot) = Slot::shown_by(code, font) {
-                    slots.give_back(bank, slot, font);
-                }
-            }
+        };
+        self.pen.slots[index].pictures[offset] = None;
+        self.screen.banks[index].memory.text_mut()[offset] = code;
+        if let Some(slot) = Slot::shown_by(code, font)
+            && self.pen.slots[index].is_lent(slot)
+        {
+            self.vacate(controller, slot);
+            self.pen.slots[index].give_back(&mut self.screen.banks[index], slot, font);
         }
     }
 }

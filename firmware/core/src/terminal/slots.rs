@@ -1,7 +1,8 @@
 //! Lends glyph slots to the text port's accents, bars and big digits.
 //!
 //! The slots are the client's. One is borrowed only while no cell shows the client's glyph in it,
-//! and that glyph goes back the moment the client prints its code.
+//! and that glyph goes back the moment the client prints its code. Hosts borrow slots for their
+//! letters too. When the client takes such a slot, those letters move to another.
 
 use lcdbridge_charset::{self as charset, Dots};
 use lcdbridge_protocol::{Bank, Font, Rom, Slot};
@@ -16,14 +17,30 @@ pub struct Picture {
     pub bar: Option<u8>,
 }
 
+impl Picture {
+    /// The dots that a cell shows from a slot that the user has not defined, if there are any.
+    pub fn shown(bank: &Bank, offset: usize, font: Font) -> Option<Self> {
+        let slot = Slot::shown_by(bank.memory.text()[offset], font)?;
+        let dots = padded(bank.memory.glyph(slot, font));
+        let is_letter = !bank.is_reserved(slot) && dots != Dots::default();
+        is_letter.then_some(Self { dots, stand_in: b'?', bar: None })
+    }
+}
+
+fn padded(rows: &[u8]) -> Dots {
+    core::array::from_fn(|row| rows.get(row).copied().unwrap_or(0))
+}
+
 /// The pictures and slots of one controller.
 pub struct Slots {
     /// By offset in DDRAM.
     pub pictures: [Option<Picture>; 80],
     /// The client's glyph in each slot that is borrowed.
-    lent: [Option<[u8; 11]>; 8],
+    lent: [Option<Dots>; 8],
     /// One bit for each slot that the client has defined.
     defined: u8,
+    /// The font that it defined them for.
+    font: Font,
 }
 
 fn holds(bank: &Bank, slot: Slot, font: Font, dots: &Dots) -> bool {
@@ -32,19 +49,44 @@ fn holds(bank: &Bank, slot: Slot, font: Font, dots: &Dots) -> bool {
 
 impl Slots {
     pub const fn new() -> Self {
-        Self { pictures: [None; 80], lent: [None; 8], defined: 0 }
+        Self { pictures: [None; 80], lent: [None; 8], defined: 0, font: Font::Dots5x8 }
     }
 
     pub fn reset(&mut self) {
         self.pictures.fill(None);
-        (self.lent, self.defined) = Default::default();
+        (self.lent, self.defined, self.font) = ([None; 8], 0, Font::Dots5x8);
     }
 
     pub fn define(&mut self, bank: &mut Bank, slot: Slot, font: Font, rows: &[u8]) {
         bank.memory.set_glyph(slot, font, rows);
         bank.reserved &= !(1 << slot.0);
         self.lent[usize::from(slot.0)] = None;
-        self.defined |= 1 << slot.0;
+        (self.defined, self.font) = (self.defined | 1 << slot.0, font);
+    }
+
+    /// Whether a slot holds other dots than the client's.
+    pub fn is_lent(&self, slot: Slot) -> bool {
+        self.lent[usize::from(slot.0)].is_some()
+    }
+
+    /// Makes a picture of each foreign cell that shows `slot`. Returns whether there was any.
+    pub fn adopt(
+        &mut self,
+        bank: &Bank,
+        slot: Slot,
+        font: Font,
+        is_foreign: impl Fn(usize) -> bool,
+    ) -> bool {
+        let mut has_adopted = false;
+        for (offset, (picture, &code)) in
+            self.pictures.iter_mut().zip(bank.memory.text()).enumerate()
+        {
+            if picture.is_none() && Slot::shown_by(code, font) == Some(slot) && is_foreign(offset) {
+                *picture = Picture::shown(bank, offset, font);
+                has_adopted |= picture.is_some();
+            }
+        }
+        has_adopted
     }
 
     /// Puts the client's glyph back in a slot that it is about to show.
@@ -54,12 +96,19 @@ impl Slots {
         }
     }
 
-    /// Drops the pictures of cells that something else has changed.
-    pub fn follow(&mut self, old: &Bank, new: &Bank) {
-        let cells = self.pictures.iter_mut().zip(old.memory.text().iter().zip(new.memory.text()));
-        cells.filter(|(_, (old, new))| old != new).for_each(|(picture, _)| *picture = None);
-        for (slot, lent) in (0..).map(Slot).zip(&mut self.lent) {
-            lent.take_if(|_| new.is_reserved(slot));
+    /// Drops the pictures of cells that something else has taken, and keeps the client's glyph
+    /// from any slot that a host has borrowed.
+    pub fn follow(&mut self, old: &Bank, new: &Bank, is_taken: impl Fn(usize) -> bool) {
+        for (offset, picture) in self.pictures.iter_mut().enumerate() {
+            picture.take_if(|_| is_taken(offset));
+        }
+        for (slot, lent) in Slot::all(self.font).zip(&mut self.lent) {
+            let [before, after] = [old, new].map(|bank| bank.memory.glyph(slot, self.font));
+            if new.is_reserved(slot) {
+                (*lent, self.defined) = (None, self.defined & !(1 << slot.0));
+            } else if self.defined >> slot.0 & 1 == 1 && before != after {
+                lent.get_or_insert(padded(before));
+            }
         }
     }
 
@@ -100,8 +149,7 @@ impl Slots {
         let free = Slot::all(font).rev().filter(|slot| *taken >> slot.0 & 1 == 0);
         let slot = free.min_by_key(|slot| self.defined >> slot.0 & 1)?;
         let own = bank.memory.glyph(slot, font);
-        self.lent[usize::from(slot.0)]
-            .get_or_insert_with(|| core::array::from_fn(|row| own.get(row).copied().unwrap_or(0)));
+        self.lent[usize::from(slot.0)].get_or_insert(padded(own));
         bank.memory.set_glyph(slot, font, dots);
         *taken |= 1 << slot.0;
         Some(slot)

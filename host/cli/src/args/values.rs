@@ -358,13 +358,20 @@ impl FromStr for AreaArg {
 }
 
 impl AreaArg {
+    /// The area, whatever the size of the glass.
+    pub fn unclipped(self) -> Area {
+        let ((top, bottom), (left, right)) = (self.0, self.1.unwrap_or((0, u8::MAX)));
+        Area::new(top..=bottom, left..=right)
+    }
+
+    /// The area, if all of it is on a screen.
     pub fn on(self, screen: &Screen) -> Result<Area> {
         let (last_row, last_column) = (screen.rows() - 1, screen.columns() - 1);
-        let ((top, bottom), (left, right)) = (self.0, self.1.unwrap_or((0, last_column)));
+        let ((_, bottom), (_, right)) = (self.0, self.1.unwrap_or((0, last_column)));
         ensure!(
             bottom <= last_row && right <= last_column,
             "the area is off the screen; rows are 0 to {last_row} and columns 0 to {last_column}"
         );
-        Ok(Area::new(top..=bottom, left..=right))
+        Ok(self.unclipped())
     }
 }

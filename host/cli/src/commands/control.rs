@@ -30,7 +30,16 @@ pub fn backlight(
         }
     }
     level.map_or(Ok(()), |level| bridge.set_backlight(level))?;
+    let asked = bridge.asked_light()?;
+    if level.and(asked.level).is_some() || color.and(asked.color).is_some() {
+        note("a running dashboard sets the light for now; yours shows when it no longer does");
+    }
     Ok(Output::default())
+}
+
+/// The level that a running dashboard asks for, or else the user's.
+pub fn backlight_level(bridge: &mut Bridge) -> Result<Level> {
+    Ok(bridge.asked_light()?.level.unwrap_or(bridge.settings().levels.backlight))
 }
 
 pub fn cursor(bridge: &mut Bridge, look: Option<Look>, at: Option<CellArg>) -> Result<Output> {

@@ -7,25 +7,30 @@ use crate::{
     output::Output,
     target::Target,
 };
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use lcdbridge::{Align, Area};
 use std::{
     io::{self, Read},
     sync::{Arc, Mutex, MutexGuard, PoisonError},
     thread::{self, Thread},
-    time::Duration,
+    time::{Duration, Instant},
 };
 
 /// Faster than liquid crystal can follow.
 const SHORTEST_FRAME: Duration = Duration::from_millis(50);
 /// A quiet pipe still has the bridge looked at this often, which is how a replugged one is noticed.
 const LONGEST_FRAME: Duration = Duration::from_secs(1);
+/// How long the last lines wait for a port that another program keeps.
+const LAST_WAIT: Duration = Duration::from_secs(30);
 const CHUNK: usize = 64 * 1024;
 
 #[derive(Default)]
 struct Latest {
-    unshown: Option<Vec<String>>,
-    end: Option<io::Result<()>>,
+    lines: Vec<String>,
+    /// Whether they have changed since they were last drawn.
+    are_new: bool,
+    /// When and how the input ended.
+    end: Option<(Instant, io::Result<()>)>,
 }
 
 #[derive(Clone, Default)]
@@ -45,23 +50,25 @@ pub fn run(target: &mut Target, args: &Follow) -> Result<Output> {
     let (shared, drawer, tail) = (latest.clone(), thread::current(), Tail::new());
     thread::spawn(move || {
         let end = drain(tail, StreamDecoder::new(encoding), &shared, &drawer);
-        shared.get().end = Some(end);
+        shared.get().end = Some((Instant::now(), end));
         drawer.unpark();
     });
     let has_ended = || latest.get().end.is_some();
-    let has_news = || has_ended() || latest.get().unshown.is_some();
-    let mut lines = None;
+    let has_news = || has_ended() || latest.get().are_new;
+    let gives_up = || latest.get().end.as_ref().is_some_and(|(at, _)| at.elapsed() >= LAST_WAIT);
+    let mut has_drawn = false;
     loop {
-        let goes_on = live.wait_until(LONGEST_FRAME, has_news);
-        let Latest { unshown, end } = std::mem::take(&mut *latest.get());
-        let is_due = unshown.is_some() || lines.is_none() || live.has_lost_screen()?;
-        let newest = unshown.or(lines.take()).unwrap_or_default();
-        let lines = lines.insert(newest);
-        if is_due {
-            live.show(|screen| {
-                let mut screen = screen.with_language(language);
-                let text =
-                    lines[lines.len().saturating_sub(screen.rows().into())..].join("\n") + "\n";
+        let is_last = !live.wait_until(LONGEST_FRAME, has_news) || has_ended();
+        let is_news = latest.get().are_new;
+        if is_news || !has_drawn || live.is_redraw_due()? {
+            has_drawn = live.show_unless(gives_up, |screen| {
+                let mut latest = latest.get();
+                let is_news = std::mem::take(&mut latest.are_new) || is_news;
+                let lines =
+                    &latest.lines[latest.lines.len().saturating_sub(screen.rows().into())..];
+                let text = lines.join("\n") + "\n";
+                drop(latest);
+                let mut screen = screen.with_language(language).waking(is_news);
                 if args.wrap {
                     screen.wrap_tail(Area::ALL, &text)
                 } else {
@@ -69,8 +76,13 @@ pub fn run(target: &mut Target, args: &Follow) -> Result<Output> {
                 }
                 Ok(screen)
             })?;
+            ensure!(
+                has_drawn || !is_news,
+                "the last lines were not shown, as the bridge was not free"
+            );
         }
-        if end.is_some() || !goes_on {
+        if is_last {
+            let end = latest.get().end.take().map(|(_, outcome)| outcome);
             end.transpose().context("cannot read standard input")?;
             return Ok(Output::default());
         }
@@ -92,7 +104,10 @@ fn drain(
         };
         decoder.decode(&bytes[..length], &mut text);
         tail.push(&text);
-        if latest.get().unshown.replace(tail.lines()).is_none() {
+        let lines = tail.lines();
+        let mut latest = latest.get();
+        latest.lines = lines;
+        if !std::mem::replace(&mut latest.are_new, true) {
             drawer.unpark();
         }
         if length == 0 {

@@ -25,6 +25,10 @@ impl Region {
         Ok((if field.at.is_some() { screen.transparent() } else { screen }, region))
     }
 
+    pub fn columns(&self) -> u8 {
+        self.columns
+    }
+
     /// Its first `rows` rows, or all that it has.
     pub fn area(&self, rows: u8) -> Area {
         let Position { row, column } = self.start;
@@ -35,6 +39,11 @@ impl Region {
 /// Presents a screen, and says what did not come out as asked.
 pub fn present(bridge: &mut Bridge, screen: &Screen) -> Result<Output> {
     let shown = bridge.present(screen)?;
+    if bridge.overlaps_running_program(screen) {
+        note(
+            "a running dashboard or clock will draw over this; `lcdbridge notify` shows a message on top of it",
+        );
+    }
     Ok(report(shown, screen))
 }
 

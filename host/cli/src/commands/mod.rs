@@ -112,7 +112,7 @@ pub fn run(global: &Global, command: Command) -> Result<bool> {
             silently(&|bridge| bridge.set_contrast(level))
         }
         Command::Backlight { .. } => {
-            on_bridge(&|bridge| Ok(report::level("backlight", bridge.settings().levels.backlight)))
+            on_bridge(&|bridge| Ok(report::level("backlight", control::backlight_level(bridge)?)))
         }
         Command::Contrast { percent: None } => {
             on_bridge(&|bridge| Ok(report::level("contrast", bridge.settings().levels.contrast)))

@@ -12,6 +12,8 @@ use anyhow::{Result, bail};
 use lcdbridge::{Area, Bridge, Glyph, Language, Notice, Screen};
 use std::{path::Path, time::Duration};
 
+const OUT_OF_DATE: &str = "out of date";
+
 /// Text, with whatever its braces stand for.
 pub struct Message {
     text: String,
@@ -75,44 +77,20 @@ pub fn write(bridge: &mut Bridge, message: &Message, args: &Write) -> Result<Out
     let (screen, region) = Region::on(screen, &args.field)?;
     let mut screen = message.prepare(screen)?;
     let (text, align) = (&message.text, args.align.unwrap_or_default());
-    if let Some(time) = args.expire {
-        // Only the cells that this text takes may go stale.
-        let (rows, row, column) = (
-            if args.field.at.is_some() && !args.wrap {
-                text.lines().count().clamp(1, 255) as u8
-            } else {
-                u8::MAX
-            },
-            region.start.row,
-            region.start.column,
-        );
-        let widest =
-            text.lines().map(|line| screen.width_of(line)).max().unwrap_or(1).clamp(1, 255) as u8;
-        let is_open = args.field.at.is_some()
-            && args.field.width.is_none()
-            && args.align.is_none()
-            && !args.wrap;
-        let area = if is_open {
-            Area::new(row..row.saturating_add(rows), column..column.saturating_add(widest))
-        } else {
-            region.area(rows)
-        };
-        let own = message.prepare(bridge.screen())?.with_area(area)?;
-        let word = if own.columns() >= 11 { "out of date" } else { "--" };
-        let mut own = own.expiring(time, word);
-        if args.wrap {
-            own.wrap(Area::ALL, text, align)
-        } else {
-            own.text(Area::ALL, text, align)
-        }
-        return present(bridge, &own);
-    }
     if args.wrap {
         screen.wrap(region.area(u8::MAX), text, align);
     } else if args.align.is_some() || args.field.width.is_some() || args.field.at.is_none() {
         screen.text(region.area(text.lines().count().clamp(1, 255) as u8), text, align);
     } else {
         screen.put(region.start, text);
+    }
+    if let Some(time) = args.expire {
+        let is_open = args.field.at.is_some() && args.field.width.is_none() && args.align.is_none();
+        let widest = text.lines().map(|line| screen.width_of(line)).max().unwrap_or(0);
+        let room = usize::from(region.columns());
+        let width = if is_open && !args.wrap { widest.min(room) } else { room };
+        let word = if width >= OUT_OF_DATE.len() { OUT_OF_DATE } else { "--" };
+        screen = screen.expiring(time, word).waking(true);
     }
     present(bridge, &screen)
 }
@@ -126,7 +104,7 @@ pub fn marquee(target: &mut Target, message: &Message, args: &Marquee) -> Result
     let mut steps = 0;
     for step in 0.. {
         live.show(|screen| {
-            let mut screen = message.prepare(screen)?;
+            let mut screen = message.prepare(screen)?.waking(step == 0);
             steps = screen.marquee(Area::ALL, &message.text, step);
             Ok(screen)
         })?;

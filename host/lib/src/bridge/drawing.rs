@@ -11,7 +11,7 @@ use crate::{
     screen::{Align, Area, Screen},
 };
 use lcdbridge_protocol::{
-    self as protocol, Controller, Cursor, Edit, Expiry, Position, Refusal, Reply, Request,
+    self as protocol, Cells, Controller, Cursor, Edit, Expiry, Position, Refusal, Reply, Request,
     ScreenState, Slot, frame::LONGEST_MESSAGE,
 };
 use std::time::Duration;
@@ -38,9 +38,11 @@ impl Bridge {
 
     /// Replaces the screen with `text`, one line to a row.
     pub fn write(&mut self, text: &str) -> Result<Presented, Error> {
-        let mut screen = self.screen();
-        screen.text(Area::ALL, text, Align::Left);
-        self.present(&screen)
+        self.in_session(|bridge| {
+            let mut screen = bridge.screen();
+            screen.text(Area::ALL, text, Align::Left);
+            bridge.present_now(&screen)
+        })
     }
 
     /// Writes `text` at a `(row, column)`, and leaves the rest alone.
@@ -49,24 +51,23 @@ impl Bridge {
         position: impl Into<Position>,
         text: &str,
     ) -> Result<Presented, Error> {
-        let mut screen = self.screen().transparent();
-        screen.put(screen.check(position.into())?, text);
-        self.present(&screen)
+        self.in_session(|bridge| {
+            let mut screen = bridge.screen().transparent();
+            screen.put(screen.check(position.into())?, text);
+            bridge.present_now(&screen)
+        })
     }
 
     /// Blanks the screen and undoes any shift.
     pub fn clear(&mut self) -> Result<(), Error> {
-        self.present(&self.screen()).map(drop)
+        self.write("").map(drop)
     }
 
     /// Shows a screen, and returns when it is on the glass. Only what changed is sent.
     ///
     /// Unless the screen is [transparent](Screen::transparent), this also undoes any shift.
     pub fn present(&mut self, screen: &Screen) -> Result<Presented, Error> {
-        self.together(|bridge| {
-            bridge.flush_queue()?;
-            bridge.present_now(screen)
-        })
+        self.in_session(|bridge| bridge.present_now(screen))
     }
 
     /// Like [`present`](Self::present), but returns while the screen is still on its way, so that
@@ -89,6 +90,7 @@ impl Bridge {
         let (new, presented) = compose(screen, &old, old.clone())?;
         self.submit_draw(Some(&old), new, Some(screen), true)?;
         self.queued.push_back(screen.clone());
+        self.is_redraw_due = false;
         Ok(presented)
     }
 
@@ -101,8 +103,7 @@ impl Bridge {
     ///
     /// It returns at once. The bridge ends the notice, and then shows whatever has been drawn beneath.
     pub fn notify(&mut self, notice: &Notice) -> Result<Presented, Error> {
-        self.together(|bridge| {
-            bridge.flush_queue().and_then(|()| bridge.ensure_session())?;
+        self.in_session(|bridge| {
             bridge.require_update_for("notices")?;
             let rendered = notice.render(&bridge.screen())?;
             let (millis, color) = (notice.duration.map_or(0, millis), notice.color);
@@ -127,13 +128,17 @@ impl Bridge {
     /// Show it with [`Screen::codes`] and [`Slot::code`]. Cells that show it change at once when
     /// it is defined again. Most programs need no slots: see [`Screen::glyph`].
     pub fn define_glyph(&mut self, slot: Slot, glyph: &Glyph) -> Result<(), Error> {
-        self.set_slot(slot, true, glyph.rows())
+        let outcome = self.set_slot(slot, true, glyph.rows());
+        if is_kept(&outcome) {
+            self.own.note_glyph(slot, Some(*glyph));
+        }
+        outcome
     }
 
     /// Gives a slot back to automatic use. Cells that still show it go blank.
     pub fn release_glyph(&mut self, slot: Slot) -> Result<(), Error> {
-        self.together(|bridge| {
-            bridge.flush_queue()?;
+        self.in_session(|bridge| {
+            bridge.own.note_glyph(slot, None);
             let is_automatic = !bridge.fetch_screen()?.banks[0].is_reserved(slot);
             if is_automatic && slot.0 < bridge.settings.geometry.font().slots() {
                 return Ok(());
@@ -144,8 +149,7 @@ impl Bridge {
 
     /// Where the cursor is, and how it looks.
     pub fn cursor(&mut self) -> Result<Cursor, Error> {
-        self.together(|bridge| {
-            bridge.flush_queue()?;
+        self.in_session(|bridge| {
             bridge.mirror.make_stale();
             Ok(bridge.fetch_screen()?.cursor)
         })
@@ -153,8 +157,10 @@ impl Bridge {
 
     /// Moves the cursor and sets its look. Writing text does not move it.
     pub fn set_cursor(&mut self, cursor: Cursor) -> Result<(), Error> {
-        self.screen().check(cursor.position)?;
-        self.edit(|_| vec![Edit::Cursor(cursor)])
+        self.in_session(|bridge| {
+            bridge.screen().check(cursor.position)?;
+            bridge.edit(|_| vec![Edit::Cursor(cursor)])
+        })
     }
 
     /// Switches the display on or off. It keeps its text while off.
@@ -164,6 +170,10 @@ impl Bridge {
 
     /// Shifts the rows of one controller, or with `None` the whole display.
     pub fn shift(&mut self, shift: Shift, controller: Option<Controller>) -> Result<(), Error> {
+        self.in_session(|bridge| bridge.shift_now(shift, controller))
+    }
+
+    fn shift_now(&mut self, shift: Shift, controller: Option<Controller>) -> Result<(), Error> {
         let length = self.settings.geometry.lines().length();
         if let Shift::Left(cells) | Shift::Right(cells) = shift
             && cells >= length
@@ -211,10 +221,12 @@ impl Bridge {
     fn present_now(&mut self, screen: &Screen) -> Result<Presented, Error> {
         self.ensure_session()?;
         self.check_screen(screen)?;
-        self.change(Some(screen), |old| compose(screen, old, old.clone()))
+        let outcome = self.change(Some(screen), |old| compose(screen, old, old.clone()));
+        self.is_redraw_due &= !is_kept(&outcome);
+        outcome
     }
 
-    fn check_screen(&self, screen: &Screen) -> Result<(), Error> {
+    pub(super) fn check_screen(&self, screen: &Screen) -> Result<(), Error> {
         if screen.expiry.is_some() {
             self.require_update_for("screens that expire")?;
         }
@@ -222,9 +234,13 @@ impl Bridge {
     }
 
     /// Defines or releases a slot. Composing an empty overlay moves any automatic glyph out of its way.
-    fn set_slot(&mut self, slot: Slot, reserved: bool, rows: &[u8]) -> Result<(), Error> {
-        self.together(|bridge| {
-            bridge.flush_queue().and_then(|()| bridge.ensure_session())?;
+    pub(super) fn set_slot(
+        &mut self,
+        slot: Slot,
+        reserved: bool,
+        rows: &[u8],
+    ) -> Result<(), Error> {
+        self.in_session(|bridge| {
             let (overlay, geometry) =
                 (bridge.screen().transparent(), bridge.settings.geometry.clone());
             let changed = bridge.change(None, |old| {
@@ -239,8 +255,7 @@ impl Bridge {
     }
 
     fn edit(&mut self, edits: impl Fn(&ScreenState) -> Vec<Edit<'static>>) -> Result<(), Error> {
-        self.together(|bridge| {
-            bridge.flush_queue().and_then(|()| bridge.ensure_session())?;
+        self.in_session(|bridge| {
             let geometry = bridge.settings.geometry.clone();
             bridge.change(None, |old| {
                 let mut new = old.clone();
@@ -270,7 +285,7 @@ impl Bridge {
         }
     }
 
-    fn fetch_screen(&mut self) -> Result<ScreenState, Error> {
+    pub(super) fn fetch_screen(&mut self) -> Result<ScreenState, Error> {
         self.ensure_session()?;
         if let Some(screen) = self.mirror.current() {
             return Ok(screen.clone());
@@ -279,6 +294,7 @@ impl Bridge {
             return Err(Error::BadReply);
         };
         self.mirror = Mirror::Fetched(screen.clone());
+        self.mirrored.clone_from(&self.settings.geometry);
         Ok(screen)
     }
 
@@ -295,7 +311,8 @@ impl Bridge {
         debug_assert!(old.is_none() || old == self.mirror.current());
         let codes = source.and_then(|screen| {
             let (time, message) = screen.expiry.as_ref()?;
-            Some((screen.corners(), millis(*time), screen.expiry_codes(message)))
+            let corners = screen.corners()?;
+            Some((corners, millis(*time), screen.sized(corners).expiry_codes(message)))
         });
         let expiry = codes.as_ref().map(|&((first, last), millis, ref codes)| Expiry {
             first,
@@ -308,12 +325,17 @@ impl Bridge {
             matches!(self.mirror, Mirror::Fetched(_)) || self.has_expiry && expiry.is_none();
         let clears = may_matter && source.is_some_and(Screen::replaces_all);
         self.has_expiry = expiry.is_some() || self.has_expiry && !clears;
+        // Naming the cells takes the bridge a character's time, so it is left out where it cannot matter.
+        let is_news = source.is_none_or(Screen::is_news);
+        self.names_cells |= expiry.is_some();
+        let written = (self.shares_exactly() && (self.names_cells || !is_news))
+            .then(|| Edit::Written { cells: source.map_or(Cells::NONE, Screen::written), is_news });
         let mut buffer = [0; LONGEST_MESSAGE];
         let edits = diff::encode(
             &self.settings.geometry,
             old,
             &new,
-            Extras { clears, expiry },
+            Extras { clears, expiry, written },
             &mut buffer,
         )?;
         let sent = self.link.submit(&Request::Draw { guarded, edits });
@@ -323,9 +345,10 @@ impl Bridge {
 
     fn finish_draw(&mut self) -> Result<(), Error> {
         let outcome = self.link.collect(deadline(&self.settings)).and_then(expect_done);
-        // A faulty module's draw is kept all the same.
-        if !matches!(outcome, Ok(()) | Err(Error::Refused(Refusal::Module { .. }))) {
+        if !is_kept(&outcome) {
             self.mirror.make_stale();
+            // The text port may have come into use.
+            self.names_cells = true;
         }
         outcome
     }
@@ -340,7 +363,12 @@ impl Bridge {
     }
 }
 
+/// Whether a draw is in the wanted screen. A faulty module's is, all the same.
+fn is_kept<T>(outcome: &Result<T, Error>) -> bool {
+    matches!(outcome, Ok(_) | Err(Error::Refused(Refusal::Module { .. })))
+}
+
 /// A time as the wire has it, where 0 would mean for ever.
-fn millis(time: Duration) -> u32 {
+pub(super) fn millis(time: Duration) -> u32 {
     time.as_millis().try_into().unwrap_or(u32::MAX).max(1)
 }

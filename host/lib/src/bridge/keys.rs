@@ -11,7 +11,8 @@ const POLL_INTERVAL: Duration = Duration::from_millis(30);
 impl Bridge {
     /// The keys pressed since this program last asked, oldest first. The first call gives none.
     ///
-    /// The bridge keeps the last 128, and every program gets them all.
+    /// The bridge keeps the last 128, and every program gets them all. A press that ends a notice
+    /// is given to none.
     pub fn keys(&mut self) -> Result<Vec<Key>, Error> {
         self.fetch_keys()?;
         Ok(self.unread_keys.drain(..).collect())

@@ -2,9 +2,9 @@
 //!
 //! | State | Means | Becomes |
 //! |---|---|---|
-//! | Unknown | Nothing has been fetched, or the size has changed. | Fetched, by a `Screen` request |
+//! | Unknown | Nothing has been fetched. | Fetched, by a `Screen` request |
 //! | Fetched | The bridge has just sent it. | Drawn, by a draw |
-//! | Drawn | The bridge holds it once the draws in flight are done. | Stale, by a refusal or a new session |
+//! | Drawn | The bridge holds it once the draws in flight are done. | Stale, by a refusal, a new size or a new session |
 //! | Stale | Something else may have drawn since. It serves only to restore a restarted bridge. | Fetched |
 //!
 //! Invariant: a difference is taken only against a fetched or drawn copy, and is sent as a guarded

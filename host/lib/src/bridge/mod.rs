@@ -4,16 +4,18 @@ mod drawing;
 mod keys;
 mod mirror;
 mod opening;
+mod own;
 mod restoring;
 mod setup;
+mod sharing;
 
 pub use drawing::Shift;
 pub use setup::Readout;
 
 use crate::{error::Error, link::Link, screen::Screen};
-use lcdbridge_protocol::{Key, Reply, Request, Settings};
+use lcdbridge_protocol::{Geometry, Info, Key, Reply, Request, Settings, Sharing};
 use mirror::Mirror;
-use restoring::OwnChanges;
+use own::OwnChanges;
 use std::{collections::VecDeque, fmt, time::Duration};
 
 /// An open bridge. Other programs wait for their turn until it is dropped, unless it is
@@ -26,12 +28,22 @@ pub struct Bridge {
     protocol: u8,
     settings: Settings,
     mirror: Mirror,
+    /// The geometry for which the mirror was fetched.
+    mirrored: Geometry,
     /// The queued screens whose draws are in flight, and those whose draws were refused.
     queued: VecDeque<Screen>,
     refused: Vec<Screen>,
     /// Whether the last screen that was drawn will expire.
     has_expiry: bool,
-    own_changes: OwnChanges,
+    /// What the bridge last said of other programs. Firmware before protocol 3 says nothing.
+    sharing: Option<Sharing>,
+    /// Whether draws in this session must name the cells that they write.
+    names_cells: bool,
+    /// Whether something has happened to the bridge since this program's last screen.
+    is_redraw_due: bool,
+    /// The number by which the bridge knows this program's light.
+    program: u32,
+    own: OwnChanges,
     is_shared: bool,
     /// How many calls of [`Self::together`] are under way.
     depth: u32,
@@ -85,12 +97,21 @@ impl Bridge {
         self.link.release();
     }
 
-    /// Sends one request after any that are in flight, and waits for its reply.
-    fn ask(&mut self, request: &Request<'_>) -> Result<Reply<'_>, Error> {
+    /// Makes calls once no draw is in flight, and the settings are known to be the bridge's.
+    fn in_session<T>(
+        &mut self,
+        calls: impl FnOnce(&mut Self) -> Result<T, Error>,
+    ) -> Result<T, Error> {
         self.together(|bridge| {
             bridge.flush_queue()?;
-            bridge.send_and_wait(request).map(drop)
-        })?;
+            bridge.ensure_session()?;
+            calls(bridge)
+        })
+    }
+
+    /// Sends one request after any that are in flight, and waits for its reply.
+    fn ask(&mut self, request: &Request<'_>) -> Result<Reply<'_>, Error> {
+        self.in_session(|bridge| bridge.send_and_wait(request).map(drop))?;
         self.link.last_reply()
     }
 
@@ -112,23 +133,41 @@ impl Bridge {
     }
 
     fn ensure_session(&mut self) -> Result<(), Error> {
-        if !self.link.has_session() {
-            self.mirror.make_stale();
-            self.queued.clear();
-            let info = self.link.hello()?;
-            if info.serial != *self.serial {
-                self.link.close();
-                return Err(Error::lost("another bridge has its port"));
-            }
-            self.protocol = info.protocol;
-            self.note_settings(info.settings);
+        if self.link.has_session() {
+            return Ok(());
         }
-        Ok(())
+        match self.say_hello(|_| Error::lost("another bridge has its port"))?.1 {
+            Some(sharing) => match self.catch_up(sharing) {
+                // What was refused is no part of the call that is under way.
+                Err(Error::Refused(_)) => Ok(()),
+                outcome => outcome,
+            },
+            None => Ok(()),
+        }
+    }
+
+    /// Opens a session with this same bridge. `stranger` makes the error for any other.
+    fn say_hello(&mut self, stranger: fn(&str) -> Error) -> Result<(Info, Option<Sharing>), Error> {
+        self.mirror.make_stale();
+        self.queued.clear();
+        let info = self.link.hello()?;
+        if info.serial != *self.serial {
+            self.link.close();
+            return Err(stranger(&self.serial));
+        }
+        let sharing = self.link.last_sharing();
+        (self.protocol, self.names_cells) = (info.protocol, false);
+        self.sharing = sharing.and(self.sharing);
+        self.note_settings(info.settings.clone());
+        Ok((info, sharing))
     }
 
     fn note_settings(&mut self, settings: Settings) {
+        if (&settings.geometry, settings.rom) != (&self.settings.geometry, self.settings.rom) {
+            self.is_redraw_due = true;
+        }
         if settings.geometry != self.settings.geometry {
-            self.mirror = Mirror::Unknown;
+            self.mirror.make_stale();
         }
         self.settings = settings;
     }

@@ -59,16 +59,22 @@ impl Bridge {
             info.board,
             info.firmware
         );
+        let sharing = link.last_sharing();
         Ok(Self {
+            program: link.session().unwrap_or_default(),
             link,
+            sharing,
+            names_cells: sharing.is_some_and(|sharing| sharing.needs_written),
+            is_redraw_due: false,
             serial: info.serial.to_string(),
             protocol: info.protocol,
+            mirrored: info.settings.geometry.clone(),
             settings: info.settings,
             mirror: Default::default(),
             queued: Default::default(),
             refused: Vec::new(),
             has_expiry: false,
-            own_changes: Default::default(),
+            own: Default::default(),
             is_shared: false,
             depth: 0,
             keys_seen: None,

@@ -1,61 +1,30 @@
 //! Finding a bridge again, and putting back what this program had set.
+//!
+//! Every hello tells whether the bridge has restarted since the last. If it has, each program puts
+//! back its own unsaved settings, glyphs and light. A setting is put back only while it still has
+//! its saved value, so what another program has set since the restart stays.
 
 use super::{Bridge, expect_done, mirror::Mirror};
 use crate::error::Error;
-use lcdbridge_protocol::{Options, Reply, Request, Settings};
+use lcdbridge_protocol::{Info, Options, Reply, Request, Settings, Sharing};
 use std::time::Duration;
 
 const FIRST_RETRY: Duration = Duration::from_millis(50);
 const LONGEST_RETRY: Duration = Duration::from_secs(1);
 
-/// What this program has changed and not saved, in order.
-#[derive(Default)]
-pub struct OwnChanges {
-    /// The settings before its first change, and with its changes alone applied to those.
-    settings: Option<(Settings, Settings)>,
-    options: Option<(Options, Options)>,
-}
-
-/// Gives `target` each field that differs between `before` and `after`.
-fn carry_over(before: &Settings, after: &Settings, target: &mut Settings) {
-    macro_rules! fields {
-        ($($($field:ident).+),+) => { $(if before.$($field).+ != after.$($field).+ { target.$($field).+.clone_from(&after.$($field).+); })+ };
-    }
-    fields!(
-        geometry,
-        bus,
-        rom,
-        timing,
-        read_write,
-        blind_repair,
-        levels.backlight,
-        levels.contrast,
-        name
-    );
-}
-
-impl OwnChanges {
-    pub fn note_settings(&mut self, before: &Settings, after: &Settings) {
-        let (_, own) = self.settings.get_or_insert_with(|| (before.clone(), before.clone()));
-        carry_over(before, after, own);
-    }
-
-    pub fn note_options(&mut self, before: &Options, after: &Options) {
-        let (_, own) = self.options.get_or_insert_with(|| (before.clone(), before.clone()));
-        own.apply(&after.changes_from(before)).unwrap_or_default();
-    }
-}
-
 impl Bridge {
-    /// Finds the same bridge after a lost link, and if it has restarted, restores the settings
-    /// and levels that this program had changed, and its screen. What others have set since stays.
+    /// Finds the same bridge after a lost link, and if it has restarted, restores the settings,
+    /// levels and glyphs that this program had set. What others have set since stays.
+    ///
+    /// The screen is restored too, unless the bridge is [shared](Self::shared) or the screen
+    /// expires; [`needs_redraw`](Self::needs_redraw) then says so.
     ///
     /// It tries at growing intervals for `patience`, and then returns the last failure.
     pub fn reconnect(&mut self, patience: Duration) -> Result<(), Error> {
         let start = self.link.transport.now();
         let mut pause = FIRST_RETRY;
         loop {
-            match self.together(Self::restore) {
+            match self.together(Self::reopen) {
                 // A bridge that refuses is back, whatever is wrong with its module.
                 outcome @ (Ok(()) | Err(Error::Refused(_))) => return outcome,
                 Err(error) => {
@@ -71,47 +40,107 @@ impl Bridge {
         }
     }
 
-    fn restore(&mut self) -> Result<(), Error> {
-        self.queued.clear();
+    fn reopen(&mut self) -> Result<(), Error> {
         self.refused.clear();
-        self.mirror.make_stale();
         self.link.reopen(&self.serial)?;
-        let info = self.link.hello()?;
-        if info.serial != *self.serial {
-            self.link.close();
-            return Err(Error::NoSuchDevice(self.serial.clone()));
+        let (info, sharing) = self.say_hello(|serial| Error::NoSuchDevice(serial.into()))?;
+        match sharing {
+            Some(sharing) => self.catch_up(sharing),
+            None => self.restore_on_old_firmware(&info),
         }
-        self.protocol = info.protocol;
-        let (are_settings_fresh, is_screen_fresh) = match self.is_up_to_date() {
-            true => match self.send_and_wait(&Request::Status)? {
-                Reply::Status(status) => (!status.settings_changed, !status.screen_changed),
-                _ => return Err(Error::BadReply),
-            },
+    }
+
+    /// Takes in what the bridge has said of others, and restores what a restart or a new size took.
+    pub(super) fn catch_up(&mut self, now: Sharing) -> Result<(), Error> {
+        let before = self.sharing.replace(now);
+        self.names_cells |= now.needs_written;
+        let has_restarted = before.is_none_or(|before| before.first_session != now.first_session);
+        if !has_restarted && before.is_some_and(|before| before.redraws == now.redraws) {
+            return Ok(());
+        }
+        self.is_redraw_due = true;
+        let outcome = if has_restarted { self.restore() } else { self.restore_glyphs(false) };
+        if matches!(&outcome, Err(error) if !matches!(error, Error::Refused(_))) {
+            // The next hello tries again.
+            self.sharing = before;
+        }
+        outcome
+    }
+
+    fn restore(&mut self) -> Result<(), Error> {
+        self.keys_seen = self.keys_seen.map(|_| 0);
+        if self.own.has_settings() {
+            let Reply::Saved(settings, entries) = self.send_and_wait(&Request::Saved)? else {
+                return Err(Error::BadReply);
+            };
+            let options = Options::from_entries(entries);
+            self.restore_settings(&settings, &options)?;
+        }
+        if let Some((light, end)) = self.own.light() {
+            let left = end.saturating_sub(self.link.transport.now());
+            if !left.is_zero() {
+                self.ask_light(light, left)?;
+            }
+        }
+        let is_untouched = self.may_restore_screen() && !self.status()?.screen_changed;
+        self.restore_screen(is_untouched)
+    }
+
+    /// Before protocol 3 a restart shows only in that nothing has been changed since.
+    fn restore_on_old_firmware(&mut self, info: &Info) -> Result<(), Error> {
+        self.is_redraw_due = true;
+        let (are_settings_untouched, is_screen_untouched) = match self.is_up_to_date() {
+            true => {
+                self.status().map(|status| (!status.settings_changed, !status.screen_changed))?
+            }
             false => (info.saved, true),
         };
-        let mut settings = info.settings.clone();
-        if are_settings_fresh {
-            self.own_changes
-                .settings
-                .iter()
-                .for_each(|(before, own)| carry_over(before, own, &mut settings));
-            if settings != info.settings {
-                expect_done(self.send_and_wait(&Request::Configure(settings.clone()))?)?;
-            }
-            if let Some((before, own)) =
-                self.own_changes.options.as_ref().filter(|_| self.is_up_to_date())
-            {
-                let entries = own.changes_from(before);
-                expect_done(self.send_and_wait(&Request::SetOptions(&entries))?)?;
-            }
+        if are_settings_untouched {
+            let options = self.options()?;
+            self.restore_settings(&info.settings, &options)?;
         }
-        self.note_settings(settings);
-        // A shared screen has other programs' figures on it, and one that expires is due anew.
+        self.restore_screen(is_screen_untouched && self.may_restore_screen())
+    }
+
+    fn restore_settings(&mut self, saved: &Settings, saved_options: &Options) -> Result<(), Error> {
+        let settings = self.own.settings_over(&self.settings, saved);
+        if settings != self.settings {
+            expect_done(self.send_and_wait(&Request::Configure(settings.clone()))?)?;
+            self.note_settings(settings);
+        }
+        let options = self.options()?;
+        let entries = self.own.options_over(&options, saved_options);
+        if entries.is_empty() || !self.is_up_to_date() {
+            return Ok(());
+        }
+        expect_done(self.send_and_wait(&Request::SetOptions(&entries))?)
+    }
+
+    /// A shared screen has other programs' figures on it, and one that expires is due anew.
+    fn may_restore_screen(&self) -> bool {
+        !self.is_shared && !self.has_expiry
+    }
+
+    /// Restores the whole screen if that is allowed and known, or else just the glyphs.
+    fn restore_screen(&mut self, is_whole: bool) -> Result<(), Error> {
         match &self.mirror {
-            Mirror::Stale(screen) if is_screen_fresh && !self.is_shared && !self.has_expiry => {
+            Mirror::Stale(screen) if is_whole && self.mirrored == self.settings.geometry => {
+                self.is_redraw_due = false;
                 self.draw_whole(screen.clone())
             }
-            _ => Ok(()),
+            _ => self.restore_glyphs(true),
         }
+    }
+
+    /// Defines this program's glyphs again. Unless it `overwrites`, a defined slot is left alone.
+    fn restore_glyphs(&mut self, overwrites: bool) -> Result<(), Error> {
+        let font = self.settings.geometry.font();
+        for (slot, glyph) in self.own.glyphs() {
+            let fits = slot.0 < font.slots() && glyph.rows().len() <= font.height().into();
+            if fits && (overwrites || !self.fetch_screen()?.banks[0].is_reserved(slot)) {
+                self.set_slot(slot, true, glyph.rows())?;
+            }
+        }
+        Ok(())
     }
 }

@@ -22,6 +22,9 @@ impl Bridge {
     pub fn info(&mut self) -> Result<Info, Error> {
         let Reply::Info(info) = self.ask(&Request::Info)? else { return Err(Error::BadReply) };
         self.note_settings(info.settings.clone());
+        if let (Some(known), Some(now)) = (&mut self.sharing, self.link.last_sharing()) {
+            (known.light, known.ticking) = (now.light, now.ticking);
+        }
         Ok(info)
     }
 
@@ -38,7 +41,7 @@ impl Bridge {
     /// Applies settings until the bridge restarts. A new geometry blanks the screen.
     pub fn configure(&mut self, settings: Settings) -> Result<(), Error> {
         self.command(&Request::Configure(settings.clone()))?;
-        self.own_changes.note_settings(&self.settings, &settings);
+        self.own.note_settings(&self.settings, &settings);
         self.note_settings(settings);
         Ok(())
     }
@@ -69,7 +72,7 @@ impl Bridge {
             }
             bridge.require_update_for("this setting")?;
             bridge.command(&Request::SetOptions(&options.changes_from(&before)))?;
-            bridge.own_changes.note_options(&before, options);
+            bridge.own.note_options(&before, options);
             Ok(())
         })
     }
@@ -77,42 +80,32 @@ impl Bridge {
     /// Sets the colour of a backlight that has one.
     pub fn set_color(&mut self, color: Color) -> Result<(), Error> {
         self.require_update_for("colour")?;
-        self.together(|bridge| {
-            let before = bridge.options()?;
-            bridge.command(&Request::Light {
-                backlight: None,
-                contrast: None,
-                color: Some(color),
-            })?;
-            let mut after = before.clone();
-            after.color = color;
-            bridge.own_changes.note_options(&before, &after);
-            Ok(())
-        })
+        self.command(&Request::Light { backlight: None, contrast: None, color: Some(color) })?;
+        self.own.note_color(color);
+        Ok(())
     }
 
     /// Stores the settings in force in the board's flash. No other call writes flash, except
     /// [`reset_settings`](Self::reset_settings), and saving the same values writes nothing.
     pub fn save(&mut self, startup: StartupScreen) -> Result<(), Error> {
         self.command(&Request::Save(startup))?;
-        self.own_changes = Default::default();
+        self.own.note_save();
         Ok(())
     }
 
     /// Applies and stores the default settings, with a blank start-up screen.
     pub fn reset_settings(&mut self) -> Result<(), Error> {
         self.command(&Request::FactoryReset)?;
-        self.own_changes = Default::default();
+        self.own = Default::default();
         self.info().map(drop)
     }
 
     /// Reads the screen back from the module. R/W must be wired.
     pub fn read(&mut self) -> Result<Readout, Error> {
-        self.together(Self::read_all)
+        self.in_session(Self::read_all)
     }
 
     fn read_all(&mut self) -> Result<Readout, Error> {
-        self.flush_queue().and_then(|()| self.ensure_session())?;
         let mut held = ScreenState::default();
         for &controller in self.settings.geometry.controllers() {
             held.banks[controller as usize].memory = self.read_memory(controller)?;
@@ -206,7 +199,7 @@ impl Bridge {
             } else {
                 Request::Levels(after.levels)
             })?;
-            bridge.own_changes.note_settings(&before, &after);
+            bridge.own.note_levels(backlight, contrast);
             bridge.settings.levels = after.levels;
             Ok(())
         })

@@ -1,6 +1,7 @@
 //! Ways to reach a bridge.
 
 mod discovery;
+mod locked;
 mod serial;
 mod stream;
 

@@ -1,6 +1,6 @@
 //! A serial port as a transport.
 
-use super::{Transport, discovery, stream::is_passing};
+use super::{Transport, discovery, locked::Locked, stream::is_passing};
 use crate::error::Error;
 use serialport::SerialPort;
 use std::{
@@ -23,7 +23,7 @@ const LEAST_BREAK: Duration = Duration::from_millis(6);
 pub struct Serial {
     path: String,
     /// Closed while released or reopening, so that the system can give the bridge its old name again.
-    port: Option<Box<dyn SerialPort>>,
+    port: Option<Locked>,
     /// What tells this device from a later one of the same name.
     node: Option<u64>,
     opened: Instant,
@@ -40,8 +40,8 @@ fn node(path: &str) -> Option<u64> {
     metadata.map(|_| 0)
 }
 
-fn open_once(path: &str) -> Result<Box<dyn SerialPort>, Error> {
-    let open = |baud| serialport::new(path, baud).open().map_err(|error| explain(path, error));
+fn open_once(path: &str) -> Result<Locked, Error> {
+    let open = |baud| Locked::open(path, baud).map_err(|error| explain(path, error));
     match open(BAUD) {
         // macOS refuses to set a pseudo-terminal's speed, which serialport leaves alone only for 0.
         Err(Error::Open(..)) if cfg!(target_os = "macos") => open(0),
@@ -82,7 +82,7 @@ impl Serial {
     }
 
     fn port(&mut self, limit: Duration) -> io::Result<&mut dyn SerialPort> {
-        let port = self.port.as_deref_mut().ok_or(ErrorKind::NotConnected)?;
+        let port = self.port.as_mut().ok_or(ErrorKind::NotConnected)?.port();
         // Windows takes zero to mean no limit at all.
         port.set_timeout(limit.max(Duration::from_millis(1)))?;
         Ok(port)
@@ -153,17 +153,6 @@ impl Transport for Serial {
 
     fn name(&self) -> String {
         self.path.clone()
-    }
-}
-
-impl Drop for Serial {
-    /// Closing waits for unsent bytes, which a device that is no bridge may never take.
-    fn drop(&mut self) {
-        if let Some(port) =
-            self.port.as_ref().filter(|port| port.bytes_to_write().is_ok_and(|left| left > 0))
-        {
-            port.clear(serialport::ClearBuffer::Output).unwrap_or_default();
-        }
     }
 }
 

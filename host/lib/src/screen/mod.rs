@@ -12,7 +12,7 @@ use crate::{
     glyph::Glyph,
     text::{Charset, Language},
 };
-use lcdbridge_protocol::{Geometry, Position, Refusal, Settings};
+use lcdbridge_protocol::{Cells, Geometry, Position, Refusal, Settings};
 use std::{collections::HashMap, time::Duration};
 
 /// What the display should show. Fill it in, then [present](crate::Bridge::present) it.
@@ -33,6 +33,8 @@ pub struct Screen {
     pub(crate) is_cut: bool,
     /// How long it stays current, and what the bridge then shows.
     pub(crate) expiry: Option<(Duration, String)>,
+    /// Whether a change wakes the light, if the program has said.
+    is_news: Option<bool>,
     /// The glass's cell that is its top left one, if it covers only an area.
     origin: Option<Position>,
     rows: u8,
@@ -56,6 +58,7 @@ impl Screen {
             rows: geometry.rows(),
             origin: None,
             expiry: None,
+            is_news: None,
             field: Field::default(),
             language: Language::Detect,
             geometry,
@@ -108,11 +111,22 @@ impl Screen {
 
     /// A screen that the bridge replaces with `message`, unless it is presented again within `time`.
     ///
-    /// So the last figures of a program that has died are not taken for current ones. Presenting it
-    /// does not wake a backlight that has timed out.
+    /// So the last figures of a program that has died are not taken for current ones. Only the cells
+    /// that it writes expire, and of those only the ones that nobody has written since. If the
+    /// message no longer fits in them, `--` is shown. The bridge keeps 16 such screens at a time.
+    ///
+    /// It counts as ticking, which does not [wake](Self::waking) a backlight that has timed out.
     #[must_use]
     pub fn expiring(mut self, time: Duration, message: &str) -> Self {
         self.expiry = Some((time, message.into()));
+        self
+    }
+
+    /// A screen whose changes wake a backlight that has timed out, or with `false` one that only
+    /// ticks, as a clock does. Unless this is called, every screen wakes it but one that expires.
+    #[must_use]
+    pub fn waking(mut self, wakes: bool) -> Self {
+        self.is_news = Some(wakes);
         self
     }
 
@@ -186,10 +200,42 @@ impl Screen {
         self.ground != Cell::Transparent && self.origin.is_none()
     }
 
-    /// The glass's cells at its top left and its bottom right.
-    pub(crate) fn corners(&self) -> (Position, Position) {
-        let first = self.origin.unwrap_or_default();
-        (first, (first.row + self.rows - 1, first.column + self.columns - 1).into())
+    /// Whether its changes wake the light.
+    pub(crate) fn is_news(&self) -> bool {
+        self.is_news.unwrap_or(self.expiry.is_none())
+    }
+
+    /// The glass's cells that it has drawn on or blanks.
+    fn covered(&self) -> impl Iterator<Item = Position> + Clone {
+        let (origin, columns) = (self.origin.unwrap_or_default(), usize::from(self.columns));
+        let covered =
+            self.cells.iter().enumerate().filter(|(_, (cell, _))| *cell != Cell::Transparent);
+        covered.map(move |(index, _)| {
+            (origin.row + (index / columns) as u8, origin.column + (index % columns) as u8).into()
+        })
+    }
+
+    /// The cells that presenting it writes.
+    pub(crate) fn written(&self) -> Cells {
+        if self.replaces_all() { Cells::ALL } else { Cells::at(&self.geometry, self.covered()) }
+    }
+
+    /// The top left and bottom right of the least rectangle around the cells that it covers.
+    pub(crate) fn corners(&self) -> Option<(Position, Position)> {
+        let rows = self.covered().map(|cell| cell.row);
+        let columns = self.covered().map(|cell| cell.column);
+        Some((
+            (rows.clone().min()?, columns.clone().min()?).into(),
+            (rows.max()?, columns.max()?).into(),
+        ))
+    }
+
+    /// An empty screen like this one, the size of the rectangle between two corners.
+    pub(crate) fn sized(&self, (first, last): (Position, Position)) -> Self {
+        let (rows, columns) = (last.row - first.row + 1, last.column - first.column + 1);
+        let mut screen = Self { rows, columns, ..self.clone() };
+        screen.clear();
+        screen
     }
 
     /// What it has for a cell of the glass, and the field that the cell is in if it is on this screen.

@@ -1,10 +1,12 @@
 //! The notice that covers the wanted screen, and its pages.
+//!
+//! Invariant: `page` is less than `pages`, which were counted for the display's geometry.
 
 use crate::time::Countdown;
 use lcdbridge_protocol::{Color, Geometry, Memory, Notice, Refusal, ScreenState};
 
 pub struct ShownNotice {
-    pub color: Option<Color>,
+    color: Option<Color>,
     glyphs: heapless::Vec<u8, { Memory::GLYPHS.end }>,
     codes: heapless::Vec<u8, { Notice::LONGEST }>,
     page: usize,
@@ -16,7 +18,7 @@ pub struct ShownNotice {
 
 /// What the passing of time did to a notice.
 #[derive(PartialEq, Eq)]
-pub enum Change {
+pub enum Progress {
     None,
     NextPage,
     Ended,
@@ -46,16 +48,21 @@ impl ShownNotice {
         })
     }
 
-    pub fn pass(&mut self, millis: u32) -> Change {
+    /// The backlight's colour meanwhile.
+    pub fn color(&self) -> Option<Color> {
+        self.color
+    }
+
+    pub fn pass(&mut self, millis: u32) -> Progress {
         if self.until_end.pass(millis) {
-            return Change::Ended;
+            return Progress::Ended;
         }
         if !self.until_turn.pass(millis) {
-            return Change::None;
+            return Progress::None;
         }
         (self.page, self.until_turn) =
             ((self.page + 1) % self.pages, Countdown::new(Notice::PAGE_MILLIS));
-        Change::NextPage
+        Progress::NextPage
     }
 
     /// The page that shows now.

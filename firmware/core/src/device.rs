@@ -1,4 +1,4 @@
-//! The bridge as a whole: the main loop's step, and whose turn it is.
+//! The main loop's step, and whose turn it is.
 //!
 //! A request is carried out when the display has settled, with one exception. A draw that arrives
 //! while the one before it is on its way to the glass is applied to the wanted screen at once, in the
@@ -10,41 +10,60 @@
 //! | `drawing` | Being painted | The display settles again |
 //! | `finished` | On the glass | Its reply can be sent |
 
-mod requests;
-mod state;
-mod timed;
-
 use crate::{
-    Ticks,
+    Instant, Ticks,
     board::{Board, Identity},
+    bridge::{Bridge, Deferred, Outcome},
     link::Link,
+    store::{self, Saved},
 };
+use core::mem::MaybeUninit;
 use lcdbridge_protocol::{Refusal, Reply, Request, frame::Header};
-use requests::{Deferred, Outcome};
-use state::State;
 
 /// A bridge. It holds the wanted screen, and keeps the glass in line with it.
+// In this order, the fields of the inner loop are within reach of the short load instructions.
+#[repr(C)]
 pub struct Device {
     ahead: Option<(Header, Deferred)>,
     drawing: Option<(Header, Deferred)>,
     finished: Option<(Header, Result<(), Refusal>)>,
     /// Whether a request has been answered since the text port was last read.
     is_texts_turn: bool,
-    state: State,
+    bridge: Bridge,
     link: Link,
 }
 
 impl Device {
     /// Starts a bridge with the settings in the board's flash.
-    #[inline(never)]
     pub fn new(board: &mut impl Board, identity: Identity) -> Self {
+        let saved = store::load(board, identity.widest_bus);
+        let mut device = Self::idle(&saved, identity, board.now());
+        device.bridge.start(board, &saved);
+        device
+    }
+
+    /// Does the same in `place`, for a board whose stack is too small to hold a device.
+    #[inline(never)]
+    pub fn start_in<'a>(
+        place: &'a mut MaybeUninit<Self>,
+        board: &mut impl Board,
+        identity: Identity,
+    ) -> &'a mut Self {
+        let saved = store::load(board, identity.widest_bus);
+        let device = place.write(Self::idle(&saved, identity, board.now()));
+        device.bridge.start(board, &saved);
+        device
+    }
+
+    #[inline(always)]
+    fn idle(saved: &Saved, identity: Identity, now: Instant) -> Self {
         Self {
-            link: Link::new(),
-            state: State::new(board, identity),
             ahead: None,
             drawing: None,
             finished: None,
             is_texts_turn: false,
+            bridge: Bridge::new(saved, identity, now),
+            link: Link::new(),
         }
     }
 
@@ -52,11 +71,11 @@ impl Device {
     ///
     /// Returns how long nothing will need doing, unless a port becomes ready.
     pub fn step(&mut self, board: &mut impl Board) -> Ticks {
-        let idle = self.state.display.serve(board);
+        let idle = self.bridge.display().module_mut().serve(board);
         board.keep_alive();
-        let until_tick = self.state.until_tick(board.now());
+        let until_tick = self.bridge.until_tick(board.now());
         if until_tick == Ticks::ZERO {
-            self.state.tick(board);
+            self.bridge.tick(board);
             return Ticks::ZERO;
         }
         let worked = self.link.pump(board) || self.change_screen(board);
@@ -70,7 +89,7 @@ impl Device {
             return self.send_finished();
         }
         let has_request = self.link.has_frame() && self.link.can_reply() && self.drawing.is_none();
-        if !self.state.display.is_settled() {
+        if !self.bridge.display().module().is_settled() {
             // A hello is answered at once, even while the module starts.
             let is_hello = has_request && self.link.is_hello();
             let may_go_ahead =
@@ -86,10 +105,11 @@ impl Device {
             self.finish_drawing(board);
             return true;
         }
-        if self.state.show_timed_change(board) {
+        if self.bridge.display().show_timed_change(board) {
             return true;
         }
-        if (core::mem::take(&mut self.is_texts_turn) || !has_request) && self.state.take_text(board)
+        if (core::mem::take(&mut self.is_texts_turn) || !has_request)
+            && self.bridge.take_text(board)
         {
             return true;
         }
@@ -103,7 +123,7 @@ impl Device {
     fn take_draw_ahead(&mut self, board: &mut impl Board) {
         let Some(header) = self.link.accept() else { return };
         let outcome = match Request::decode(self.link.message()) {
-            Ok(Request::Draw { guarded, edits }) => self.state.apply_draw(board, guarded, edits),
+            Ok(Request::Draw { guarded, edits }) => self.bridge.draw(board, guarded, edits),
             _ => Err(Refusal::Malformed),
         };
         self.ahead = Some((header, outcome.map_or_else(Deferred::Refused, |()| Deferred::Drawn)));
@@ -112,16 +132,16 @@ impl Device {
     #[inline(never)]
     fn finish_drawing(&mut self, board: &mut impl Board) {
         self.finished = self.drawing.take().map(|(header, deferred)| match deferred {
-            Deferred::Drawn => (header, self.state.display.check_health()),
+            Deferred::Drawn => (header, self.bridge.display().module().check_health()),
             Deferred::Configured => (header, Ok(())),
             Deferred::Refused(refusal) => (header, Err(refusal)),
         });
         self.drawing = self.ahead.take();
         if let Some((_, Deferred::Drawn)) = self.drawing {
             // The text port has a turn between any two draws, and what it changes is shown at once.
-            self.state.take_text(board);
-            if self.state.display.is_settled() {
-                self.state.show(board);
+            self.bridge.take_text(board);
+            if self.bridge.display().module().is_settled() {
+                self.bridge.display().show(board);
             }
         }
     }
@@ -130,7 +150,7 @@ impl Device {
     fn send_finished(&mut self) -> bool {
         let finished = self.finished.take_if(|_| self.link.can_reply());
         if let Some((header, outcome)) = finished {
-            self.link.reply(header, &outcome.map_or_else(Reply::Refused, |()| Reply::Done));
+            self.link.reply(header, &outcome.map_or_else(Reply::Refused, |()| Reply::Done).into());
         }
         finished.is_some()
     }
@@ -140,13 +160,13 @@ impl Device {
         let Some(header) = self.link.accept() else { return };
         self.is_texts_turn = true;
         let mut bytes = heapless::Vec::new();
-        let bad_frames = self.link.bad_frames();
+        let tally = self.link.tally();
         let outcome: Result<_, Refusal> = Request::decode(self.link.message())
-            .and_then(|request| self.state.handle(board, request, bad_frames, &mut bytes));
-        match outcome {
-            Ok(Outcome::Now(reply)) => self.link.reply(header, &reply),
-            Ok(Outcome::Later(deferred)) => self.drawing = Some((header, deferred)),
-            Err(refusal) => self.link.reply(header, &Reply::Refused(refusal)),
+            .and_then(|request| self.bridge.handle(board, request, tally, &mut bytes));
+        match &outcome {
+            Ok(Outcome::Now(answer)) => self.link.reply(header, answer),
+            Ok(Outcome::Later(deferred)) => self.drawing = Some((header, *deferred)),
+            Err(refusal) => self.link.reply(header, &Reply::Refused(*refusal).into()),
         }
     }
 }

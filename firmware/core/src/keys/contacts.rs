@@ -34,7 +34,7 @@ impl Buttons {
 }
 
 #[derive(Default)]
-pub struct Keys {
+pub struct Contacts {
     buttons: Buttons,
     plate: Buttons,
     /// The encoder's place in its cycle of four, which is 0 with both contacts open.
@@ -43,7 +43,7 @@ pub struct Keys {
     steps: i8,
 }
 
-impl Keys {
+impl Contacts {
     /// Takes a sample of the board's key pins, `millis` after the last.
     pub fn sample_pins(
         &mut self,

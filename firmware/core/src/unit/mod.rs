@@ -1,0 +1,298 @@
+//! A display: its settings, its wanted screen, and what covers or outlives that.
+//!
+//! Invariants:
+//!
+//! - The wanted screen and the notice were made for the geometry in the settings.
+//! - Every change to the wanted screen names the cells that it wrote, and takes those from the
+//!   expiries. So a cell belongs to whoever wrote it last.
+//! - The module has been given the notice's page, or else the wanted screen, unless
+//!   `has_timed_change` is set or the caller of a change has yet to call [`Unit::show`].
+
+mod expiry;
+mod notice;
+
+use crate::{Instant, board::Board, display::Display};
+use expiry::{Expiries, Writing};
+use lcdbridge_protocol::{
+    Cells, Color, Edit, Edits, Level, Notice, Options, Refusal, ScreenState, Settings,
+};
+use notice::{Progress, ShownNotice};
+
+/// A change to the wanted screen that the text port did not make.
+pub struct Change<'a> {
+    pub old: &'a ScreenState,
+    pub new: &'a ScreenState,
+    /// The cells that were written, beyond those that differ.
+    pub written: Cells,
+    pub was_cleared: bool,
+    /// Whether it is of the kind that wakes the light.
+    pub is_news: bool,
+}
+
+// In this order, the fields of the inner loop are within reach of the short load instructions.
+#[repr(C)]
+pub struct Unit {
+    /// Whether the clock or a key has changed what should show, and the module has not been told.
+    has_timed_change: bool,
+    /// Whether anything but a host has changed the wanted screen since a host last fetched it.
+    is_host_behind: bool,
+    has_screen_changed: bool,
+    have_settings_changed: bool,
+    module: Display,
+    wanted: ScreenState,
+    settings: Settings,
+    options: Options,
+    /// How often running programs have had cause to draw again.
+    redraws: u32,
+    notice: Option<ShownNotice>,
+    expiries: Expiries,
+}
+
+impl Unit {
+    /// A blank display whose module has just got power.
+    #[inline(always)]
+    pub fn new(settings: &Settings, options: &Options, now: Instant) -> Self {
+        Self {
+            has_timed_change: false,
+            is_host_behind: false,
+            has_screen_changed: false,
+            have_settings_changed: false,
+            module: Display::new(settings, options, now),
+            wanted: ScreenState::default(),
+            settings: settings.clone(),
+            options: options.clone(),
+            redraws: 0,
+            notice: None,
+            expiries: Expiries::new(),
+        }
+    }
+
+    /// Shows the start-up screen.
+    pub fn start_with(&mut self, board: &mut impl Board, screen: &ScreenState) {
+        self.wanted.clone_from(screen);
+        self.show(board);
+    }
+
+    #[inline(always)]
+    pub fn module(&self) -> &Display {
+        &self.module
+    }
+
+    /// The module, for work on its bus. Screens and settings reach it through this type alone.
+    #[inline(always)]
+    pub fn module_mut(&mut self) -> &mut Display {
+        &mut self.module
+    }
+
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    pub fn options(&self) -> &Options {
+        &self.options
+    }
+
+    /// The wanted screen, which a notice may cover.
+    pub fn wanted(&self) -> &ScreenState {
+        &self.wanted
+    }
+
+    /// The wanted screen, for a host that will base its next draws on it.
+    pub fn fetch(&mut self) -> &ScreenState {
+        self.is_host_behind = false;
+        &self.wanted
+    }
+
+    /// Whether anything but a host has changed the wanted screen since [`Self::fetch`].
+    pub fn is_host_behind(&self) -> bool {
+        self.is_host_behind
+    }
+
+    /// Whether either port has changed the screen since the start.
+    pub fn has_screen_changed(&self) -> bool {
+        self.has_screen_changed
+    }
+
+    /// Whether a host has changed settings or levels since the start.
+    pub fn have_settings_changed(&self) -> bool {
+        self.have_settings_changed
+    }
+
+    pub fn redraws(&self) -> u32 {
+        self.redraws
+    }
+
+    /// Tells programs that keep running to draw again.
+    pub fn ask_for_redraws(&mut self) {
+        self.redraws = self.redraws.wrapping_add(1);
+    }
+
+    pub fn has_expiries(&self) -> bool {
+        !self.expiries.is_empty()
+    }
+
+    /// The cells of programs that will soon draw on them again.
+    pub fn ticking_cells(&self) -> Cells {
+        self.expiries.ticking_cells()
+    }
+
+    /// The colour that the notice asks for, if one shows.
+    pub fn notice_color(&self) -> Option<Option<Color>> {
+        self.notice.as_ref().map(ShownNotice::color)
+    }
+
+    pub fn has_notice(&self) -> bool {
+        self.notice.is_some()
+    }
+
+    /// Shows a notice in place of any other, or with `None` ends it.
+    #[inline(never)]
+    pub fn set_notice(
+        &mut self,
+        board: &mut impl Board,
+        notice: Option<Notice<'_>>,
+    ) -> Result<(), Refusal> {
+        let geometry = &self.settings.geometry;
+        self.notice = notice.map(|notice| ShownNotice::new(notice, geometry)).transpose()?;
+        self.show(board);
+        Ok(())
+    }
+
+    /// Offers a key press to the notice, which it ends. Returns whether there was one to take it.
+    pub fn offer_key(&mut self) -> bool {
+        let is_taken = self.has_notice();
+        if is_taken {
+            (self.notice, self.has_timed_change) = (None, true);
+        }
+        is_taken
+    }
+
+    /// Gives the module the notice, or else the wanted screen. It must be settled or connecting.
+    pub fn show(&mut self, board: &mut impl Board) {
+        self.has_timed_change = false;
+        match &self.notice {
+            Some(notice) => self.module.show(board, &notice.screen(&self.settings.geometry)),
+            None => self.module.show(board, &self.wanted),
+        }
+    }
+
+    /// Shows what the clock has changed, if anything, and returns whether it had.
+    #[inline]
+    pub fn show_timed_change(&mut self, board: &mut impl Board) -> bool {
+        let is_due = self.has_timed_change && !self.module.is_paused();
+        if is_due {
+            self.show(board);
+        }
+        is_due
+    }
+
+    /// Applies all of a host's edits or none, without showing them, and tells `watch`.
+    ///
+    /// The screen before may still be on its way to the glass.
+    #[inline]
+    pub fn draw(
+        &mut self,
+        board: &mut impl Board,
+        edits: Edits<'_>,
+        watch: impl FnOnce(&Change<'_>),
+    ) -> Result<(), Refusal> {
+        self.module.keep_drawing(board);
+        let geometry = &self.settings.geometry;
+        let (mut new, mut was_cleared, mut expiry, mut named) =
+            (self.wanted.clone(), false, None, None);
+        for edit in edits {
+            self.module.keep_drawing(board);
+            let edit = edit?;
+            new.apply(geometry, edit)?;
+            match edit {
+                Edit::Clear => was_cleared = true,
+                Edit::Expire(area) => expiry = Some(area),
+                Edit::Written { cells, is_news } => named = Some((cells, is_news)),
+                _ => {}
+            }
+        }
+        self.module.keep_drawing(board);
+        let (written, is_news) = named.unwrap_or((Cells::NONE, expiry.is_none()));
+        let change = Change { old: &self.wanted, new: &new, written, was_cleared, is_news };
+        if expiry.is_some() || !self.expiries.is_empty() {
+            let writing = if named.is_some() { Writing::Named } else { Writing::Unnamed };
+            self.expiries.note_draw(&change, writing, expiry, geometry)?;
+        }
+        watch(&change);
+        (self.wanted, self.has_screen_changed) = (new, true);
+        Ok(())
+    }
+
+    /// Lets the text port work on the wanted screen, and returns whether that changed it.
+    ///
+    /// `work` is given the cells that will expire, and returns those that it wrote.
+    #[inline]
+    pub fn write_text(
+        &mut self,
+        work: impl FnOnce(&mut ScreenState, &Settings, Cells) -> Cells,
+    ) -> bool {
+        let before = self.wanted.clone();
+        let written = work(&mut self.wanted, &self.settings, self.expiries.cells());
+        self.expiries.give_up(written);
+        let has_changed = self.wanted != before;
+        self.is_host_behind |= has_changed;
+        self.has_screen_changed |= has_changed;
+        has_changed
+    }
+
+    /// Takes those of the user's levels that are given.
+    pub fn set_levels(&mut self, backlight: Option<Level>, contrast: Option<Level>) {
+        let levels = &mut self.settings.levels;
+        levels.backlight = backlight.unwrap_or(levels.backlight);
+        levels.contrast = contrast.unwrap_or(levels.contrast);
+        self.have_settings_changed |= backlight.or(contrast).is_some();
+    }
+
+    /// Takes the user's colour.
+    pub fn set_color(&mut self, color: Color) {
+        (self.options.color, self.have_settings_changed) = (color, true);
+    }
+
+    /// Takes new settings. A new geometry empties the screen, and ends the notice and the expiries.
+    pub fn configure(&mut self, board: &mut impl Board, settings: Settings, options: Options) {
+        let is_resized = settings.geometry != self.settings.geometry;
+        if is_resized {
+            (self.wanted, self.notice) = Default::default();
+            self.expiries.give_up(Cells::ALL);
+        }
+        if is_resized || settings.rom != self.settings.rom {
+            self.ask_for_redraws();
+        }
+        (self.settings, self.options, self.have_settings_changed) = (settings, options, true);
+        if self.module.configure(board, &self.settings, &self.options) {
+            self.show(board);
+        }
+    }
+
+    /// Lets time pass for the notice and the expiries, and tells `watch` of what has expired.
+    #[inline]
+    pub fn pass(&mut self, millis: u32, watch: impl FnOnce(&Change<'_>)) {
+        match self.notice.as_mut().map_or(Progress::None, |notice| notice.pass(millis)) {
+            Progress::None => {}
+            Progress::NextPage => self.has_timed_change = true,
+            Progress::Ended => (self.notice, self.has_timed_change) = (None, true),
+        }
+        if self.expiries.pass(millis) {
+            self.expire(watch);
+        }
+    }
+
+    #[inline(never)]
+    fn expire(&mut self, watch: impl FnOnce(&Change<'_>)) {
+        let old = self.wanted.clone();
+        let written = self.expiries.replace_stale(&mut self.wanted, &self.settings.geometry);
+        watch(&Change {
+            old: &old,
+            new: &self.wanted,
+            written,
+            was_cleared: false,
+            is_news: false,
+        });
+        (self.has_timed_change, self.is_host_behind) = (true, true);
+    }
+}

@@ -1,0 +1,84 @@
+//! Calls for programs that keep running beside others.
+
+use super::{Bridge, drawing::millis};
+use crate::{
+    compose::{Presented, compose},
+    error::Error,
+    screen::Screen,
+};
+use lcdbridge_protocol::{Light, Request};
+use std::time::Duration;
+
+const PROGRAMS_LIGHT: &str = "a program's own light";
+
+impl Bridge {
+    /// Whether the firmware keeps [a program's light](Self::ask_light) apart from the user's, gives
+    /// key presses to notices, and knows exactly who wrote each cell.
+    pub fn shares_exactly(&self) -> bool {
+        self.sharing.is_some()
+    }
+
+    /// Whether this program should present its screen again, because the bridge has restarted, got
+    /// a new size or ROM, or been examined since it last did.
+    ///
+    /// It also brings [`settings`](Self::settings) and [`screen`](Self::screen) up to date.
+    pub fn needs_redraw(&mut self) -> Result<bool, Error> {
+        self.in_session(|bridge| {
+            Ok(match bridge.protocol {
+                _ if bridge.is_redraw_due => true,
+                ..2 => true,
+                2 => !bridge.status()?.screen_changed,
+                // With the port kept there has been no hello, which would have told of a restart.
+                _ if !bridge.is_shared => bridge.info().map(|_| bridge.is_redraw_due)?,
+                _ => false,
+            })
+        })
+    }
+
+    /// How a screen would come out if it were presented now. Nothing is drawn.
+    ///
+    /// Letters that got a stand-in may get a slot later, when another program has freed one.
+    pub fn preview(&mut self, screen: &Screen) -> Result<Presented, Error> {
+        self.in_session(|bridge| {
+            let old = bridge.fetch_screen()?;
+            bridge.check_screen(screen)?;
+            Ok(compose(screen, &old, old.clone())?.1)
+        })
+    }
+
+    /// Whether a clock or a dashboard was drawing on any of a screen's cells when this program took
+    /// the port. If so, it will soon draw over them again.
+    pub fn overlaps_running_program(&self, screen: &Screen) -> bool {
+        self.sharing.is_some_and(|sharing| !(sharing.ticking & screen.written()).is_empty())
+    }
+
+    /// Lays a light over the user's for `time`, in place of what this program asked for before.
+    ///
+    /// Ask again in time to keep it, and ask for `Light::default()` to end it. So it also ends if
+    /// this program dies. It is never saved, and does not wake a light that has timed out.
+    pub fn ask_light(&mut self, light: Light, time: Duration) -> Result<(), Error> {
+        self.send_light(light, millis(time))?;
+        self.own.note_light(light, self.link.transport.now().saturating_add(time));
+        Ok(())
+    }
+
+    /// Sets a light that outlasts this program, until the user sets another. It is never saved.
+    pub fn leave_light(&mut self, light: Light) -> Result<(), Error> {
+        self.send_light(light, 0)?;
+        self.own.note_light(Light::default(), Duration::ZERO);
+        Ok(())
+    }
+
+    /// Fetches what running programs ask of the backlight. That shows in place of the user's light.
+    pub fn asked_light(&mut self) -> Result<Light, Error> {
+        self.info()?;
+        Ok(self.sharing.map(|sharing| sharing.light).unwrap_or_default())
+    }
+
+    fn send_light(&mut self, light: Light, millis: u32) -> Result<(), Error> {
+        self.in_session(|bridge| {
+            bridge.sharing.ok_or(Error::OldFirmware(PROGRAMS_LIGHT))?;
+            bridge.command(&Request::AskLight { program: bridge.program, light, millis })
+        })
+    }
+}
