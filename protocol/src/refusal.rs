@@ -99,7 +99,10 @@ pub enum Refusal {
         health: Health,
     },
     /// R/W is grounded.
-    #[error("the module cannot be read while its R/W pin is grounded; wire R/W to the board")]
+    #[error(
+        "the module cannot be read while its R/W pin is grounded; that is no fault, and R/W may \
+         go to the board only from a 3.3 V module, or through a level translator"
+    )]
     CannotRead,
     /// The flash did not hold what was written.
     #[error("the board's flash did not keep the settings; the old ones still apply at power-on")]

@@ -111,7 +111,7 @@ fn offer_drive(emulator: &mut Emulator, drive: &Path) -> Result<()> {
     }
     for entry in fs::read_dir(drive)? {
         let path = entry?.path();
-        if path.extension().is_some_and(|extension| extension == "uf2")
+        if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("uf2"))
             && emulator.copy_to_drive(&fs::read(&path)?)
         {
             fs::remove_file(path)?;

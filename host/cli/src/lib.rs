@@ -11,6 +11,7 @@ mod keyboard;
 mod live;
 mod output;
 mod panel;
+mod prose;
 mod signals;
 mod target;
 pub mod wiring;

@@ -34,6 +34,9 @@ pub struct Setup {
     /// The way to it: auto, pins, pcf8574, mcp23008 or rgb-plate
     #[arg(long, value_parser = values::one_of(values::VIAS))]
     pub via: Option<Via>,
+    /// The supply that it is made for [default: ask, or with --yes show the wiring for 5]
+    #[arg(long)]
+    pub volts: Option<Supply>,
     /// Write a starting dashboard to this file
     #[arg(long, value_name = "FILE")]
     pub dashboard: Option<PathBuf>,

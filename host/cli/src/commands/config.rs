@@ -16,6 +16,8 @@ use lcdbridge::{
 };
 use serde_json::{Value, json};
 
+const PCF8574_KHZ: u16 = 100;
+
 pub fn run(bridge: &mut Bridge, args: &Config) -> Result<Output> {
     let resets = args.action == Some(ConfigAction::Reset);
     let before = if resets { Settings::default() } else { bridge.settings().clone() };
@@ -50,8 +52,24 @@ pub fn run(bridge: &mut Bridge, args: &Config) -> Result<Output> {
     if changes && !info.saved {
         note("this lasts until the bridge restarts; keep it with `lcdbridge config save`");
     }
+    if args.i2c_khz.is_some() || args.via.is_some() {
+        note_fast_clock(bridge, &options)?;
+    }
     let (rows, json) = describe(&info, &options);
     Ok(Output::new(fields(rows), json!({ "settings": json, "saved": info.saved })))
+}
+
+/// A faster clock than a PCF8574's rating is allowed, since many parts do keep up.
+fn note_fast_clock(bridge: &mut Bridge, options: &Options) -> Result<()> {
+    let Some(khz) = options.i2c_khz.filter(|&khz| khz > PCF8574_KHZ) else { return Ok(()) };
+    let via = bridge.status()?.backpack.map_or(options.via, |backpack| backpack.via);
+    if matches!(via, Via::Auto | Via::Pcf8574) {
+        note(format_args!(
+            "a PCF8574 is rated for {PCF8574_KHZ} kHz, and may garble text at {khz}; \
+             `--i2c-khz auto` goes back to its rating"
+        ));
+    }
+    Ok(())
 }
 
 fn set<T: Clone>(field: &mut T, value: &Option<T>) {

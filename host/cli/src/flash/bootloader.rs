@@ -1,7 +1,7 @@
 //! A board in its bootloader: a drive that is mounted, one that is not, or a serial port.
 
 use super::uf2::{FLASH_START, Image};
-use crate::output::{quoted, say};
+use crate::{output::quoted, prose::say};
 use anyhow::{Context, Result, bail, ensure};
 use lcdbridge_boards::Board;
 use serialport::{SerialPortInfo, SerialPortType};
@@ -13,6 +13,9 @@ use std::{
 };
 
 const DESCRIPTION: &str = "INFO_UF2.TXT";
+/// A short name in capitals needs no long-name entries on the drive. Those have been blamed for
+/// copies that hang on Windows.
+const FILE_NAME: &str = "FIRMWARE.UF2";
 /// The labels of the bootloaders' drives.
 const LABELS: [&str; 5] = ["FEATHERBOOT", "ITSYBOOT", "QTPY_BOOT", "Arduino", r"Seeed\x20XIAO"];
 /// The USB ids of bootloaders that bossac can talk to.
@@ -103,8 +106,7 @@ impl Bootloader {
                     drive.display()
                 ));
                 let copy = || {
-                    let mut file =
-                        File::create(drive.join(format!("lcdbridge-{}.uf2", image.board)))?;
+                    let mut file = File::create(drive.join(FILE_NAME))?;
                     file.write_all(&image.uf2).map(|()| file)
                 };
                 let file = copy().with_context(|| match drive.join(DESCRIPTION).exists() {
@@ -197,33 +199,29 @@ mod tests {
         assert!(board("SAMD51J19A-Feather-v0").unwrap_err().to_string().contains("no SAMD21"));
     }
 
+    fn image() -> Image {
+        Image { uf2: vec![0; 512], binary: Vec::new(), board: Board::Xiao, version: "1".into() }
+    }
+
+    #[test]
+    fn the_copy_has_a_short_name() {
+        let drive = tempfile::tempdir().unwrap();
+        Bootloader { way: Way::Drive(drive.path().into()), board: None }.write(&image()).unwrap();
+        let names = fs::read_dir(&drive).unwrap().map(|entry| entry.unwrap().file_name());
+        assert_eq!(names.collect::<Vec<_>>(), ["FIRMWARE.UF2"]);
+    }
+
     #[test]
     fn a_drive_that_vanishes_is_named_as_the_cause() {
         let gone =
             Bootloader { way: Way::Drive(tempfile::tempdir().unwrap().path().into()), board: None };
-        let image = Image {
-            uf2: vec![0; 512],
-            binary: Vec::new(),
-            board: Board::Xiao,
-            version: "1".into(),
-        };
-        let message = gone.write(&image).unwrap_err().to_string();
+        let message = gone.write(&image()).unwrap_err().to_string();
         assert!(message.contains("went away") && message.contains("RST pads"), "{message}");
     }
 
     #[test]
     fn bossac_gets_the_bootloaders_port_and_spares_it_and_the_settings() {
-        let port = |name: &str, pid| {
-            let usb = serialport::UsbPortInfo {
-                vid: 0x239A,
-                pid,
-                serial_number: None,
-                manufacturer: None,
-                product: None,
-                interface: None,
-            };
-            SerialPortInfo { port_name: name.into(), port_type: SerialPortType::UsbPort(usb) }
-        };
+        let port = |name, product| crate::flash::tests::usb_port(name, 0x239A, product);
         let found = Bootloader::on_port(vec![port("COM3", 0x800B), port("COM4", 0x00CB)]);
         let Some(Bootloader { way: Way::Serial(name), board: Some(Board::QtPy) }) = found else {
             panic!("not found")

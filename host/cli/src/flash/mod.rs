@@ -1,17 +1,20 @@
 //! Puts an image on a board, and checks that it answers.
 
 mod bootloader;
+mod sketch;
 mod uf2;
 
 pub use uf2::{FLASH_START, encode as encode_uf2};
 
-use crate::{output::say, signals::must_stop};
+use crate::{prose::say, signals::must_stop};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use bootloader::{Bootloader, Mount, Way};
 use lcdbridge::{Bridge, Error, Info};
 use lcdbridge_boards::Board;
+use sketch::Sketch;
 use std::{
     env,
+    io::{self, IsTerminal},
     path::{Path, PathBuf},
     thread,
     time::{Duration, Instant},
@@ -23,6 +26,8 @@ const BOOTLOADER_LIMIT: Duration = Duration::from_secs(300);
 /// The desktop gets this long to mount the drive, before other ways are tried.
 const MOUNT_LIMIT: Duration = Duration::from_secs(6);
 const BOOT_LIMIT: Duration = Duration::from_secs(20);
+/// udev gives a new port its permissions a moment after the port appears.
+const PERMISSION_LIMIT: Duration = Duration::from_secs(3);
 const PROGRESS_INTERVAL: Duration = Duration::from_secs(10);
 const LOOK_INTERVAL: Duration = Duration::from_millis(100);
 
@@ -76,11 +81,9 @@ impl Job {
 
     fn open(&self, serial: Option<&str>) -> Result<Bridge, Error> {
         // A port may come back under another name, but a virtual bridge has no serial number on USB.
-        let by_serial = serial.and_then(|serial| Bridge::open_device(serial).ok());
-        match (by_serial, &self.device) {
-            (Some(bridge), _) => Ok(bridge),
-            (None, Some(device)) => Bridge::open_device(device),
-            (None, None) if serial.is_some() => Err(Error::NoBridge),
+        match (serial.map(Bridge::open_device), &self.device) {
+            (None | Some(Err(_)), Some(device)) => Bridge::open_device(device),
+            (Some(opened), _) => opened,
             (None, None) => Bridge::open(),
         }
     }
@@ -101,8 +104,8 @@ impl Job {
                     "the bootloader does not say which board it is on; name it with --board",
                 )?;
                 bundled(board, self.images.as_deref()).ok_or_else(|| anyhow!(
-                    "no image came with this command; give it lcdbridge-{board}.uf2, which is in each release's archive, \
-                     .deb and wheel, and which `cargo xtask build` makes in a checkout"
+                    "no image came with this command; give it lcdbridge-{board}.uf2, which `cargo xtask build` makes \
+                     in a checkout"
                 ))?
             }
         };
@@ -119,6 +122,10 @@ impl Job {
 
     /// Restarts a running bridge into its bootloader, and returns what it was.
     fn reboot(&self) -> Result<Option<Info>> {
+        // A sketch is not greeted, since it may act on whatever it is sent.
+        if self.device.is_some() && self.restart_sketch()? {
+            return Ok(None);
+        }
         let mut bridge = match self.open(None) {
             Err(error @ (Error::NoSuchDevice(_) | Error::NotABridge(_)))
                 if self.drive.is_none() =>
@@ -128,6 +135,9 @@ impl Job {
             Err(Error::NoBridge | Error::NoSuchDevice(_) | Error::NotABridge(_)) => {
                 if self.board.is_some() {
                     self.image(None, "")?;
+                }
+                if self.device.is_none() && self.restart_sketch()? {
+                    return Ok(None);
                 }
                 let usual =
                     "press its reset button twice, quickly (on a XIAO, short the RST pads twice)";
@@ -151,17 +161,45 @@ impl Job {
         Ok(Some(info))
     }
 
+    /// Restarts a board that runs an Arduino sketch into its bootloader, if the user has named it
+    /// or agrees. Returns whether it did.
+    fn restart_sketch(&self) -> Result<bool> {
+        let found = Sketch::among(serial_ports(), self.board, self.device.as_deref());
+        let Some(sketch) = found else { return Ok(false) };
+        say(format_args!(
+            "The {} on {} runs an Arduino sketch.",
+            sketch.board.product(),
+            sketch.port
+        ));
+        if self.board.is_none() && self.device.is_none() {
+            let question = dialoguer::Confirm::new().with_prompt("Erase it, and flash lcdbridge?");
+            if !(io::stdin().is_terminal() && io::stderr().is_terminal()) {
+                say(format_args!(
+                    "To erase it and flash that board, add --board {}.",
+                    sketch.board
+                ));
+                return Ok(false);
+            } else if !question.default(false).interact()? {
+                return Ok(false);
+            }
+        }
+        // Whatever is wrong with the image must show while the sketch is still there.
+        self.image(Some(sketch.board), "the board")?;
+        say("Restarting it into its bootloader.");
+        sketch.touch().with_context(|| {
+            format!("the board cannot be restarted; {}, and flash again", sketch.board.double_tap())
+        })?;
+        Ok(true)
+    }
+
     fn wait_for_bootloader(&self, mount: &mut Option<Mount>) -> Result<Bootloader> {
         let mut seen: Option<Instant> = None;
         let found = wait("the bootloader's drive", BOOTLOADER_LIMIT, || {
             if let Some(found) = Bootloader::on_drive(self.drive.as_deref())? {
                 return Ok(Some(found));
             }
-            let serial = self
-                .drive
-                .is_none()
-                .then(|| Bootloader::on_port(serialport::available_ports().unwrap_or_default()))
-                .flatten();
+            let serial =
+                self.drive.is_none().then(|| Bootloader::on_port(serial_ports())).flatten();
             if serial.is_none()
                 || mount.is_some()
                 || seen.get_or_insert_with(Instant::now).elapsed() < MOUNT_LIMIT
@@ -180,6 +218,42 @@ impl Job {
         found.context(
             "no bootloader appeared; start it by hand, mount its drive, and name that with --drive",
         )
+    }
+}
+
+fn serial_ports() -> Vec<serialport::SerialPortInfo> {
+    // Without /sys, as in some containers, the ports cannot be listed.
+    if cfg!(target_os = "linux") && !Path::new("/sys/class/tty").is_dir() {
+        return Vec::new();
+    }
+    serialport::available_ports().unwrap_or_default()
+}
+
+/// Greets the new firmware until it answers. A port that is there but will not open is an error of
+/// its own, since flashing again would not cure it.
+fn wait_for_firmware<T>(
+    limit: Duration,
+    mut greet: impl FnMut() -> Result<T, Error>,
+) -> Result<Option<T>> {
+    const FLASHED: &str = "the board has its new firmware, but its port cannot be used";
+    let (mut denied, mut obstacle) = (None, None);
+    let answer = wait("the new firmware", limit, || match greet() {
+        Ok(answer) => Ok(Some(answer)),
+        Err(error @ Error::PermissionDenied(_))
+            if denied.get_or_insert_with(Instant::now).elapsed() > PERMISSION_LIMIT =>
+        {
+            Err(error).context(FLASHED)
+        }
+        Err(error) => {
+            let is_there =
+                matches!(error, Error::PermissionDenied(_) | Error::Busy(_) | Error::Open(..));
+            obstacle = is_there.then_some(error);
+            Ok(None)
+        }
+    })?;
+    match obstacle {
+        Some(error) if answer.is_none() => Err(error).context(FLASHED),
+        _ => Ok(answer),
     }
 }
 
@@ -217,14 +291,12 @@ pub fn run(job: &Job) -> Result<Info> {
     let image = job.image(bootloader.board.or(running), "the board in its bootloader")?;
     let others = if before.is_some() { Vec::new() } else { lcdbridge::list() };
     bootloader.write(&image)?;
-    let answer = wait("the new firmware", BOOT_LIMIT, || {
+    let answer = wait_for_firmware(BOOT_LIMIT, || {
         // Among several bridges, a blank board is the one that was not there before.
         let new = || lcdbridge::list().into_iter().find(|bridge| !others.contains(bridge))?.serial;
         let serial = before.as_ref().map(|info| info.serial.to_string()).or_else(new);
         let may_be_ours = serial.is_some() || others.is_empty() || job.device.is_some();
-        Ok(may_be_ours
-            .then(|| job.open(serial.as_deref()).and_then(|mut bridge| bridge.info()).ok())
-            .flatten())
+        if may_be_ours { job.open(serial.as_deref())?.info() } else { Err(Error::NoBridge) }
     })?;
     let info = answer.with_context(|| match &bootloader.way {
         Way::Drive(drive) if Bootloader::on_drive(Some(drive)).is_ok_and(|found| found.is_some()) => format!("the image was copied, but the board stays in its bootloader; check that {} is its drive", drive.display()),
@@ -237,4 +309,41 @@ pub fn run(job: &Job) -> Result<Info> {
         info.board
     );
     Ok(info)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use serialport::{SerialPortInfo, SerialPortType, UsbPortInfo};
+
+    pub fn usb_port(name: &str, vid: u16, pid: u16) -> SerialPortInfo {
+        let usb = UsbPortInfo {
+            vid,
+            pid,
+            serial_number: None,
+            manufacturer: None,
+            product: None,
+            interface: None,
+        };
+        SerialPortInfo { port_name: name.into(), port_type: SerialPortType::UsbPort(usb) }
+    }
+
+    #[test]
+    fn a_port_that_will_not_open_is_named_as_the_cause() {
+        let outcome = |error: fn(String) -> Error| {
+            wait_for_firmware::<()>(Duration::ZERO, || Err(error("port".into())))
+                .map_err(|error| format!("{error:#}"))
+        };
+        assert!(
+            outcome(Error::PermissionDenied).unwrap_err().contains("permission denied on port")
+        );
+        assert!(outcome(Error::Busy).unwrap_err().contains("has its new firmware"));
+        assert_eq!(outcome(Error::NoSuchDevice), Ok(None));
+    }
+
+    #[test]
+    fn a_port_that_gets_its_permissions_late_is_waited_for() {
+        let mut greetings = [Err(Error::PermissionDenied("port".into())), Ok(())].into_iter();
+        assert_eq!(wait_for_firmware(BOOT_LIMIT, || greetings.next().unwrap()).unwrap(), Some(()));
+    }
 }

@@ -10,6 +10,9 @@ use lcdbridge_boards::Board;
 /// What comes before every list of connections.
 pub const WARNING: &str = "The SAMD21 is a 3.3 V part, and 5 V on a pin can destroy it. Unplug USB before you wire anything.";
 
+/// What follows every mention of an R/W pin that is wired to the board.
+pub const READ_CONDITION: &str = "That is safe only with a 3.3 V module, or with a level translator. On any other 5 V module, unplug the board and move R/W to GND.";
+
 /// The supply that a module is made for.
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum Supply {
@@ -46,7 +49,20 @@ pub(crate) struct Wire {
     pub signal: Option<&'static str>,
     /// What lies between them, or what else it needs.
     pub part: &'static str,
+    pub owner: Owner,
 }
+
+/// What a pin at the far end is on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Owner {
+    /// The module, or its backpack.
+    Module,
+    Shifter,
+    Keys,
+}
+
+/// The part that lies in SDA and SCL.
+const SHIFTER: &str = "level shifter";
 
 const USUAL_CONNECTOR: &[&str] = &[
     "VSS", "VDD", "VO", "RS", "R/W", "E1", "DB0", "DB1", "DB2", "DB3", "DB4", "DB5", "DB6", "DB7",
@@ -98,7 +114,9 @@ impl Plan {
     pub(crate) fn wires(&self) -> Vec<Wire> {
         let is_five = self.supply == Supply::Five || self.via == Via::RgbPlate;
         let supply = if is_five && self.via != Via::Mcp23008 { "5 V" } else { "3.3 V" };
-        let wire = |to: &str, signal, part| Wire { to: to.into(), signal, part };
+        let wire =
+            |to: &str, signal, part| Wire { to: to.into(), signal, part, owner: Owner::Module };
+        let beside = |owner, to, signal| Wire { owner, ..wire(to, Some(signal), "") };
         let mut wires: Vec<_> = if self.via == Via::Pins {
             let connector = if self.is_dual { DUAL_CONNECTOR } else { USUAL_CONNECTOR };
             let pin = |(number, &name): (u8, &&'static str)| {
@@ -110,7 +128,7 @@ impl Plan {
                     "E1" | "E2" => (Some(name), "10 kΩ to GND"),
                     "DB0" | "DB1" | "DB2" | "DB3" if self.bus == BusWidth::Four => (None, ""),
                     "NC" => (None, ""),
-                    "LED+" => (Some("5 V"), "resistor"),
+                    "LED+" => (Some(supply), "resistor"),
                     "LED-" => (Some("Backlight"), "MOSFET"),
                     _ => (Some(name), if is_five { "1 kΩ" } else { "" }),
                 };
@@ -122,13 +140,16 @@ impl Plan {
             };
             (1..).zip(connector).map(pin).collect()
         } else {
-            let shifter = if supply == "5 V" { "level shifter" } else { "" };
-            vec![
+            let shifter = if supply == "5 V" { SHIFTER } else { "" };
+            let own = [
                 wire("GND", Some("GND"), ""),
                 wire("VCC", Some(supply), ""),
                 wire("SDA", Some("SDA"), shifter),
                 wire("SCL", Some("SCL"), shifter),
-            ]
+            ];
+            let supplies = [("Shifter LV", "3.3 V"), ("Shifter HV", "5 V"), ("Shifter GND", "GND")];
+            let supplies = supplies.map(|(to, signal)| beside(Owner::Shifter, to, signal));
+            own.into_iter().chain(supplies.into_iter().filter(|_| shifter == SHIFTER)).collect()
         };
         let keys = match self.keys {
             KeyInput::Off => return wires,
@@ -141,49 +162,61 @@ impl Plan {
             .into_iter()
             .zip(["K1", "K2", "K3", "K4"])
             .filter(|(_, pin)| self.board.label(pin).is_some_and(|label| !taken.contains(&label)));
-        wires.extend(free.map(|(key, pin)| wire(key, Some(pin), "")));
-        wires.push(wire("Key common", Some("GND"), ""));
+        wires.extend(free.map(|(key, pin)| beside(Owner::Keys, key, pin)));
+        wires.push(beside(Owner::Keys, "Key common", "GND"));
         wires
     }
 
     pub(crate) fn notes(&self) -> Vec<&'static str> {
-        let parts: Vec<_> = self.wires().iter().map(|wire| wire.part).collect();
-        let about_parts = [
+        let (on_pins, is_five) = (self.via == Via::Pins, self.supply == Supply::Five);
+        let has_shifter = self.wires().iter().any(|wire| wire.owner == Owner::Shifter);
+        let notes = [
             (
-                "1 kΩ",
-                "R/W goes to GND, so that the module never drives 5 V into the board. Leave the board's R/W pin open.",
-            ),
-            (
-                "10 kΩ trimmer",
+                on_pins,
                 "The trimmer's wiper goes to VO, and its ends to VDD and GND. It sets the contrast.",
             ),
             (
-                "resistor",
-                "The backlight's resistor is (5 V - LED voltage) / current. Many modules have it on board.",
+                on_pins,
+                "The backlight's resistor is (supply - LED voltage) / current. Many modules have it on board, sized for their own supply.",
             ),
             (
-                "MOSFET",
+                on_pins && !is_five,
+                "Check what the module's sheet calls the LED+ pin. On some 3.3 V modules it is VEE, a negative output, which must not go to a supply.",
+            ),
+            (
+                on_pins,
                 "The MOSFET is a logic-level one: gate to the board, and by 100 kΩ to GND; drain to LED-; source to GND.",
             ),
+            (on_pins, "Some makers swap VSS and VDD, or LED+ and LED-. Check your module's sheet."),
             (
-                "level shifter",
-                "The backpack pulls SDA and SCL to 5 V, so they need a BSS138 shifter: LV to the board's 3.3 V, HV to 5 V, GND to GND.",
+                has_shifter,
+                "The level shifter is a BSS138 one. Its LV side faces the board, and its HV side the backpack.",
             ),
         ];
-        let mut notes: Vec<_> = about_parts
-            .into_iter()
-            .filter(|(part, _)| parts.contains(part))
-            .map(|(_, note)| note)
-            .collect();
-        notes.extend((self.via == Via::Mcp23008).then_some("This is for the STEMMA QT version, which makes its own 5 V. Wire an older one as a 5 V PCF8574 backpack."));
-        notes.extend((self.via == Via::Pins).then_some(
-            "Some makers swap VSS and VDD, or LED+ and LED-. Check your module's sheet.",
-        ));
-        notes
+        notes.into_iter().filter_map(|(applies, note)| applies.then_some(note)).collect()
     }
 
-    /// The warning, the connections and the notes.
-    pub fn text(&self) -> String {
+    /// The one mistake in this wiring that would put 5 V on a pin.
+    pub(crate) fn check_first(&self) -> String {
+        let rule = match (self.via, self.supply) {
+            (Via::Pins, Supply::Five) => {
+                "The module's R/W goes to GND, and the board's R/W pin stays open, so that the module never drives the board."
+            }
+            (Via::Mcp23008, _) => {
+                "This wiring is for the version with a STEMMA QT socket, which makes its own 5 V. An older one needs 5 V and a level shifter: see `lcdbridge wiring --via pcf8574`."
+            }
+            (Via::RgbPlate, _) | (_, Supply::Five) => {
+                "SDA and SCL must pass through the level shifter, because the backpack's side of them is at 5 V."
+            }
+            (_, Supply::ThreePointThree) => {
+                "This wiring is only for a 3.3 V module. If yours stays blank, do not just move it to 5 V: follow the wiring for 5 V, which `--volts 5` shows."
+            }
+        };
+        format!("5 V on a pin can destroy the board. {rule}")
+    }
+
+    /// The connections and the notes.
+    pub(crate) fn text(&self) -> String {
         let row = |wire: Wire| {
             let label = wire.signal.and_then(|signal| self.board.label(signal));
             [
@@ -195,6 +228,7 @@ impl Plan {
         let heading = [if self.via == Via::Pins { "MODULE" } else { "BACKPACK" }, "BOARD", "WITH"]
             .map(String::from);
         let rows = table([heading].into_iter().chain(self.wires().into_iter().map(row)));
-        format!("{WARNING}\n\n{}\n\n{rows}\n{}", self.title(), self.notes().join("\n"))
+        let notes: String = self.notes().iter().flat_map(|note| ["\n", note]).collect();
+        format!("{}\n\n{rows}{notes}", self.title()).trim_end().into()
     }
 }

@@ -3,7 +3,8 @@
 //! Each of the board's pins gets a vertical track of its own between the two, so wires only ever
 //! cross at right angles. Those from the left header go round below the board.
 
-use super::{Plan, WARNING};
+use super::{Owner, Plan, SHIFTER, WARNING, Wire};
+use crate::prose::wrap;
 use lcdbridge::Via;
 
 const WIDTH: usize = 960;
@@ -16,6 +17,9 @@ const BOARD: (usize, usize) = (130, 290);
 const TRACKS: usize = 330;
 const PARTS: usize = 610;
 const FAR_END: usize = 760;
+const PART_WIDTH: usize = 116;
+/// Characters in a line of the notes.
+const NOTE_WIDTH: usize = 125;
 
 const SIGNAL_COLOURS: [&str; 8] =
     ["#1f6fd0", "#1a9641", "#8e44ad", "#0097a7", "#b8860b", "#d63384", "#6d4c41", "#5c6bc0"];
@@ -38,13 +42,63 @@ fn line(path: &str, colour: &str) -> String {
     [("#fff", 7), (colour, 3)].map(|(colour, width)| format!("<path d=\"{path}\" fill=\"none\" stroke=\"{colour}\" stroke-width=\"{width}\" stroke-linejoin=\"round\"/>\n")).concat()
 }
 
+fn pin_y(index: usize) -> usize {
+    TOP + PITCH * (index + 1)
+}
+
+/// Half a pitch below the board's pins, so that no two wires share a line.
+fn far_y(index: usize) -> usize {
+    pin_y(index) + PITCH / 2
+}
+
+/// A box round the rows whose wires are `inside`, which follow each other.
+fn block(wires: &[Wire], x: usize, width: usize, style: &str, inside: fn(&Wire) -> bool) -> String {
+    let height = PITCH * wires.iter().filter(|wire| inside(wire)).count();
+    let draw = |first| rectangle(x, far_y(first) - PITCH / 2, (width, height), style);
+    wires.iter().position(inside).map(draw).unwrap_or_default()
+}
+
+/// The module or backpack, any keys, and the parts in their wires.
+fn far_end(wires: &[Wire], name: &str) -> String {
+    const PART: &str = "fill=\"#fff8e1\" stroke=\"#8a6d1b\"";
+    const CENTRED: &str = "text-anchor=\"middle\"";
+    let mut svg = text(FAR_END + 75, far_y(0) - PITCH + 4, CENTRED, name);
+    svg += &block(wires, FAR_END, 150, "fill=\"#17683f\"", |wire| wire.owner == Owner::Module);
+    svg += &block(wires, FAR_END, 150, "fill=\"#4a5560\"", |wire| wire.owner == Owner::Keys);
+    svg += &block(wires, PARTS, PART_WIDTH, PART, |wire| {
+        wire.part == SHIFTER || wire.owner == Owner::Shifter
+    });
+    for (y, wire) in (0..).map(far_y).zip(wires) {
+        if wire.owner == Owner::Shifter {
+            svg += &dot(PARTS, y, 6, "#f0c040");
+            svg += &text(PARTS + 14, y + 5, "font-weight=\"bold\"", &wire.to);
+            continue;
+        }
+        if wire.part == SHIFTER {
+            svg += &text(PARTS + PART_WIDTH / 2, y + 5, CENTRED, "LV side | HV side");
+        } else if !wire.part.is_empty() {
+            if wire.signal.is_none() {
+                svg += &line(&format!("M{} {y}H{FAR_END}", PARTS + PART_WIDTH), "#777");
+            }
+            svg += &rectangle(PARTS, y - 10, (PART_WIDTH, 20), PART);
+            svg += &text(PARTS + PART_WIDTH / 2, y + 5, CENTRED, wire.part);
+        }
+        let (metal, ink) = if wire.signal.is_some() || !wire.part.is_empty() {
+            ("#f0c040", "fill=\"#fff\" font-weight=\"bold\"")
+        } else {
+            ("#6f9a82", "fill=\"#9cc2ac\"")
+        };
+        svg += &dot(FAR_END, y, 6, metal);
+        svg += &text(FAR_END + 14, y + 5, ink, &wire.to);
+    }
+    svg
+}
+
 impl Plan {
     /// The picture, as an SVG file.
     pub fn svg(&self) -> String {
-        let (wires, headers, notes) = (self.wires(), self.board.headers(), self.notes());
-        let pin_y = |index: usize| TOP + PITCH * (index + 1);
-        // Half a pitch apart, so that no two wires share a line.
-        let far_y = |index: usize| pin_y(index) + PITCH / 2;
+        let (wires, headers) = (self.wires(), self.board.headers());
+        let notes = wrap(&[self.check_first(), self.notes().join("\n")].join("\n"), NOTE_WIDTH);
         let board_bottom = pin_y(headers[0].len());
         let mut signals: Vec<_> = wires.iter().filter_map(|wire| wire.signal).collect();
         let mut seen = Vec::new();
@@ -81,22 +135,21 @@ impl Plan {
                     - PITCH / 4;
                 path += &format!("H{}V{y}", BOARD.0 - 10 - 10 * detours);
             }
-            let ends: Vec<_> = (0..wires.len())
-                .filter(|&end| wires[end].signal == Some(signal))
-                .map(far_y)
-                .collect();
+            let ends: Vec<_> =
+                (0..).zip(&wires).filter(|(_, wire)| wire.signal == Some(signal)).collect();
             path += &format!("H{x}");
-            for &end in &ends {
-                path += &format!("M{x} {y}V{end}H{FAR_END}");
+            for &(row, wire) in &ends {
+                let stop = if wire.owner == Owner::Shifter { PARTS } else { FAR_END };
+                path += &format!("M{x} {y}V{}H{stop}", far_y(row));
                 if ends.len() > 1 {
-                    joints += &dot(x, end, 5, colour);
+                    joints += &dot(x, far_y(row), 5, colour);
                 }
             }
             tracks += &line(&path, colour);
         }
 
         let bottom = (board_bottom + PITCH / 2 * (detours + 2)).max(far_y(wires.len())) + 40;
-        let height = bottom + 22 * notes.len() + 10;
+        let height = bottom + 22 * notes.lines().count() + 10;
         let mut svg = format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {WIDTH} {height}\" width=\"{WIDTH}\" height=\"{height}\" font-family=\"sans-serif\" font-size=\"13\">\n"
         );
@@ -138,42 +191,8 @@ impl Plan {
             }
         }
 
-        let own_pins = wires
-            .iter()
-            .take_while(|wire| !wire.signal.is_some_and(|signal| signal.starts_with('K')))
-            .count();
-        svg +=
-            &rectangle(FAR_END, far_y(0) - PITCH / 2, (150, PITCH * own_pins), "fill=\"#17683f\"");
-        svg += &rectangle(
-            FAR_END,
-            far_y(own_pins) - PITCH / 2,
-            (150, PITCH * (wires.len() - own_pins)),
-            "fill=\"#4a5560\"",
-        );
-        svg += &text(
-            FAR_END + 75,
-            far_y(0) - PITCH + 4,
-            "text-anchor=\"middle\"",
-            if self.via == Via::Pins { "Module" } else { "Backpack" },
-        );
-        for (y, wire) in (0..).map(far_y).zip(&wires) {
-            let is_used = wire.signal.is_some() || !wire.part.is_empty();
-            if !wire.part.is_empty() {
-                if wire.signal.is_none() {
-                    svg += &line(&format!("M{} {y}H{FAR_END}", PARTS + 116), "#777");
-                }
-                svg += &rectangle(PARTS, y - 10, (116, 20), "fill=\"#fff8e1\" stroke=\"#8a6d1b\"");
-                svg += &text(PARTS + 58, y + 5, "text-anchor=\"middle\"", wire.part);
-            }
-            svg += &dot(FAR_END, y, 6, if is_used { "#f0c040" } else { "#6f9a82" });
-            svg += &text(
-                FAR_END + 14,
-                y + 5,
-                if is_used { "fill=\"#fff\" font-weight=\"bold\"" } else { "fill=\"#9cc2ac\"" },
-                &wire.to,
-            );
-        }
-        for (number, note) in notes.into_iter().enumerate() {
+        svg += &far_end(&wires, if self.via == Via::Pins { "Module" } else { "Backpack" });
+        for (number, note) in notes.lines().enumerate() {
             svg += &text(20, bottom + 22 * number, "", note);
         }
         svg + "</svg>\n"

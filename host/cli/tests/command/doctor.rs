@@ -39,8 +39,6 @@ fn each_other_fault_is_named() {
             ("16x2,fault=rs-open", "RS is open"),
             ("16x2,fault=rw-open", "R/W is open"),
             ("40x4,fault=rs-low", "RS is stuck low"),
-            ("16x2,fault=e-open", "R/W is grounded, or E is open"),
-            ("16x2,rw=grounded", "R/W is grounded, or E is open"),
             ("40x4,fault=e1-open", "E1 is open"),
             ("40x4,fault=e2-open", "E2 is open, or the module has only one"),
             ("40x4,fault=unconfigured-second", "is not configured"),
@@ -53,6 +51,41 @@ fn each_other_fault_is_named() {
         }
     }
     assert!(diagnosis("16x2,bus=8,fault=low-nibble-open").starts_with("DB0-DB3 are not wired"));
+}
+
+/// An open E line looks the same from the bus, so the report must send the user's eyes there.
+#[test]
+fn a_grounded_read_write_line_is_no_fault() {
+    for (spec, advice) in [
+        ("16x2,rw=grounded", "On a 5 V module, leave R/W so"),
+        ("16x2,bus=8,rw=grounded", "On a 5 V module, leave R/W so"),
+        ("16x2,fault=e-open", "check the E wire"),
+        ("16x2,via=pcf8574,rw=grounded", "some backpacks ground R/W"),
+    ] {
+        let sim = format!("--sim={spec}");
+        let text = run(&[&sim, "doctor"]).succeeded().stdout;
+        assert!(text.contains("No fault found") && text.contains(advice), "{spec}: {text}");
+        assert_eq!(run(&[&sim, "--json", "doctor"]).json()["readable"], false);
+    }
+}
+
+#[test]
+fn every_word_about_wiring_read_write_has_its_condition() {
+    run(&["--sim=16x2,rw=grounded", "read"])
+        .failed(1, "only from a 3.3 V module, or through a level");
+    let wired = run(&["--sim=16x2", "doctor"]).succeeded().stdout;
+    assert!(wired.contains("safe only with a 3.3 V module, or with a level translator"), "{wired}");
+    let open = run(&["--sim=16x2,fault=rw-open", "doctor"]).stdout;
+    assert!(open.contains("R/W must go to GND, and never to the board"), "{open}");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_held_notice_outlasts_the_doctor() {
+    let served = crate::served::Served::new("16x2");
+    served.run("notify --hold Alert").succeeded();
+    assert!(served.run("doctor").succeeded().stdout.contains("A notice covers"));
+    assert!(served.read()[0].contains("Alert"));
 }
 
 #[test]
@@ -82,7 +115,6 @@ fn each_backpack_fault_is_named() {
         ("fault=scl-low", "stuck low: SCL"),
         ("saved=no,fault=sda-low", "stuck low: SDA"),
         ("saved=no,address=0x3C", "Something answers on the I²C bus"),
-        ("rw=grounded", "cannot be read through the backpack"),
         ("fault=bad-ram", "from DDRAM 0x05"),
     ] {
         let found = diagnosis(&format!("20x4,via=pcf8574,{spec}"));

@@ -2,11 +2,23 @@
 
 use crate::served::Served;
 use rexpect::session::{PtySession, spawn_command};
+use std::path::Path;
+
+/// Runs the command in a terminal of 24 rows and 80 columns.
+fn in_terminal(arguments: &[&str], folder: &Path) -> PtySession {
+    let mut command = std::process::Command::new("sh");
+    command.args([
+        "-c",
+        "stty rows 24 cols 80; exec \"$@\"",
+        "sh",
+        env!("CARGO_BIN_EXE_lcdbridge"),
+    ]);
+    command.args(arguments).env("TERM", "xterm").current_dir(folder);
+    spawn_command(command, Some(30_000)).unwrap()
+}
 
 fn start(served: &Served) -> PtySession {
-    let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_lcdbridge"));
-    command.args(["--device", "./lcd", "setup"]).env("TERM", "xterm").current_dir(&served.folder);
-    spawn_command(command, Some(30_000)).unwrap()
+    in_terminal(&["--device", "./lcd", "setup"], served.folder.path())
 }
 
 fn answer(session: &mut PtySession, question: &str, keys: &str) {
@@ -20,7 +32,9 @@ fn answer(session: &mut PtySession, question: &str, keys: &str) {
 fn it_asks_what_the_glass_shows_and_takes_no_wrong_answer() {
     let served = Served::new("16x2,via=pcf8574,rom=a02,saved=no");
     let mut session = start(&served);
+    answer(&mut session, "I do not know", "\r");
     session.exp_string("5 V on a pin can destroy it").unwrap();
+    answer(&mut session, "wired like that?", "y");
     session.exp_string("Found a module behind a pcf8574 at 0x27").unwrap();
     answer(&mut session, "go on anyway", "\r");
     served.wait_for("│abcdefghijklmnop│");
@@ -44,9 +58,51 @@ fn ctrl_c_leaves_nothing_half_done() {
     let served = Served::new("16x2,saved=no");
     let before = served.run("--json config").json();
     let mut session = start(&served);
+    answer(&mut session, "I do not know", "j\r");
+    answer(&mut session, "wired like that?", "y");
     answer(&mut session, "go on anyway", "\r");
     answer(&mut session, "last character", "\x03");
     session.exp_string("nothing was saved").unwrap();
     session.exp_eof().unwrap();
     assert_eq!(served.run("--json config").json(), before);
+}
+
+#[test]
+fn a_5_volt_module_that_drives_the_pins_is_refused() {
+    let served = Served::new("16x2,saved=no");
+    let mut session = start(&served);
+    answer(&mut session, "I do not know", "\r");
+    answer(&mut session, "wired like that?", "y");
+    answer(&mut session, "SN74LVC8T245", "\r");
+    session.exp_string("driving 5 V into the board").unwrap();
+    session.exp_eof().unwrap();
+    assert_eq!(served.run("--json config").json()["settings"]["text_port"], "codes");
+}
+
+#[test]
+fn each_failed_attempt_gets_a_diagnosis_and_no_question_comes_twice() {
+    for (fault, words) in [("no-pull-ups", "no pull-up on SDA and SCL"), ("sda-low", "low: SDA")] {
+        let sim = format!("--sim=1602,via=pcf8574,fault={fault}");
+        let mut session = in_terminal(&[&sim, "setup"], Path::new("."));
+        answer(&mut session, "RGB plate", "\r");
+        answer(&mut session, "I do not know", "\r");
+        session.exp_string(words).unwrap();
+        answer(&mut session, "Ready?", "y");
+        assert!(!session.exp_string(words).unwrap().contains("What does yours have"));
+        answer(&mut session, "Ready?", "n");
+        session.exp_string("nothing was saved").unwrap();
+    }
+}
+
+#[test]
+fn prose_fits_the_terminal_and_ends_with_the_warning() {
+    let wiring = in_terminal(&["wiring", "--board", "xiao"], Path::new(".")).exp_eof().unwrap();
+    let arguments = ["--sim=16x2,fault=no-module", "setup", "--via", "pins", "--volts", "5"];
+    let setup =
+        in_terminal(&arguments, Path::new(".")).exp_string("Unplug the board, wire").unwrap();
+    for text in [wiring, setup] {
+        let lines: Vec<_> = text.lines().collect();
+        assert!(lines.len() > 24 && lines.iter().all(|line| line.chars().count() <= 80), "{text}");
+        assert!(lines[lines.len() - 6..].concat().contains("5 V on a pin can destroy"), "{text}");
+    }
 }

@@ -3,7 +3,8 @@
 use crate::{Run, finish, lcdbridge, run};
 use lcdbridge_boards::{Board, PINS};
 use lcdbridge_cli::flash::encode_uf2;
-use std::{fs, path::Path};
+use serde_json::Value;
+use std::{collections::HashMap, fs, path::Path};
 
 fn image(board: &str) -> Vec<u8> {
     encode_uf2(&[&[0; 600][..], format!("lcdbridge image for {board} 9.0.0\0").as_bytes()].concat())
@@ -45,12 +46,59 @@ fn wiring_starts_with_the_warning_and_refuses_what_cannot_be() {
     let text = run(&["wiring", "--board", "xiao", "--via", "pcf8574"]).succeeded().stdout;
     assert!(
         text.starts_with("The SAMD21 is a 3.3 V part")
-            && text.contains("SDA       D4     level shifter"),
+            && text.contains("SDA          D4     level shifter"),
         "{text}"
     );
     run(&["wiring", "--board", "xiao", "--bus", "8"]).failed(1, "leave out --bus 8");
     run(&["wiring", "--board", "qtpy", "--via", "mcp23008", "--size", "40x4"])
         .failed(1, "one E line");
+}
+
+/// The board's pin for each pin at the far end.
+fn wires(options: &str) -> HashMap<String, Value> {
+    let words = format!("--json wiring --board xiao {options}");
+    let report = run(&words.split(' ').collect::<Vec<_>>()).succeeded().json();
+    let wire = |wire: &Value| (wire["to"].as_str().unwrap().into(), wire["board"].clone());
+    report["wires"].as_array().unwrap().iter().map(wire).collect()
+}
+
+#[test]
+fn no_wiring_puts_5_volts_where_it_does_harm() {
+    for size in ["16x2", "40x4"] {
+        let low = wires(&format!("--volts 3.3 --size {size}"));
+        assert!(low.values().all(|pin| pin != "5V"), "{low:?}");
+    }
+    let text = run(&["wiring", "--board", "xiao", "--volts", "3.3"]).stdout;
+    assert!(text.contains("VEE") && text.contains("do not just move it to 5 V"), "{text}");
+    assert_eq!(wires("--volts 3.3")["15 LED+"], "3V3");
+    assert_eq!(wires("--volts 5")["5 R/W"], "GND");
+    for via in ["pcf8574", "rgb-plate"] {
+        let wires = wires(&format!("--via {via}"));
+        let supplies = ["LV", "HV", "GND"].map(|pin| &wires[&format!("Shifter {pin}")]);
+        assert_eq!(supplies, ["3V3", "5V", "GND"]);
+    }
+}
+
+#[test]
+fn a_clock_above_the_expanders_rating_gets_a_note() {
+    let note = |via: &str| {
+        let sim = format!("--sim=16x2,via={via}");
+        run(&[&sim, "config", "--i2c-khz", "400"]).succeeded().stderr.contains("rated for 100 kHz")
+    };
+    assert!(note("pcf8574") && !note("mcp23008"));
+}
+
+#[test]
+fn unattended_setup_never_infers_the_supply() {
+    let said = |spec: &str, more: &[&str]| {
+        run(&[&[spec, "setup", "--yes", "--size", "16x2"], more].concat()).succeeded().stderr
+    };
+    let readable = said("--sim=16x2", &[]);
+    assert!(readable.contains("to a 5 V module on the pins"), "{readable}");
+    assert!(readable.contains("safe only with a 3.3 V module"), "{readable}");
+    assert!(said("--sim=16x2", &["--volts", "3.3"]).contains("to a 3.3 V module on the pins"));
+    assert!(said("--sim=16x2,rw=grounded", &[]).contains("No fault found"));
+    run(&["--sim=16x2,via=pcf8574,fault=sda-low", "setup", "--yes"]).failed(1, "stuck low: SDA");
 }
 
 #[test]

@@ -24,7 +24,6 @@ pub enum Finding {
     Open(Lines),
     NoModule,
     LowNibbleOpen,
-    Silent,
     BusyOrRsOpen,
     ControlOpen,
     RsLow,
@@ -34,7 +33,6 @@ pub enum Finding {
     NoBackpack,
     OtherAddress,
     WrongMapping,
-    Unreadable,
     FirstEnableOpen,
     NoSecond,
     UnconfiguredSecond,
@@ -49,6 +47,34 @@ pub enum Finding {
         bytes: u8,
         first: u8,
     },
+}
+
+/// Whether the module can be read. None of these is a fault.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Reading {
+    Works,
+    /// The bridge is set never to try.
+    SwitchedOff,
+    /// The backpack has no track to R/W.
+    NoTrack,
+    /// R/W is grounded. An open E line looks the same from the bus.
+    NoAnswer,
+}
+
+impl Reading {
+    pub fn of(exam: &Examination, backpack: Option<Backpack>, settings: &Settings) -> Self {
+        let lacks_track =
+            |each: Backpack| each.via == Via::Mcp23008 || each.mapping == Mapping::Dual;
+        if settings.read_write == ReadWriteLine::Grounded {
+            Self::SwitchedOff
+        } else if backpack.is_some_and(lacks_track) {
+            Self::NoTrack
+        } else if exam.controllers.iter().any(answers) {
+            Self::Works
+        } else {
+            Self::NoAnswer
+        }
+    }
 }
 
 /// A set of data lines, with DB`n` in bit `n`.
@@ -70,12 +96,12 @@ pub fn findings(exam: &Examination, settings: &Settings) -> Vec<Finding> {
     }
     // A level translator hides the module's pull-ups, so they count only when nothing answers.
     if !exam.controllers.iter().any(answers) {
-        return vec![match used & !exam.pulled_up {
+        return Vec::from_iter(match used & !exam.pulled_up {
             0 => control_lines(exam),
-            open if open == used => Finding::NoModule,
-            0x0F => Finding::LowNibbleOpen,
-            open => Finding::Open(Lines(open)),
-        }];
+            open if open == used => Some(Finding::NoModule),
+            0x0F => Some(Finding::LowNibbleOpen),
+            open => Some(Finding::Open(Lines(open))),
+        });
     }
     found.extend(
         (1..)
@@ -103,19 +129,12 @@ pub fn backpack_findings(
         Some(backpack) if bus.mapping.is_some_and(|found| found != backpack.mapping) => {
             Finding::WrongMapping
         }
-        Some(backpack) if !can_read(backpack) || settings.read_write == ReadWriteLine::Grounded => {
-            return Vec::new();
-        }
-        Some(_) if exam.controllers[0].status == SILENT => Finding::Unreadable,
+        // The bridge also reports silence where it has not tried to read.
+        Some(_) if exam.controllers[0].status == SILENT => return Vec::new(),
         Some(_) => {
             return controller_fault(&exam.controllers[0], 1, settings).into_iter().collect();
         }
     }]
-}
-
-/// Whether a backpack has a track to R/W.
-pub fn can_read(backpack: Backpack) -> bool {
-    backpack.via != Via::Mcp23008 && backpack.mapping != Mapping::Dual
 }
 
 fn i2c_lines(lines: [bool; 2]) -> &'static str {
@@ -136,14 +155,11 @@ fn answers(exam: &ControllerExam) -> bool {
     exam.status == ControllerExam::ADDRESSES
 }
 
-fn control_lines(exam: &Examination) -> Finding {
-    match exam.controllers.iter().find(|each| each.status != SILENT) {
-        None => Finding::Silent,
-        Some(heard) if heard.status.iter().all(|status| status & 0x80 != 0) => {
-            Finding::BusyOrRsOpen
-        }
-        Some(_) => Finding::ControlOpen,
-    }
+/// Silence is no fault, since a module whose R/W is grounded never answers.
+fn control_lines(exam: &Examination) -> Option<Finding> {
+    let heard = exam.controllers.iter().find(|each| each.status != SILENT)?;
+    let is_busy = heard.status.iter().all(|status| status & 0x80 != 0);
+    Some(if is_busy { Finding::BusyOrRsOpen } else { Finding::ControlOpen })
 }
 
 fn controller_fault(
@@ -177,7 +193,6 @@ impl Finding {
             Self::Open(_) => "open",
             Self::NoModule => "no-module",
             Self::LowNibbleOpen => "low-nibble-open",
-            Self::Silent => "silent",
             Self::BusyOrRsOpen | Self::StuckBusy { .. } => "stuck-busy",
             Self::ControlOpen => "control-open",
             Self::RsLow => "rs-low",
@@ -186,7 +201,6 @@ impl Finding {
             Self::NoBackpack => "no-backpack",
             Self::OtherAddress => "other-address",
             Self::WrongMapping => "wrong-mapping",
-            Self::Unreadable => "unreadable",
             Self::FirstEnableOpen => "e1-open",
             Self::NoSecond => "no-second",
             Self::UnconfiguredSecond => "unconfigured-second",
@@ -203,16 +217,14 @@ impl Finding {
             Self::Open(lines) => format!("{lines} open"),
             Self::NoModule => "No module is connected, or it has no power".into(),
             Self::LowNibbleOpen => "DB0-DB3 are not wired, but the bus is set to 8 bits".into(),
-            Self::Silent => "The module cannot be read: R/W is grounded, or E is open".into(),
             Self::BusyOrRsOpen => "The busy flag is stuck, or RS is open".into(),
             Self::ControlOpen => "RS is open, R/W is open, or two data lines are swapped".into(),
             Self::I2cStuck(lines) => format!("The I²C bus is stuck low: {}", i2c_lines(lines)),
-Self::NoPullUps(lines) => format!("There is no pull-up on {}", i2c_lines(lines)),
-Self::NoBackpack => "No address answers on the I²C bus".into(),
-Self::OtherAddress => "Something answers on the I²C bus, but no backpack that may be driven unasked".into(),
-Self::WrongMapping => "The module answers with another pin mapping than the one that is set".into(),
-Self::Unreadable => "The module cannot be read through the backpack: R/W is grounded, or the mapping is unknown".into(),
-Self::RsLow => "Instructions work but data does not: RS is stuck low".into(),
+            Self::NoPullUps(lines) => format!("There is no pull-up on {}", i2c_lines(lines)),
+            Self::NoBackpack => "No address answers on the I²C bus".into(),
+            Self::OtherAddress => "Something answers on the I²C bus, but no known backpack".into(),
+            Self::WrongMapping => "The backpack has another pin mapping than the one set".into(),
+            Self::RsLow => "Instructions work but data does not: RS is stuck low".into(),
             Self::FirstEnableOpen => "Only the controller on E2 answers: E1 is open".into(),
             Self::NoSecond => "No second controller: E2 is open, or the module has only one".into(),
             Self::UnconfiguredSecond => "A second controller answers, but is not configured".into(),
@@ -233,25 +245,32 @@ Self::RsLow => "Instructions work but data does not: RS is stuck low".into(),
             Self::StuckLow(_) => "Look for a short to ground, or a module without power",
             Self::StuckHigh(_) => "Look for a short to the supply",
             Self::Shorted(_) => "Look for a solder bridge between the pins",
-            Self::Open(_) | Self::ControlOpen | Self::FirstEnableOpen => {
-                "Check the wires and their solder joints"
+            Self::Open(_) | Self::FirstEnableOpen => "Check the wires and their solder joints",
+            Self::ControlOpen => {
+                "Unplug the board, and check the wires. On a 5 V module with no level translator, \
+                 R/W must go to GND, and never to the board"
             }
             Self::NoModule => "Check its cable, VSS and VDD; on a backpack, SDA and SCL too",
-            Self::LowNibbleOpen => "Wire them, or run `lcdbridge config save --bus 4`",
-            Self::Silent => "If the test screen shows, it is R/W, and only reading back is lost",
-            Self::BusyOrRsOpen => "Check RS; then switch off and on, or try another module",
+            Self::LowNibbleOpen => {
+                "Run `lcdbridge config save --bus 4`, or wire them as `lcdbridge wiring --bus 8` shows"
+            }
+            Self::BusyOrRsOpen => {
+                "Check RS; then switch off and on, or try another module. On a 5 V module with no \
+                 level translator, R/W must go to GND"
+            }
             Self::RsLow | Self::I2cStuck(_) => "Look for a short to ground",
             Self::NoPullUps(_) => {
-                "Check the backpack's wires and supply, or fit 4.7 kΩ from each line to 3.3 V"
+                "Check the backpack's wires, and the level shifter's LV and GND. If there are no \
+                 pull-ups, fit 4.7 kΩ from the board's SDA and SCL to 3.3 V, never to 5 V"
             }
-            Self::NoBackpack => "Check that SDA and SCL are not swapped, and the backpack's supply",
+            Self::NoBackpack => {
+                "Check that SDA and SCL are not swapped, and that the backpack has its supply. A \
+                 backpack on 5 V needs a level shifter"
+            }
             Self::OtherAddress => {
                 "If it is a backpack, name it with `lcdbridge config save --via KIND --address ADDRESS`"
             }
             Self::WrongMapping => "Run `lcdbridge config save --mapping auto`",
-            Self::Unreadable => {
-                "If the test screen shows, run `lcdbridge config save --rw grounded`; if not, check its solder joints"
-            }
             Self::NoSecond => "Check E2, or set the right size",
             Self::UnconfiguredSecond => "Run `lcdbridge config save --size 40x4`",
             Self::StuckBusy { .. } => "Switch off and on, or try another module",

@@ -2,11 +2,13 @@
 
 mod findings;
 
+pub use findings::Finding;
+
 use super::report::describe_backpack;
-use crate::output::Output;
+use crate::{output::Output, prose, wiring::READ_CONDITION};
 use anyhow::Result;
-use findings::{Finding, backpack_findings, can_read, findings, oscillator_khz};
-use lcdbridge::{Align, Area, Bridge, Error, ReadWriteLine, Refusal, Via};
+use findings::{Reading, backpack_findings, findings, oscillator_khz};
+use lcdbridge::{Align, Area, Backpack, Bridge, Error, I2cAddress, Refusal, Via};
 use serde_json::json;
 
 const WHAT_TO_LOOK_FOR: &str = "\
@@ -18,14 +20,42 @@ number, go on with ABCxyz, and end in a solid block.
   Other letters              Two data lines are swapped.
   Rows out of place          The size is set wrong, or E1 and E2 are swapped.";
 
-pub fn run(bridge: &mut Bridge) -> Result<Output> {
-    let mut report = examine(bridge)?;
-    report.text += &format!("\n\n{WHAT_TO_LOOK_FOR}");
-    Ok(report)
+/// What the bridge's measurements say about its wiring.
+pub struct Diagnosis {
+    faults: Vec<Finding>,
+    reading: Reading,
+    is_i2c: bool,
+    backpack: Option<Backpack>,
+    addresses: Vec<I2cAddress>,
+    /// Each controller's oscillator, if it could be timed.
+    khz: Vec<Option<u32>>,
 }
 
-/// Measures the wiring, shows the test screen, and reports the faults.
-pub fn examine(bridge: &mut Bridge) -> Result<Output> {
+pub fn run(bridge: &mut Bridge) -> Result<Output> {
+    let diagnosis = examine(bridge, false)?;
+    let mut text = diagnosis.text();
+    if diagnosis.reading == Reading::Works && !diagnosis.is_i2c {
+        text += &format!("\nR/W is wired to the board. {READ_CONDITION}");
+    }
+    text += &format!("\n\n{WHAT_TO_LOOK_FOR}");
+    if bridge.is_up_to_date() && bridge.status()?.notice {
+        text += "\nA notice covers that screen just now. `lcdbridge notify --dismiss` ends it.";
+    }
+    let object =
+        |each: &Finding| json!({ "kind": each.kind(), "cause": each.cause(), "cure": each.cure() });
+    let json = json!({
+        "faults": diagnosis.faults.iter().map(object).collect::<Vec<_>>(),
+        "readable": diagnosis.reading == Reading::Works,
+        "addresses": diagnosis.addresses.iter().map(ToString::to_string).collect::<Vec<_>>(),
+        "khz": diagnosis.khz[..bridge.settings().geometry.controllers().len()],
+    });
+    let is_failure = !diagnosis.faults.is_empty();
+    Ok(Output { is_failure, ..Output::new(prose::for_stdout(&text), json) })
+}
+
+/// Measures the wiring, and shows the test screen. A backpack that the user says is there is
+/// looked for even if the bridge sees no sign of one.
+pub fn examine(bridge: &mut Bridge, expects_backpack: bool) -> Result<Diagnosis> {
     let exam = bridge.examine()?;
     let settings = bridge.settings().clone();
     let (backpack, bus) = if bridge.is_up_to_date() {
@@ -33,48 +63,79 @@ pub fn examine(bridge: &mut Bridge) -> Result<Output> {
     } else {
         Default::default()
     };
-    let is_i2c = backpack.is_some()
+    let is_i2c = expects_backpack
+        || backpack.is_some()
         || !bus.addresses.is_empty()
         || !matches!(bridge.options()?.via, Via::Auto | Via::Pins)
         || bus.pulled_up[0] != bus.pulled_up[1] && exam.pulled_up & 0xC0 == 0;
-    let findings = if is_i2c {
+    let faults = if is_i2c {
         backpack_findings(&bus, backpack, &exam, &settings)
     } else {
         findings(&exam, &settings)
     };
-    let khz: Vec<_> = exam.controllers.iter().map(|each| oscillator_khz(each, &settings)).collect();
     show_test_screen(bridge)?;
+    Ok(Diagnosis {
+        faults,
+        reading: Reading::of(&exam, backpack, &settings),
+        is_i2c,
+        backpack,
+        addresses: bus.addresses.to_vec(),
+        khz: exam.controllers.iter().map(|each| oscillator_khz(each, &settings)).collect(),
+    })
+}
 
-    let mut lines: Vec<_> = findings
-        .iter()
-        .map(|finding| format!("Fault: {}.\n  {}.", finding.cause(), finding.cure()))
-        .collect();
-    if settings.read_write == ReadWriteLine::Grounded {
-        lines.push(
-            "The bridge is set to --rw grounded, so it checked only its own data pins.".into(),
-        );
-    } else if findings.is_empty() && backpack.is_some_and(|backpack| !can_read(backpack)) {
-        lines.push("No fault found on the I²C bus. This backpack cannot read the module.".into());
-    } else if findings.is_empty() {
-        lines.push("No fault found in the wiring or the module's RAM.".into());
+impl Diagnosis {
+    pub fn faults(&self) -> &[Finding] {
+        &self.faults
     }
-    for (number, khz) in (1..).zip(&khz) {
-        lines.extend(
-            khz.map(|khz| format!("Controller {number} runs at {khz} kHz; 190 to 350 is normal.")),
-        );
+
+    /// Whether the module is, or should be, behind a backpack.
+    pub fn is_i2c(&self) -> bool {
+        self.is_i2c
     }
-    let addresses: Vec<_> = bus.addresses.iter().map(ToString::to_string).collect();
-    lines.extend(
-        (!addresses.is_empty())
-            .then(|| format!("I²C addresses that answer: {}.", addresses.join(", "))),
-    );
-    lines.extend(backpack.map(|backpack| format!("Backpack: {}.", describe_backpack(backpack))));
-    let object =
-        |each: &Finding| json!({ "kind": each.kind(), "cause": each.cause(), "cure": each.cure() });
-    let faults: Vec<_> = findings.iter().map(object).collect();
-    let text = lines.join("\n");
-    let json = json!({ "faults": faults, "addresses": addresses, "khz": khz[..settings.geometry.controllers().len()] });
-    Ok(Output { is_failure: !findings.is_empty(), ..Output::new(text, json) })
+
+    /// The faults with their cures, and what was measured.
+    pub fn text(&self) -> String {
+        let fault = |each: &Finding| format!("Fault: {}.\n  {}.", each.cause(), each.cure());
+        let mut lines: Vec<_> = self.faults.iter().map(fault).collect();
+        if self.faults.is_empty() || self.reading == Reading::SwitchedOff {
+            lines.push(self.extent().into());
+        }
+        for (number, khz) in (1..).zip(&self.khz) {
+            let line =
+                |khz| format!("Controller {number} runs at {khz} kHz; 190 to 350 is normal.");
+            lines.extend(khz.map(line));
+        }
+        if !self.addresses.is_empty() {
+            let addresses: Vec<_> = self.addresses.iter().map(ToString::to_string).collect();
+            lines.push(format!("I²C addresses that answer: {}.", addresses.join(", ")));
+        }
+        lines.extend(self.backpack.map(|each| format!("Backpack: {}.", describe_backpack(each))));
+        lines.join("\n")
+    }
+
+    /// How much could be checked.
+    fn extent(&self) -> &'static str {
+        match self.reading {
+            Reading::Works => "No fault found in the wiring or the module's RAM.",
+            Reading::SwitchedOff => {
+                "The bridge is set to --rw grounded, so it checked only its own data pins."
+            }
+            Reading::NoTrack => {
+                "No fault found on the I²C bus. This backpack cannot read the module."
+            }
+            Reading::NoAnswer if self.is_i2c => {
+                "No fault found on the I²C bus. The module cannot be read, because some backpacks \
+                 ground R/W.\nIf no text shows at any contrast, check the backpack's solder joints, \
+                 or name its pin mapping with `lcdbridge config save --mapping`."
+            }
+            Reading::NoAnswer => {
+                "No fault found in the data lines. The module cannot be read, which is as it \
+                 should be with R/W grounded. On a 5 V module, leave R/W so.\nIf no text shows at \
+                 any contrast, check the E wire."
+            }
+        }
+    }
 }
 
 fn show_test_screen(bridge: &mut Bridge) -> Result<(), Error> {
@@ -83,8 +144,7 @@ fn show_test_screen(bridge: &mut Bridge) -> Result<(), Error> {
         screen.text(Area::row(row), "█", Align::Right);
         screen.put((row, 0), &format!("{}ABCxyz", row + 1));
     }
-    let shown = bridge.present(&screen).and_then(|_| bridge.set_visible(true));
-    match shown.and_then(|()| if bridge.is_up_to_date() { bridge.dismiss() } else { Ok(()) }) {
+    match bridge.present(&screen).and_then(|_| bridge.set_visible(true)) {
         // The findings say more than this refusal does.
         Err(Error::Refused(Refusal::Module { .. })) => Ok(()),
         outcome => outcome,

@@ -1,38 +1,35 @@
 //! `setup`. Nothing is stored before its last step, and if it is left, the settings are put back.
 
+mod connecting;
 mod prompt;
 
-use super::{doctor, identify, monitor, report::describe_backpack};
+use super::{identify, monitor};
 use crate::{
     args::{
         Flash, Global, Setup,
         values::{ROMS, name_of},
     },
     flash::{self, Job},
-    output::{Output, note, say},
+    output::{Output, note},
+    prose::{self, say},
     signals,
     target::Target,
-    wiring::{Plan, Supply},
 };
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, ensure};
 use lcdbridge::{
-    Align, Area, Bridge, ControllerExam, Error, Geometry, Health, Level, Settings, StartupScreen,
+    Align, Area, Bridge, ControllerExam, Error, Geometry, Level, Polarity, Settings, StartupScreen,
     TextPort, Via, Wiring, sim::Simulator,
 };
-use lcdbridge_boards::Board;
 use lcdbridge_sim::SettingsFlash;
 use serde_json::json;
 use std::{
     io::{self, IsTerminal},
     path::PathBuf,
-    time::Duration,
 };
 
 /// One character for each column of the top row.
 const RULER: &str = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMN";
 const CONTRAST_STEP: u8 = 20;
-/// How long a bridge may be away while it is wired.
-const REPLUG_LIMIT: Duration = Duration::from_secs(10);
 
 pub fn flash_job(global: &Global, args: &Flash) -> Job {
     Job {
@@ -45,6 +42,10 @@ pub fn flash_job(global: &Global, args: &Flash) -> Job {
 }
 
 pub fn run(global: &Global, args: &Setup) -> Result<bool> {
+    set_up(global, args).map_err(prose::fitted)
+}
+
+fn set_up(global: &Global, args: &Setup) -> Result<bool> {
     ensure!(
         args.yes || io::stdin().is_terminal() && io::stderr().is_terminal(),
         "setup asks questions, and needs a terminal; to run it unattended, add --yes and --size"
@@ -78,6 +79,7 @@ pub fn run(global: &Global, args: &Setup) -> Result<bool> {
         Some(path) => monitor::write_starter(&target.bridge.screen(), &path)?,
         None => "Try `lcdbridge monitor`, or `lcdbridge write Hello`.".into(),
     };
+    output.text = prose::for_stdout(&output.text);
     target.finish(Ok(output))
 }
 
@@ -111,6 +113,27 @@ fn open_flashed(global: &Global, args: &Setup) -> Result<Target> {
     Target::open(global)
 }
 
+/// What the user says about the end of the ruler.
+enum RowEnd {
+    Columns(usize),
+    Size(Geometry),
+}
+
+impl RowEnd {
+    fn from_answer(answer: &str) -> Result<Self, String> {
+        let size =
+            |name: &str| name.parse().map(Self::Size).map_err(|error| format!("That is {error}."));
+        match RULER.find(answer).filter(|_| answer.len() == 1) {
+            Some(index @ 7..) => Ok(Self::Columns(index + 1)),
+            _ if answer == "-" => size("16x1-split"),
+            _ if answer.chars().count() == 1 => {
+                Err("No module ends there. Type a letter such as p, a dash, or a size.".into())
+            }
+            _ => size(answer),
+        }
+    }
+}
+
 struct Steps<'a> {
     target: &'a mut Target,
     args: &'a Setup,
@@ -128,9 +151,10 @@ impl Steps<'_> {
     }
 
     fn take_all(&mut self) -> Result<Output> {
-        let mut options = self.bridge().options()?;
-        options.via = self.args.via.unwrap_or(options.via);
-        self.bridge().set_options(&options)?;
+        // A notice would cover the screens that the questions are about.
+        if self.bridge().status()?.notice {
+            self.bridge().dismiss()?;
+        }
         self.find_module()?;
         let has_second =
             self.bridge().examine()?.controllers[1].status == ControllerExam::ADDRESSES;
@@ -138,7 +162,7 @@ impl Steps<'_> {
         if let Some(geometry) = known {
             self.change(|settings| settings.geometry = geometry)?;
         }
-        self.run_doctor()?;
+        self.check_wiring()?;
         if !self.args.yes {
             self.set_contrast()?;
         }
@@ -155,8 +179,7 @@ impl Steps<'_> {
             None if !self.args.yes => self.settle_rom()?,
             None => {}
         }
-        options.text_port = TextPort::Unicode;
-        self.bridge().set_options(&options)?;
+        self.settle_options()?;
         self.bridge().write("Ready ✓\n21°C Größe")?;
         ensure!(!signals::must_stop(), "setup was stopped, and nothing was saved");
         self.bridge().save(StartupScreen::Keep)?;
@@ -167,82 +190,16 @@ impl Steps<'_> {
         Ok(Output::new(text, json!({ "size": size, "rom": rom, "saved": true })))
     }
 
-    /// Shows the wiring, and waits until a module answers.
-    fn find_module(&mut self) -> Result<()> {
-        let mut has_shown_wiring = false;
-        loop {
-            let (info, backpack) = (self.bridge().info()?, self.bridge().status()?.backpack);
-            let is_found = info.health.first() != Some(&Health::Missing);
-            let board = info.board.parse().ok().or(self.args.flash.board).unwrap_or(Board::Xiao);
-            let via = match (backpack, self.args.via) {
-                (Some(backpack), _) => backpack.via,
-                (None, Some(via)) if via != Via::Auto => via,
-                _ if is_found || self.args.yes => Via::Pins,
-                _ => {
-                    let kinds = [
-                        "A backpack with four pins (PCF8574), as most have",
-                        "No backpack, but a row of 16 or 18 pins",
-                        "Adafruit's I²C backpack (MCP23008)",
-                        "Adafruit's RGB plate",
-                    ];
-                    [Via::Pcf8574, Via::Pins, Via::Mcp23008, Via::RgbPlate][prompt::choose(
-                        "No module is connected yet. What does yours have?",
-                        &kinds,
-                    )?]
-                }
-            };
-            if !is_found || !has_shown_wiring {
-                let is_dual =
-                    self.args.size.as_ref().is_some_and(|size| size.controllers().len() == 2);
-                // A module on the pins that can be read is a 3.3 V one, or behind a translator.
-                let supply = if via == Via::Pins && info.wiring == Wiring::Wired {
-                    Supply::ThreePointThree
-                } else {
-                    Supply::Five
-                };
-                say(format_args!(
-                    "\n{}\n",
-                    Plan { supply, is_dual, ..Plan::new(board, via) }.text()
-                ));
-                has_shown_wiring = true;
-            }
-            if is_found {
-                say(format_args!(
-                    "Found a module {}.",
-                    backpack.map_or("on the pins".into(), |found| format!(
-                        "behind a {}",
-                        describe_backpack(found)
-                    ))
-                ));
-                return Ok(());
-            }
-            if self.args.yes
-                || !prompt::confirm("Unplug the board, wire it so, and plug it in again. Ready?")?
-            {
-                bail!(
-                    "no module was found, and nothing was saved\n{}",
-                    doctor::examine(self.bridge())?.text
-                );
-            }
-            self.bridge().reconnect(REPLUG_LIMIT)?;
-        }
-    }
-
-    fn run_doctor(&mut self) -> Result<()> {
-        let report = doctor::examine(self.bridge())?;
-        // A grounded R/W is one of the wirings, and the size is settled later.
-        let is_harmless = |fault: &serde_json::Value| {
-            matches!(fault["kind"].as_str(), Some("silent" | "unreadable" | "unconfigured-second"))
-        };
-        let is_sound =
-            report.json["faults"].as_array().is_some_and(|faults| faults.iter().all(is_harmless));
-        ensure!(is_sound, "the wiring has a fault, and nothing was saved\n{}", report.text);
-        say(if report.is_failure {
-            "The module cannot be read, which is right if its R/W pin is grounded."
-        } else {
-            &report.text
+    fn settle_options(&mut self) -> Result<()> {
+        let mut options = self.bridge().options()?;
+        options.text_port = TextPort::Unicode;
+        // Where the light is on when low, the bridge must guess the mapping at each power-on.
+        let is_read = self.bridge().info()?.wiring == Wiring::Wired;
+        let guessed = self.bridge().status()?.backpack.filter(|backpack| {
+            is_read && backpack.via == Via::Pcf8574 && backpack.polarity == Polarity::Low
         });
-        Ok(())
+        options.mapping = options.mapping.or(guessed.map(|backpack| backpack.mapping));
+        Ok(self.bridge().set_options(&options)?)
     }
 
     fn set_contrast(&mut self) -> Result<()> {
@@ -275,18 +232,10 @@ impl Steps<'_> {
         screen.text(Area::ALL, &[RULER, &"-".repeat(40)].join("\n"), Align::Left);
         self.bridge().present(&screen)?;
         self.target.draw_and_keep()?;
-        let question = "Type the last character of the top row, or the size if you know it";
-        let size = prompt::ask(question, |answer| {
-            match RULER.find(answer).filter(|_| answer.len() == 1) {
-            Some(index @ 7..) => Ok(Err(index + 1)),
-            _ if answer == "-" => "16x1-split".parse().map(Ok).map_err(|_| String::new()),
-            _ if answer.chars().count() == 1 => Err("No module ends there. Type a letter such as p or t, a dash, or a size such as 16x2.".into()),
-            _ => answer.parse::<Geometry>().map(Ok).map_err(|error| format!("That is {error}.")),
-        }
-        })?;
-        let geometry = match size {
-            Ok(geometry) => geometry,
-            Err(columns) => {
+        let question = "Type the last character of the top row, or the size";
+        let geometry = match prompt::ask(question, RowEnd::from_answer)? {
+            RowEnd::Size(geometry) => geometry,
+            RowEnd::Columns(columns) => {
                 let may_have_four = columns <= 20 && !has_second;
                 let has_four = has_second
                     || may_have_four

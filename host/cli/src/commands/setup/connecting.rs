@@ -1,0 +1,148 @@
+//! The first steps of `setup`: the wiring, and a module that answers on it.
+//!
+//! The bridge cannot measure a module's supply, so that is asked and never inferred. Until it is
+//! known, the wiring for 5 V is shown, which harms no module and no board.
+
+use super::{Steps, prompt};
+use crate::{
+    commands::{
+        doctor::{self, Finding},
+        report::describe_backpack,
+    },
+    prose::say,
+    wiring::{Plan, READ_CONDITION, Supply, WARNING},
+};
+use anyhow::{Result, bail, ensure};
+use lcdbridge::{Health, Via, Wiring};
+use lcdbridge_boards::Board;
+use std::time::Duration;
+
+/// How long a bridge may be away while it is wired.
+const REPLUG_LIMIT: Duration = Duration::from_secs(10);
+
+impl Steps<'_> {
+    /// Shows the wiring, and waits until a module answers.
+    pub(super) fn find_module(&mut self) -> Result<()> {
+        self.name_the_way()?;
+        let plan = self.choose_plan()?;
+        say(format_args!("\n{WARNING}\n\n{}\n", plan.text()));
+        if self.args.yes {
+            say(format_args!("{}\n", plan.check_first()));
+        }
+        let mut is_confirmed = self.args.yes;
+        loop {
+            let is_found = self.is_module_found()?;
+            if is_found && is_confirmed {
+                return self.accept_module(&plan);
+            }
+            if !is_found {
+                let diagnosis = doctor::examine(self.bridge(), plan.via != Via::Pins)?.text();
+                ensure!(!self.args.yes, "no module was found, and nothing was saved\n{diagnosis}");
+                say(format_args!("No module answers yet.\n{diagnosis}\n"));
+            }
+            // Last before the question, so that it is on even a small terminal.
+            say(format_args!("{}\n", plan.check_first()));
+            if !(is_found && prompt::confirm("Is it wired like that?")?) {
+                ensure!(
+                    prompt::confirm("Unplug the board, wire it, and plug it in again. Ready?")?,
+                    "setup was stopped, and nothing was saved"
+                );
+                self.bridge().reconnect(REPLUG_LIMIT)?;
+                self.name_the_way()?;
+            }
+            is_confirmed = true;
+        }
+    }
+
+    /// Passes `--via` on. A replug undoes that, since it is not yet saved.
+    fn name_the_way(&mut self) -> Result<()> {
+        let mut options = self.bridge().options()?;
+        options.via = self.args.via.unwrap_or(options.via);
+        Ok(self.bridge().set_options(&options)?)
+    }
+
+    fn is_module_found(&mut self) -> Result<bool> {
+        Ok(self.bridge().info()?.health.first() != Some(&Health::Missing))
+    }
+
+    fn choose_plan(&mut self) -> Result<Plan> {
+        let named = self.bridge().info()?.board.parse().ok();
+        let board = named.or(self.args.flash.board).unwrap_or(Board::Xiao);
+        let via = self.choose_way()?;
+        // Adafruit's boards have one wiring each.
+        let has_choice = matches!(via, Via::Pins | Via::Pcf8574) && !self.args.yes;
+        let supply = match self.args.volts {
+            None if has_choice => {
+                let answers = ["5 V, as most are", "3.3 V: it was sold as that", "I do not know"];
+                let answer = prompt::choose("Which supply is the module made for?", &answers)?;
+                if answer == 1 { Supply::ThreePointThree } else { Supply::Five }
+            }
+            given => given.unwrap_or(Supply::Five),
+        };
+        let is_dual = self.args.size.as_ref().is_some_and(|size| size.controllers().len() == 2);
+        Ok(Plan { supply, is_dual, ..Plan::new(board, via) })
+    }
+
+    fn choose_way(&mut self) -> Result<Via> {
+        let found = self.bridge().status()?.backpack.map(|backpack| backpack.via);
+        if let Some(via) = found.or(self.args.via.filter(|&via| via != Via::Auto)) {
+            return Ok(via);
+        }
+        if self.is_module_found()? {
+            return Ok(Via::Pins);
+        }
+        if self.args.yes {
+            let has_i2c = doctor::examine(self.bridge(), false)?.is_i2c();
+            return Ok(if has_i2c { Via::Pcf8574 } else { Via::Pins });
+        }
+        let kinds = [
+            "A backpack with four pins (PCF8574), as most have",
+            "No backpack, but a row of 16 or 18 pins",
+            "Adafruit's I²C backpack (MCP23008)",
+            "Adafruit's RGB plate",
+        ];
+        let answer = prompt::choose("No module answers yet. What does yours have?", &kinds)?;
+        Ok([Via::Pcf8574, Via::Pins, Via::Mcp23008, Via::RgbPlate][answer])
+    }
+
+    /// Says what was found, and refuses a 5 V module that drives the board's pins.
+    fn accept_module(&mut self, plan: &Plan) -> Result<()> {
+        if let Some(backpack) = self.bridge().status()?.backpack {
+            say(format_args!("Found a module behind a {}.", describe_backpack(backpack)));
+            return Ok(());
+        }
+        say("Found a module on the pins.");
+        if self.bridge().info()?.wiring != Wiring::Wired || plan.supply != Supply::Five {
+            return Ok(());
+        }
+        say(format_args!("Its R/W pin is wired to the board. {READ_CONDITION}"));
+        let answers = ["No", "Yes, a translator such as an SN74LVC8T245"];
+        if !self.args.yes
+            && prompt::choose("Is there a level translator in the data lines?", &answers)? == 0
+        {
+            bail!(
+                "the module is driving 5 V into the board; unplug the board now, move the module's \
+                 R/W wire to GND, and run setup again. Nothing was saved"
+            );
+        }
+        Ok(())
+    }
+
+    pub(super) fn check_wiring(&mut self) -> Result<()> {
+        let mut diagnosis = doctor::examine(self.bridge(), false)?;
+        // The mapping that is saved may be that of an earlier backpack.
+        if diagnosis.faults().contains(&Finding::WrongMapping) {
+            let mut options = self.bridge().options()?;
+            options.mapping = None;
+            self.bridge().set_options(&options)?;
+            diagnosis = doctor::examine(self.bridge(), false)?;
+        }
+        // The size is settled later.
+        let is_sound = diagnosis.faults().iter().all(|&each| each == Finding::UnconfiguredSecond);
+        ensure!(is_sound, "the wiring has a fault, and nothing was saved\n{}", diagnosis.text());
+        if diagnosis.faults().is_empty() {
+            say(diagnosis.text());
+        }
+        Ok(())
+    }
+}
