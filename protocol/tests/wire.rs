@@ -78,7 +78,7 @@ fn every_request_has_its_bytes() {
         assert_eq!(bytes(&request), expected, "{request:?}");
         assert_eq!(Request::decode(expected), Ok(request));
     }
-    assert_eq!(Request::decode(&[20, 1, 2]), Err(Refusal::UnknownRequest { tag: 20 }));
+    assert_eq!(Request::decode(&[22, 1, 2]), Err(Refusal::UnknownRequest { tag: 22 }));
     assert_eq!(Request::decode(&[12, 0]), Err(Refusal::Malformed));
     assert_eq!(Request::decode(&[]), Err(Refusal::Malformed));
 }
@@ -208,7 +208,17 @@ fn one_frame_carries_a_whole_40x4_with_its_glyphs() {
         reserved: false,
         rows: &[1; 8],
     });
-    let edits: Vec<_> = text.chain(glyphs).chain([Edit::Cursor(Cursor::default())]).collect();
+    let expiry =
+        Expiry { first: (0, 0).into(), last: (3, 39).into(), millis: u32::MAX, codes: &[1; 64] };
+    let shifts = Controller::BOTH.map(|controller| Edit::Shift { controller, cells: 1 });
+    let rest = [
+        Edit::Clear,
+        Edit::Cursor(Cursor::default()),
+        Edit::Hide(true),
+        Edit::Expire(expiry),
+        Edit::Written { cells: Cells::ALL, is_news: true },
+    ];
+    let edits: Vec<_> = text.chain(glyphs).chain(shifts).chain(rest).collect();
     let mut buffer = [0; LONGEST_MESSAGE];
     let draw = Request::Draw { guarded: true, edits: Edits::encode(&edits, &mut buffer).unwrap() };
     assert_eq!(arrivals(&framed(Direction::Request, 0, &draw), 64)[0].1, bytes(&draw));
@@ -253,6 +263,40 @@ fn version_2_has_its_bytes() {
     (exam.pulled_up, exam.addresses, exam.mapping) =
         ([true, false], [I2cAddress(0x3F)].into(), Some(Mapping::Lcdxio));
     assert_eq!(bytes(&Reply::I2cExamination(exam)), [9, 1, 0, 0, 0, 1, 0x3F, 1, 2]);
+}
+
+#[test]
+fn version_3_has_its_bytes() {
+    let light = Light { level: Some(Level(9)), color: Some(Color(1, 2, 3)) };
+    let ask = Request::AskLight { program: 300, light, millis: 5 };
+    for (request, expected) in
+        [(ask, &[20, 0xAC, 2, 1, 9, 1, 1, 2, 3, 5][..]), (Request::Saved, &[21])]
+    {
+        assert_eq!(bytes(&request), expected, "{request:?}");
+        assert_eq!(Request::decode(expected), Ok(request));
+    }
+    // On a 40x4, rows 1 and 2 start at bytes 40 and 80 of the two controllers' DDRAM.
+    let cells = Cells::at(&"40x4".parse().unwrap(), [(0, 1), (1, 0), (2, 7)].map(Position::from));
+    let bits = [2, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0x80, 0, 0, 0, 0, 0, 0, 0, 0, 0];
+    assert_eq!(bytes(&Edit::Written { cells, is_news: true }), [&[7], &bits[..], &[1]].concat());
+    assert_eq!(
+        bytes(&Reply::Saved(Settings::default(), &[7])),
+        [&[10], &SETTINGS[..], &[1, 7]].concat()
+    );
+    assert_eq!(bytes(&Reply::Refused(Refusal::TooManyExpiries { most: 16 })), [1, 18, 16]);
+    assert_eq!(bytes(&Reply::Refused(Refusal::TooManyLights { most: 8 })), [1, 19, 8]);
+
+    let (mut answer, mut sharing) =
+        (Answer::from(Reply::Info(Info::default())), Sharing::default());
+    let info = bytes(&answer.reply);
+    assert_eq!(Answer::decode(&info).as_ref(), Some(&answer), "earlier firmware adds nothing");
+    (sharing.first_session, sharing.redraws, sharing.needs_written) = (300, 4, true);
+    (sharing.ticking, sharing.light.level) = (cells, Some(Level(9)));
+    answer.sharing = Some(sharing);
+    let whole = [&info[..], &[0xAC, 2, 4, 1], &bits, &[1, 9, 0]].concat();
+    assert_eq!(bytes(&answer), whole);
+    assert_eq!(Reply::decode(&whole).as_ref(), Some(&answer.reply), "earlier hosts skip it");
+    assert_eq!(Answer::decode(&whole), Some(answer));
 }
 
 /// These bytes are in boards' flash too.

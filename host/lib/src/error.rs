@@ -6,7 +6,7 @@ use std::io;
 use crate::attached::Attached;
 
 const PERMISSION_CURE: &str = if cfg!(target_os = "linux") {
-    "install the udev rule 70-lcdbridge.rules, or run `sudo usermod -aG dialout $USER` and log in again"
+    "run `lcdbridge service allow-port`, or run `sudo usermod -aG dialout $USER` and log in again"
 } else {
     "give your account access to serial ports"
 };

@@ -17,7 +17,7 @@ use crate::{
     light::Lights,
     store::{Saved, Store},
     text_port::TextPort,
-    unit::Unit,
+    unit::{Unit, look_different},
 };
 use lcdbridge_protocol::{Edits, Refusal};
 
@@ -79,8 +79,9 @@ impl Bridge {
         }
         // Comparing two screens takes a character's time, so it is done only if it matters.
         let times_out = self.display.options().light_timeout_s > 0;
+        let font = self.display.settings().geometry.font();
         self.display.draw(board, edits, |change| {
-            if times_out && change.is_news && change.old != change.new {
+            if times_out && change.is_news && look_different(change.old, change.new, font) {
                 self.lights.wake();
             }
             self.text_port.follow_draw(change);

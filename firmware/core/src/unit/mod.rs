@@ -14,7 +14,8 @@ mod notice;
 use crate::{Instant, board::Board, display::Display};
 use expiry::{Expiries, Writing};
 use lcdbridge_protocol::{
-    Cells, Color, Edit, Edits, Level, Notice, Options, Refusal, ScreenState, Settings,
+    Bank, Cells, Color, CursorStyle, Edit, Edits, Font, Level, Notice, Options, Refusal,
+    ScreenState, Settings, Slot,
 };
 use notice::{Progress, ShownNotice};
 
@@ -27,6 +28,28 @@ pub struct Change<'a> {
     pub was_cleared: bool,
     /// Whether it is of the kind that wakes the light.
     pub is_news: bool,
+}
+
+/// Whether a person could tell two screens apart. Slots and hidden cursors may differ unseen.
+#[inline(never)]
+pub fn look_different(old: &ScreenState, new: &ScreenState, font: Font) -> bool {
+    let cursor = |screen: &ScreenState| {
+        Some(screen.cursor).filter(|cursor| cursor.style != CursorStyle::Hidden)
+    };
+    let differ = |(old, new): (&Bank, &Bank)| {
+        let mut cells = old.memory.text().iter().zip(new.memory.text());
+        old.shift != new.shift
+            || cells.any(|(&was, &is)| {
+                match (Slot::shown_by(was, font), Slot::shown_by(is, font)) {
+                    (Some(was), Some(is)) => {
+                        old.memory.glyph(was, font) != new.memory.glyph(is, font)
+                    }
+                    _ => was != is,
+                }
+            })
+    };
+    (old.hidden, cursor(old)) != (new.hidden, cursor(new))
+        || old.banks.iter().zip(&new.banks).any(differ)
 }
 
 // In this order, the fields of the inner loop are within reach of the short load instructions.
@@ -223,7 +246,7 @@ impl Unit {
         Ok(())
     }
 
-    /// Lets the text port work on the wanted screen, and returns whether that changed it.
+    /// Lets the text port work on the wanted screen, and returns whether that changed its look.
     ///
     /// `work` is given the cells that will expire, and returns those that it wrote.
     #[inline]
@@ -237,7 +260,7 @@ impl Unit {
         let has_changed = self.wanted != before;
         self.is_host_behind |= has_changed;
         self.has_screen_changed |= has_changed;
-        has_changed
+        has_changed && look_different(&before, &self.wanted, self.settings.geometry.font())
     }
 
     /// Takes those of the user's levels that are given.

@@ -28,6 +28,7 @@ mod link;
 mod matrix;
 mod repair;
 mod settings;
+mod sharing;
 mod text_graphics;
 mod text_port;
 mod timed;

@@ -30,6 +30,8 @@ mod link;
 mod repair;
 #[path = "../../../core/tests/device/settings.rs"]
 mod settings;
+#[path = "../../../core/tests/device/sharing.rs"]
+mod sharing;
 #[path = "../../../core/tests/device/text_graphics.rs"]
 mod text_graphics;
 #[path = "../../../core/tests/device/text_port.rs"]

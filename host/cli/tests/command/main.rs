@@ -10,6 +10,8 @@ mod input;
 mod served;
 #[cfg(target_os = "linux")]
 mod setup;
+#[cfg(unix)]
+mod sharing;
 mod starting;
 
 use serde_json::Value;

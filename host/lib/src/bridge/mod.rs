@@ -90,8 +90,10 @@ impl Bridge {
         self.is_up_to_date().then_some(()).ok_or(Error::OldFirmware(feature))
     }
 
-    /// Ends the session and closes the port, once no draw is in flight.
-    fn release(&mut self) {
+    /// Leaves the port to other programs until the next call, once no draw is in flight.
+    ///
+    /// A [shared](Self::shared) bridge does so after every call.
+    pub fn release(&mut self) {
         // The next call meets a lasting failure again.
         self.flush_queue().unwrap_or_default();
         self.link.release();

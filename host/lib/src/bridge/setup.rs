@@ -100,7 +100,8 @@ impl Bridge {
         self.info().map(drop)
     }
 
-    /// Reads the screen back from the module. R/W must be wired.
+    /// Reads the screen back from the module. R/W must be wired, which is safe only with a 3.3 V
+    /// module or a level translator.
     pub fn read(&mut self) -> Result<Readout, Error> {
         self.in_session(Self::read_all)
     }
@@ -124,7 +125,7 @@ impl Bridge {
         Ok(Readout { codes, text })
     }
 
-    /// Reads all of one controller's CGRAM and DDRAM. R/W must be wired.
+    /// Reads all of one controller's CGRAM and DDRAM. It needs R/W, as [`read`](Self::read) does.
     pub fn read_memory(&mut self, controller: Controller) -> Result<Memory, Error> {
         match self.ask(&Request::Read(controller))? {
             Reply::Memory(memory) => Ok(memory),
