@@ -131,6 +131,9 @@ impl Screen {
             Cell::Letter(_, spelling) => spelling.codes()[0],
             cell => cell.code().filter(|&code| code >= b' ').unwrap_or(b'?'),
         };
+        // The first word of a message would say nothing.
+        let is_cut = self.wrap_to_rows(message, Align::Left, self.rows.into()).1;
+        let message = if is_cut { "--" } else { message };
         let lay_out = |align| {
             let rows = self.wrap_to_rows(message, align, self.rows.into()).0;
             rows.iter()
