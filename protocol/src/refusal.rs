@@ -99,7 +99,10 @@ pub enum Refusal {
         health: Health,
     },
     /// R/W is grounded.
-    #[error("the module cannot be read while its R/W pin is grounded; wire R/W to the board")]
+    #[error(
+        "the module cannot be read while its R/W pin is grounded; that is no fault, and R/W may \
+         go to the board only from a 3.3 V module, or through a level translator"
+    )]
     CannotRead,
     /// The flash did not hold what was written.
     #[error("the board's flash did not keep the settings; the old ones still apply at power-on")]
@@ -111,6 +114,21 @@ pub enum Refusal {
     Option {
         /// The option's tag.
         tag: u8,
+    },
+    /// The bridge has no room for another expiry, so nothing was drawn.
+    #[error(
+        "the bridge keeps {most} texts that expire, and all are in use; \
+         write several fields as one, or wait until one has expired"
+    )]
+    TooManyExpiries {
+        /// How many it keeps.
+        most: u8,
+    },
+    /// The bridge has no room for another program's light.
+    #[error("{most} programs ask for a light already, which is the most; stop one of them")]
+    TooManyLights {
+        /// How many it keeps.
+        most: u8,
     },
 }
 

@@ -12,6 +12,8 @@ mod served;
 mod service;
 #[cfg(target_os = "linux")]
 mod setup;
+#[cfg(unix)]
+mod sharing;
 mod starting;
 
 use serde_json::Value;
