@@ -2,8 +2,9 @@
 
 use crate::{args::Sharing, live::Live, output::Output, target::Target};
 use anyhow::Result;
-use jiff::{ZonedDateTime, civil::DateTime};
+use jiff::ZonedDateTime;
 use lcdbridge::{Align, Area, Screen};
+use lcdbridge_dashboard::Locale;
 use std::time::Duration;
 
 /// Cells that `12:34` takes in big digits, and `12:34:56`.
@@ -19,12 +20,13 @@ pub fn run(
     once: bool,
 ) -> Result<Output> {
     let mut live = Live::new(target, sharing)?;
+    let locale = Locale::of_user();
     if !once {
         live.expire_screens();
     }
     loop {
         live.show(|mut screen| {
-            draw(&mut screen, ZonedDateTime::now().datetime(), twelve_hour);
+            draw(&mut screen, &ZonedDateTime::now(), twelve_hour, locale);
             Ok(screen)
         })?;
         if once {
@@ -38,10 +40,11 @@ pub fn run(
     }
 }
 
-fn draw(screen: &mut Screen, now: DateTime, twelve_hour: bool) {
+fn draw(screen: &mut Screen, now: &ZonedDateTime, twelve_hour: bool, locale: Locale) {
     let (hour, half) = if twelve_hour { ("%-I", "%p") } else { ("%H", "") };
-    let text =
-        |pattern: &str| now.strftime(&pattern.replace("%H", hour).replace("%p", half)).to_string();
+    let text = |pattern: &str| {
+        locale.format(&pattern.replace("%H", hour).replace("%p", half), now).unwrap_or_default()
+    };
     let (last_row, columns) = (screen.rows() - 1, screen.columns());
     if last_row == 0 || columns < MINUTES_WIDTH {
         let patterns = [
@@ -50,7 +53,7 @@ fn draw(screen: &mut Screen, now: DateTime, twelve_hour: bool) {
             "%a %-d  %H:%M:%S %p",
             "%H:%M:%S %p",
         ];
-        let fits = |line: &String| line.trim_end().len() <= columns.into();
+        let fits = |line: &String| screen.width_of(line.trim_end()) <= columns.into();
         let line = patterns
             .into_iter()
             .map(text)
@@ -76,7 +79,12 @@ fn draw(screen: &mut Screen, now: DateTime, twelve_hour: bool) {
     let left = (columns - width - beside_width) / 2;
     screen.big(Area::new(.., left..left + width), &text(digits), Align::Right);
     let beside_start = left + width + beside_width.div_ceil(4);
-    screen.text(Area::new(.., beside_start..), &text(beside), Align::Left);
+    // Some languages have longer names for the days than there is room for.
+    let fits = |line: &str| screen.width_of(line) <= columns.saturating_sub(beside_start).into();
+    let beside = Some(text(beside))
+        .filter(|text| text.lines().all(fits))
+        .unwrap_or_else(|| text(&beside.replace("%A", "%a")));
+    screen.text(Area::new(.., beside_start..), &beside, Align::Left);
 }
 
 #[cfg(test)]
@@ -85,9 +93,17 @@ mod tests {
     use lcdbridge::{Bridge, Preset, sim::Cable};
 
     fn shown(size: &str, twelve_hour: bool) -> (Vec<String>, lcdbridge::Presented) {
+        shown_in(Locale::default(), size, twelve_hour)
+    }
+
+    fn shown_in(
+        locale: Locale,
+        size: &str,
+        twelve_hour: bool,
+    ) -> (Vec<String>, lcdbridge::Presented) {
         let mut bridge = Bridge::over(Cable::simulate(&size.parse().unwrap())).unwrap();
         let mut screen = bridge.screen();
-        draw(&mut screen, "2026-09-30T23:48:56".parse().unwrap(), twelve_hour);
+        draw(&mut screen, &"2026-09-30T23:48:56[UTC]".parse().unwrap(), twelve_hour, locale);
         let presented = bridge.present(&screen).unwrap();
         (bridge.read().unwrap().text, presented)
     }
@@ -96,6 +112,13 @@ mod tests {
     fn one_row_has_room_for_the_day() {
         assert_eq!(shown("16x1-split", false).0, ["Wed 30  23:48:56"]);
         assert_eq!(shown("16x1-split", true).0, ["  11:48:56 PM   "]);
+    }
+
+    #[test]
+    fn the_day_is_in_the_users_language() {
+        let german = "de_DE".parse().unwrap();
+        assert_eq!(shown_in(german, "16x1-split", false).0, ["Mi 30  23:48:56 "]);
+        assert!(shown_in(german, "40x2", false).0[0].contains("Mittwoch"));
     }
 
     #[test]
