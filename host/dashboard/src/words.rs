@@ -2,6 +2,8 @@
 
 /// Characters of someone's text that a message quotes.
 const MOST_QUOTED: usize = 200;
+/// Longer words are not typed by hand, and comparing them is slow.
+const LONGEST_WORD: usize = 40;
 
 /// Text made harmless for a terminal, and short enough for a message.
 pub fn quoted(text: &str) -> String {
@@ -47,9 +49,7 @@ pub fn without_controls(text: &str) -> String {
 
 /// The known word that a slip of the fingers could have turned into this one.
 pub fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    /// Longer words are not typed by hand, and comparing them is slow.
-    const LONGEST: usize = 40;
-    let word = Some(word).filter(|word| word.len() <= LONGEST)?.to_lowercase();
+    let word = Some(word).filter(|word| word.len() <= LONGEST_WORD)?.to_lowercase();
     let most_slips = (word.chars().count() / 3).clamp(1, 3);
     let candidates =
         known.into_iter().filter(|other| other.len().abs_diff(word.len()) <= 2 * most_slips);
@@ -59,6 +59,11 @@ pub fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Opti
         .filter(|&(slips, _)| slips <= most_slips && slips < word.len())
         .min()
         .map(|(_, other)| other)
+}
+
+/// About the work of comparing a word with one other, in the search for the nearest.
+pub fn search_work(word: &str) -> usize {
+    8 + word.len().min(LONGEST_WORD).pow(2) / 4
 }
 
 /// Says that a word is unknown. It names the nearest if one is near, or else all if they are few.

@@ -28,9 +28,9 @@ pub struct Feed {
     life: Option<Duration>,
     /// The value, or why there is none. It is `None` until the first message.
     latest: Option<Result<Kept, String>>,
-    /// The lines of a JSON value that has not ended, and how many of its brackets are open.
+    /// The lines of a JSON value that has not ended, and those of its brackets that are open.
     unfinished: String,
-    open_brackets: isize,
+    open_brackets: Vec<u8>,
 }
 
 /// A value, with the time of the last message that had it.
@@ -61,7 +61,7 @@ impl Feed {
             life: source.timeout.filter(|_| matches!(source.origin, Origin::Stream(_))),
             latest: None,
             unfinished: String::new(),
-            open_brackets: 0,
+            open_brackets: Vec::new(),
         }
     }
 
@@ -85,9 +85,7 @@ impl Feed {
         match message.map(|message| self.read(&message)) {
             None => {}
             // A word between the messages, such as `online` or a warning, has no field to update.
-            Some(Err(_) | Ok(Value::Null | Value::Text(_) | Value::Bool(_)))
-            | Some(Ok(Value::Number(_) | Value::Written(_)))
-                if self.merges && self.has_fields() => {}
+            Some(read) if self.has_fields() && !matches!(read, Ok(Value::Object(_))) => {}
             Some(Ok(value)) => self.keep(value, now),
             Some(Err(reason)) => self.fail(reason),
         }
@@ -116,35 +114,45 @@ impl Feed {
         self.latest.as_ref()?.as_ref().ok()?.next_expiry(self.life?, now)
     }
 
+    /// Whether it has merged fields.
     fn has_fields(&self) -> bool {
         matches!(self.latest, Some(Ok(Kept { contents: Contents::Fields(_), .. })))
     }
 
     /// Adds a line to the JSON so far, and returns all of it once its brackets have closed.
     fn finish_json(&mut self, line: &str) -> Option<String> {
-        let change = |(_, byte)| match byte {
-            b'{' | b'[' => 1,
-            b'}' | b']' => -1,
-            _ => 0,
-        };
-        // An object at the margin is a new message, unless it is an item of a list that has a line
-        // to itself. So a message that was cut short costs only itself.
-        let is_item = self.unfinished.starts_with("[\n") || self.unfinished.ends_with(":\n");
-        if line.starts_with('{') && !is_item {
+        if line.starts_with(['{', '[']) && !self.awaits_value() {
             (self.unfinished, self.open_brackets) = Default::default();
         }
         let is_first = self.unfinished.is_empty();
-        self.open_brackets += json::outside_strings(line).map(change).sum::<isize>();
+        for (_, byte) in json::outside_strings(line) {
+            match byte {
+                b'{' | b'[' => self.open_brackets.push(byte),
+                b'}' | b']' => drop(self.open_brackets.pop()),
+                _ => {}
+            }
+        }
         self.unfinished.extend([line.trim(), "\n"]);
-        let goes_on = self.open_brackets > 0
+        let goes_on = !self.open_brackets.is_empty()
             && self.unfinished.len() <= Self::MOST_BYTES
             && (!is_first
                 || json::read(&self.unfinished, printable).is_err_and(|error| error.is_eof()));
         (!goes_on).then(|| {
-            self.open_brackets = 0;
+            self.open_brackets.clear();
             self.unfinished.pop();
             std::mem::take(&mut self.unfinished)
         })
+    }
+
+    /// Whether a list or an object can come next in the JSON so far. If not, one at the margin is a
+    /// new message, and so a message that was cut short costs only itself.
+    fn awaits_value(&self) -> bool {
+        let is_pretty = self.unfinished.starts_with("{\n") || self.unfinished.starts_with('[');
+        match (self.open_brackets.last(), self.unfinished.trim_end().chars().next_back()) {
+            (Some(b'['), Some('[' | ',')) => true,
+            (Some(b'{'), Some(':')) => is_pretty,
+            _ => false,
+        }
     }
 
     fn read(&self, text: &str) -> Result<Value, String> {

@@ -2,8 +2,8 @@
 
 use super::{World, builtins};
 use crate::{
-    value::{Fault, Fields, Number, Value, fail},
-    words::{nearest, quoted},
+    value::{Fault, Fields, Value, fail},
+    words::{nearest, quoted, search_work},
 };
 
 /// Names of fields that are searched for a hint.
@@ -12,7 +12,8 @@ const MOST_SEARCHED: usize = 200;
 /// `of.key` or `of[key]`.
 pub fn item(of: &Value, key: &Value, world: &mut World<'_>) -> Result<Value, Fault> {
     let name = key.as_text();
-    match (of.present()?, key.present()?.as_number()) {
+    let index = key.present()?.as_number().and_then(|_| key.whole().ok());
+    match (of.present()?, index) {
         (Value::Object(fields), _) => field(fields, key, world),
         // What `groupby` gives has names for its two parts.
         (Value::Tuple(pair), _)
@@ -21,10 +22,10 @@ pub fn item(of: &Value, key: &Value, world: &mut World<'_>) -> Result<Value, Fau
         {
             Ok(group.clone())
         }
-        (Value::List(items) | Value::Tuple(items), Some(Number::Int(index))) => {
+        (Value::List(items) | Value::Tuple(items), Some(index)) => {
             position(index, items.len(), "items").map(|index| items[index].clone())
         }
-        (Value::Text(_) | Value::Layout(_), Some(Number::Int(index))) => {
+        (Value::Text(_) | Value::Layout(_), Some(index)) => {
             world.spend(of.weight())?;
             let text = of.text()?;
             let index = position(index, text.chars().count(), "characters")?;
@@ -62,7 +63,8 @@ pub fn field(fields: &Fields, key: &Value, world: &mut World<'_>) -> Result<Valu
     if let Some(value) = fields.get(key.key()?) {
         return Ok(value.clone());
     }
-    world.spend(fields.len().min(MOST_SEARCHED) * crate::value::ITEM_WEIGHT)?;
+    world
+        .spend(fields.len().min(MOST_SEARCHED) * search_work(key.as_text().unwrap_or_default()))?;
     let (name, mut names) =
         (key.text()?, fields.keys().take(MOST_SEARCHED).filter_map(Value::as_text));
     // In `ups.battery.charge` and `a.DS18B20-1`, the name ends too soon.
@@ -84,8 +86,8 @@ fn shown(key: &Value) -> String {
     key.text().map_or_else(|_| key.described(), |name| format!("`{}`", quoted(&name)))
 }
 
-fn position(index: i128, length: usize, things: &str) -> Result<usize, Fault> {
-    let from_start = if index < 0 { index + length as i128 } else { index };
+fn position(index: i64, length: usize, things: &str) -> Result<usize, Fault> {
+    let from_start = if index < 0 { index + length as i64 } else { index };
     let position = usize::try_from(from_start).ok().filter(|&position| position < length);
     position.ok_or_else(|| {
         fail(format!("there is no [{index}] among {length} {things}, counted from 0"))

@@ -19,6 +19,8 @@ mod operators;
 mod output;
 mod parse;
 mod run;
+#[cfg(test)]
+mod tests;
 mod tree;
 mod world;
 

@@ -29,19 +29,19 @@ pub fn apply(
         Value::Missing(missing) => missing.shape.is_some(),
         _ => matches!(value, Value::Text(_) | Value::Layout(_)),
     };
-    let is_sequence = |value: &Value| is_text(value) || value.as_items().is_some();
-    let is_whole = |value: &Value| matches!(value.as_number(), Some(Number::Int(_)));
+    let repeats = |value: &Value, times: &Value| match times.as_number() {
+        _ if !is_text(value) && value.as_items().is_none() => false,
+        Some(Number::Int(_)) => true,
+        Some(Number::Float(_)) => times.whole().is_ok() && value.number().is_err(),
+        None => false,
+    };
     match (operator, left, right) {
         (Operator::Join, ..) => Output::joined([left, right]),
         (Operator::Add, ..) if is_text(left) && is_text(right) => Output::joined([left, right]),
         (Operator::Add, List(left), List(right)) => Value::list([&left[..], right].concat()),
         (Operator::Add, Tuple(left), Tuple(right)) => Value::tuple([&left[..], right].concat()),
-        (Operator::Multiply, ..) if is_sequence(left) && is_whole(right) => {
-            repeat(left, right.whole()?)
-        }
-        (Operator::Multiply, ..) if is_whole(left) && is_sequence(right) => {
-            repeat(right, left.whole()?)
-        }
+        (Operator::Multiply, ..) if repeats(left, right) => repeat(left, right.whole()?),
+        (Operator::Multiply, ..) if repeats(right, left) => repeat(right, left.whole()?),
         (Operator::Remainder, Value::Text(pattern), _) => {
             match builtins::printf(pattern, right, world) {
                 Err(Fault::Missing(_)) if left.number().is_ok() && right.number().is_ok() => {
@@ -139,6 +139,12 @@ pub fn arithmetic(operator: Operator, left: Number, right: Number) -> Result<Num
 }
 
 pub fn compare(comparison: Comparison, left: &Value, right: &Value) -> Result<bool, Fault> {
+    // A field is compared as its text.
+    let [left, right] = [left, right].map(|value| match value {
+        Value::Layout(_) => value.text().map(|text| Value::from(&*text)),
+        _ => Ok(value.clone()),
+    });
+    let (left, right) = (&left?, &right?);
     let is = |test: fn(Ordering) -> bool| Ok(left.order(right)?.is_some_and(test));
     match comparison {
         Comparison::Equal => left.equals(right),
@@ -164,9 +170,7 @@ fn contains(whole: &Value, part: &Value) -> Result<bool, Fault> {
             }
             Ok(false)
         }
-        (Value::Text(_) | Value::Layout(_), Value::Text(part)) => {
-            Ok(whole.text()?.contains(&**part))
-        }
+        (Value::Text(whole), Value::Text(part)) => Ok(whole.contains(&**part)),
         (Value::Text(_), _) => Err(builtins::no_text(part)),
         _ => Err(builtins::no_text(whole)),
     }

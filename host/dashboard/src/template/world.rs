@@ -13,7 +13,7 @@ use jiff::{
 use lcdbridge::Glyph;
 
 use std::{
-    collections::HashMap,
+    collections::{HashMap, HashSet},
     sync::{Arc, Mutex},
     time::Duration,
 };
@@ -33,7 +33,7 @@ pub struct Dialect {
     pub locale: Locale,
     zones: TimeZoneDatabase,
     /// Regular expressions that have been compiled, by their text and whether they ignore case.
-    pub(super) patterns: Mutex<HashMap<(String, bool), Arc<Pattern>>>,
+    pub(super) patterns: Mutex<HashMap<(String, bool), Pattern>>,
 }
 
 /// How often the glass changes for the clock's sake.
@@ -58,6 +58,8 @@ pub struct World<'a> {
     size: (u8, u8),
     tick: Option<Tick>,
     failures: Vec<Failure>,
+    /// The sites of those.
+    failed: HashSet<usize>,
     /// The work that is left to the template that is running, and to the frame.
     work: usize,
     frame_work: usize,
@@ -85,8 +87,18 @@ impl<'a> World<'a> {
         time: &'a ZonedDateTime,
         size: (u8, u8),
     ) -> Self {
-        let (tick, failures) = (None, Vec::new());
-        Self { dialect, values, time, size, tick, failures, work: 0, frame_work: FRAME_WORK }
+        let (tick, failures, failed) = Default::default();
+        Self {
+            dialect,
+            values,
+            time,
+            size,
+            tick,
+            failures,
+            failed,
+            work: 0,
+            frame_work: FRAME_WORK,
+        }
     }
 
     /// The value of a source, a figure or one of the program's own names.
@@ -146,8 +158,7 @@ impl<'a> World<'a> {
     }
 
     pub(super) fn report(&mut self, site: &Arc<Site>, fault: &Fault) {
-        // A loop fails in the same few places again and again.
-        if self.failures.iter().rev().take(64).all(|failure| failure.site.start != site.start) {
+        if self.failed.insert(site.start) {
             let cause = match fault {
                 Fault::Missing(missing) => missing.cause.clone(),
                 Fault::Limit(limit) => Cause::Other(limit.to_string()),

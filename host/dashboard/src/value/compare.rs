@@ -22,8 +22,7 @@ impl Value {
                 }
                 left.len() == right.len()
             }
-            (Self::Layout(_), Self::Text(_) | Self::Layout(_))
-            | (Self::Text(_), Self::Layout(_)) => self.text()? == other.text()?,
+            (Self::Layout(left), Self::Layout(right)) => left[..] == right[..],
             (Self::Blank, Self::Blank) | (Self::None | Self::Null, Self::None | Self::Null) => true,
             (Self::Namespace(left), Self::Namespace(right)) => left == right,
             _ => self.order_of_like(other) == Some(Some(Ordering::Equal)),

@@ -16,6 +16,7 @@ pub struct Missing {
     pub cause: Cause,
     /// What shows in its place, where that is more than dashes: a field keeps its width.
     pub shape: Option<Vec<Piece>>,
+    weight: usize,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -43,20 +44,22 @@ pub enum Limit {
 
 impl Missing {
     pub fn new(cause: Cause) -> Arc<Self> {
-        Arc::new(Self { cause, shape: None })
+        Self::shaped(cause, None)
     }
 
     pub fn with_shape(&self, shape: Option<Vec<Piece>>) -> Arc<Self> {
-        Arc::new(Self { cause: self.cause.clone(), shape })
+        Self::shaped(self.cause.clone(), shape)
+    }
+
+    fn shaped(cause: Cause, shape: Option<Vec<Piece>>) -> Arc<Self> {
+        let (Cause::Waiting(words) | Cause::Source { reason: words, .. } | Cause::Other(words)) =
+            &cause;
+        let weight = words.len() + shape.iter().flatten().map(Piece::weight).sum::<usize>();
+        Arc::new(Self { cause, shape, weight })
     }
 
     pub fn weight(&self) -> usize {
-        let words = match &self.cause {
-            Cause::Waiting(words) | Cause::Source { reason: words, .. } | Cause::Other(words) => {
-                words
-            }
-        };
-        words.len() + self.shape.iter().flatten().map(Piece::weight).sum::<usize>()
+        self.weight
     }
 }
 

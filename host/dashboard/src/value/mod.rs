@@ -208,12 +208,9 @@ impl Value {
 
     /// The whole number that it is or stands for, held within what an index can be.
     pub fn whole(&self) -> Result<i64, Fault> {
-        match self.number()? {
-            Number::Int(whole) => {
-                Ok(whole.clamp((i64::MIN / 2).into(), (i64::MAX / 2).into()) as i64)
-            }
-            Number::Float(_) => Err(self.is_no("a whole number")),
-        }
+        let number = Some(self.number()?).filter(|number| number.float().fract() == 0.0);
+        let whole = number.ok_or_else(|| self.is_no("a whole number"))?.truncated()?;
+        Ok(whole.clamp((i64::MIN / 2).into(), (i64::MAX / 2).into()) as i64)
     }
 
     /// What a loop over it gives: items, keys or characters.

@@ -4,6 +4,9 @@ use super::{Fault, fail};
 use crate::words::shortened;
 use std::{cmp::Ordering, fmt};
 
+/// Bytes of a reading, with room for any float that is written out in full.
+const LONGEST_READING: usize = 400;
+
 #[derive(Clone, Copy, Debug)]
 pub enum Number {
     Int(i128),
@@ -59,7 +62,7 @@ impl Number {
     /// A reading is one number, and then perhaps a unit of one word with no digit in it.
     pub fn reading(text: &str) -> Result<Self, Fault> {
         let refusal = |why: &str| fail(format!("'{}' {why}", shortened(text, 40)));
-        let trimmed = text.trim();
+        let trimmed = if text.len() > LONGEST_READING { "" } else { text.trim() };
         let (sign, rest) = match trimmed.strip_prefix(['-', '−']) {
             Some(rest) => ("-", rest),
             None => ("", trimmed.strip_prefix('+').unwrap_or(trimmed)),

@@ -6,8 +6,8 @@ use super::call::{Builtin, Call, Constant, builtin, unary};
 use crate::{
     layout::{self, DASHES, Inline, Piece, Stretch},
     template::Dialect,
-    value::{Fault, Missing, Value, fail},
-    words::unknown,
+    value::{Fault, ITEM_WEIGHT, Missing, Value, fail},
+    words::{search_work, unknown},
 };
 use lcdbridge::{Align, Glyph};
 use std::sync::Arc;
@@ -143,9 +143,10 @@ pub fn glyph_named(name: &str, dialect: &Dialect) -> Result<Glyph, Fault> {
 }
 
 fn glyph(call: &mut Call<'_, '_>) -> Result<Value, Fault> {
-    let glyph = glyph_named(&call.printed(0)?, call.world.dialect);
+    let name = call.printed(0)?;
+    let glyph = glyph_named(&name, call.world.dialect);
     if glyph.is_err() {
-        call.world.spend(call.world.dialect.glyphs.len() * crate::value::ITEM_WEIGHT)?;
+        call.world.spend(call.world.dialect.glyphs.len() * (ITEM_WEIGHT + search_work(&name)))?;
     }
     Value::layout(vec![Piece::Inline(Inline::Glyph(glyph?))])
 }

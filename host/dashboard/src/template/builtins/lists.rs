@@ -144,9 +144,17 @@ fn sum(call: &mut Call<'_, '_>) -> Result<Value, Fault> {
 }
 
 /// The filter or test that an argument names.
-fn named(call: &Call<'_, '_>, index: usize, kind: Kind) -> Result<Option<&'static Builtin>, Fault> {
-    let find = |name: String| kind.find(&name).ok_or_else(|| fail(kind.unknown(&name)));
-    call.optional_text(index)?.map(find).transpose()
+fn named(
+    call: &mut Call<'_, '_>,
+    index: usize,
+    kind: Kind,
+) -> Result<Option<&'static Builtin>, Fault> {
+    let Some(name) = call.optional_text(index)? else { return Ok(None) };
+    if let Some(builtin) = kind.find(&name) {
+        return Ok(Some(builtin));
+    }
+    call.world.spend(kind.all().count() * crate::words::search_work(&name))?;
+    Err(fail(kind.unknown(&name)))
 }
 
 /// Applies a filter or test to an item, with the rest of a call's arguments.
@@ -156,8 +164,13 @@ fn apply(builtin: &Builtin, item: Value, call: &mut Call<'_, '_>) -> Result<Valu
     builtin.call(Arguments { plain, named: call.more.named.clone() }, call.world)
 }
 
+/// Jinja2's `map` and `select` take whatever is false, such as null, for an empty list.
+fn items_or_none(call: &mut Call<'_, '_>) -> Result<Vec<Value>, Fault> {
+    if call.value(0).is_true()? { call.items() } else { Ok(Vec::new()) }
+}
+
 fn map(call: &mut Call<'_, '_>) -> Result<Value, Fault> {
-    let items = call.items()?;
+    let items = items_or_none(call)?;
     if let Some(filter) = named(call, 1, Kind::Filter)? {
         return collect(items.into_iter().map(|item| as_item(apply(filter, item, call))));
     }
@@ -177,7 +190,7 @@ fn select(call: &mut Call<'_, '_>, by_field: bool, wanted: bool) -> Result<Value
     let test = named(call, 1 + usize::from(by_field), Kind::Test)?;
     let path = call.option(1).filter(|_| by_field).cloned();
     let mut chosen = Vec::new();
-    for item in call.items()? {
+    for item in items_or_none(call)? {
         let tested = attribute(&item, path.as_ref(), call.world)?;
         let outcome = match test {
             Some(test) => apply(test, tested, call)?,

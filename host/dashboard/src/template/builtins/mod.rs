@@ -75,7 +75,7 @@ const LEFT_OUT: &[(&[&str], &str)] = &[
 ];
 
 impl Kind {
-    fn all(self) -> impl Iterator<Item = &'static Builtin> {
+    pub fn all(self) -> impl Iterator<Item = &'static Builtin> {
         let tables: &[&[Builtin]] = match self {
             Self::Filter => &[
                 layout::FILTERS,

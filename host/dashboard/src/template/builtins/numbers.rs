@@ -13,7 +13,8 @@ const WITH_AMOUNT: &[&str] = &["value", "amount", "default"];
 
 pub const FILTERS: &[Builtin] = &[
     builtin("round", &["value", "precision", "method", "default"], 1, |call| {
-        call.or_default(3, round(call))
+        let rounded = round(call);
+        call.or_default(3, rounded)
     })
     .seeing_missing(),
     unary("abs", abs),
@@ -118,8 +119,9 @@ pub fn is_number(value: &Value) -> bool {
     number.is_some_and(|number| number.float().is_finite())
 }
 
-fn round(call: &Call<'_, '_>) -> Result<Value, Fault> {
+fn round(call: &mut Call<'_, '_>) -> Result<Value, Fault> {
     let (value, precision) = (float(call.value(0))?, call.whole_or(1, 0)?.clamp(-400, 400) as i32);
+    call.world.spend(4 * precision.unsigned_abs() as usize)?;
     let scale: f64 = format!("1e{precision}").parse().unwrap_or(f64::NAN);
     // Python's `floor`, `ceil` and `round` give whole numbers, which have no negative zero.
     let rounded = match call.optional_text(2)?.as_deref() {

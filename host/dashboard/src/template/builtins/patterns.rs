@@ -14,13 +14,13 @@ use crate::{
 };
 use regex::{Captures, Regex, RegexBuilder};
 use regex_syntax::ast::{self, Ast, RepetitionKind, RepetitionRange};
-use std::sync::{Arc, PoisonError};
+use std::sync::PoisonError;
 
 const LONGEST_PATTERN: usize = 1000;
 const MOST_GROUPS: usize = 32;
 /// The bytes that a compiled pattern may take, and how many are kept.
 const MOST_BYTES: usize = 512 << 10;
-const MOST_KEPT: usize = 32;
+const MOST_KEPT: usize = 24;
 
 const FIND: &[&str] = &["value", "find", "ignorecase"];
 const PATTERN: &[(usize, Constant)] = &[(1, Constant::Regex)];
@@ -40,7 +40,8 @@ pub const TESTS: &[Builtin] = &[
     builtin("search", FIND, 2, is_found).checking(PATTERN),
 ];
 
-#[derive(Debug)]
+/// Only a clone is searched with, so the tables that a search makes go when it has ended.
+#[derive(Clone, Debug)]
 pub struct Pattern {
     regex: Regex,
     /// The work of searching one byte.
@@ -81,12 +82,12 @@ fn size(tree: &Ast) -> usize {
 }
 
 /// The pattern in the second argument. The argument at `case` says whether to ignore case.
-fn compiled(call: &mut Call<'_, '_>, case: usize) -> Result<Arc<Pattern>, Fault> {
+fn compiled(call: &mut Call<'_, '_>, case: usize) -> Result<Pattern, Fault> {
     let key = (call.printed(1)?, call.flag(case)?);
     let kept = &call.world.dialect.patterns;
     let mut kept = kept.lock().unwrap_or_else(PoisonError::into_inner);
     if let Some(pattern) = kept.get(&key) {
-        return Ok(pattern.clone());
+        return call.world.spend(pattern.work.saturating_mul(STEP_WORK)).map(|()| pattern.clone());
     }
     call.world.spend(MOST_BYTES + key.0.len() * 8 * STEP_WORK)?;
     let work = parse(&key.0)?;
@@ -98,7 +99,8 @@ fn compiled(call: &mut Call<'_, '_>, case: usize) -> Result<Arc<Pattern>, Fault>
     if kept.len() == MOST_KEPT {
         kept.clear();
     }
-    Ok(kept.entry(key).or_insert(Arc::new(Pattern { regex, work })).clone())
+    let work = work.saturating_mul(1 + regex.captures_len() / 8);
+    Ok(kept.entry(key).or_insert(Pattern { regex, work }).clone())
 }
 
 impl Pattern {

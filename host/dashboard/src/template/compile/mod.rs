@@ -40,6 +40,8 @@ struct Lowering<'a> {
     macros: BTreeSet<String>,
     /// What the innermost filter of a `{% filter %}` or `{% set %}` block takes.
     block: Option<Expression>,
+    /// Within a macro or such a block, the names that it has set.
+    enclosed: Option<BTreeSet<String>>,
     has_graph: bool,
 }
 
@@ -125,6 +127,7 @@ impl<'a> Lowering<'a> {
             called: Vec::new(),
             macros: BTreeSet::new(),
             block: None,
+            enclosed: None,
             has_graph: false,
         }
     }
@@ -247,13 +250,22 @@ impl<'a> Lowering<'a> {
         }
     }
 
+    /// Statements that run as part of an expression, and so must change nothing outside themselves.
+    /// Otherwise a missing value that kept them from running would leave no trace.
+    fn enclosed_statements(&mut self, body: &[ast::Stmt<'_>]) -> Result<Vec<Statement>, FileError> {
+        let outer = self.enclosed.replace(BTreeSet::new());
+        let statements = self.statements(body);
+        self.enclosed = outer;
+        statements
+    }
+
     /// What a block shows, after any filters.
     fn filtered(
         &mut self,
         body: &[ast::Stmt<'_>],
         filter: Option<&ast::Expr<'_>>,
     ) -> Result<Expression, FileError> {
-        let block = Expression::Capture(self.statements(body)?);
+        let block = Expression::Capture(self.enclosed_statements(body)?);
         let Some(filter) = filter else { return Ok(block) };
         self.block = Some(block);
         self.expression(filter)
@@ -274,7 +286,7 @@ impl<'a> Lowering<'a> {
         Ok(Macro {
             name: definition.name.into(),
             parameters,
-            body: self.statements(&definition.body)?,
+            body: self.enclosed_statements(&definition.body)?,
         })
     }
 
@@ -282,9 +294,16 @@ impl<'a> Lowering<'a> {
         match target {
             ast::Expr::Var(name) => {
                 self.assigned.insert(name.id.into());
+                if let Some(own) = &mut self.enclosed {
+                    own.insert(name.id.into());
+                }
                 Ok(Target::Name(name.id.into()))
             }
             ast::Expr::GetAttr(field) if let ast::Expr::Var(namespace) = &field.expr => {
+                if self.enclosed.as_ref().is_some_and(|own| !own.contains(namespace.id)) {
+                    let rule = "a macro, or a filter or set block, can change only a namespace that it has made";
+                    return Err(self.mistake(target.span(), rule));
+                }
                 self.read.push((namespace.id.into(), namespace.span().start_offset as usize));
                 Ok(Target::Field { namespace: namespace.id.into(), name: field.name.into() })
             }
