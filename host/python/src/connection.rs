@@ -77,7 +77,8 @@ impl Connection {
         if self.unread_keys.is_empty() && self.keys_fetched.elapsed() >= KEY_POLL {
             self.fetch_keys()?;
             if self.unread_keys.is_empty() {
-                // RELEASE
+                // Even a bridge that is not shared leaves the port to others while it waits.
+                self.bridge()?.release();
             }
         }
         self.key_wanted = self.unread_keys.is_empty().then(Instant::now);

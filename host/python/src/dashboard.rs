@@ -6,7 +6,7 @@ use crate::{
     connection::{Connection, present_new},
     screen::{self, Span},
 };
-use lcdbridge::{Area, Error, Key, Screen};
+use lcdbridge::{Area, Error, Key, Light, Refusal, Screen};
 use lcdbridge_dashboard::{
     Data,
     run::{self, LoadError, Options, Values},
@@ -30,6 +30,10 @@ struct Running {
     area: Area,
     /// The presses, if the bridge has keys.
     keys: Option<Receiver<Key>>,
+    /// What was last asked of the light, and whether the bridge refused it.
+    light: Light,
+    is_light_refused: bool,
+    notes: Vec<String>,
 }
 
 impl Running {
@@ -50,11 +54,33 @@ impl Running {
         // The port comes first, so that a long wait for it leaves no old figure to show.
         bridge.info()?;
         let mut screen = self.blank(bridge)?;
-        let _light = self.runner.draw(&mut screen);
+        let light = self.runner.draw(&mut screen);
         if bridge.is_up_to_date() {
             screen = screen.expiring(STALE_AFTER, "out of date");
         }
-        bridge.present(&screen).map(drop)
+        bridge.present(&screen)?;
+        self.ask_light(bridge, Light { level: light.level, color: light.color })
+    }
+
+    fn ask_light(&mut self, bridge: &mut lcdbridge::Bridge, light: Light) -> Result<(), Error> {
+        if light == Light::default() && self.light == light {
+            return Ok(());
+        }
+        let refusal = match bridge.ask_light(light, STALE_AFTER) {
+            Err(
+                error @ (Error::OldFirmware(_) | Error::Refused(Refusal::TooManyLights { .. })),
+            ) => Some(error),
+            outcome => outcome.map(|()| None)?,
+        };
+        let was_refused = std::mem::replace(&mut self.is_light_refused, refusal.is_some());
+        self.notes.extend(refusal.filter(|_| !was_refused).map(|error| error.to_string()));
+        self.light = light;
+        Ok(())
+    }
+
+    fn take_notes(&mut self) -> Vec<String> {
+        let runners = self.runner.take_notes().into_iter().map(|note| note.to_string());
+        runners.chain(self.notes.drain(..)).collect()
     }
 }
 
@@ -115,8 +141,19 @@ impl Runner {
                 )));
             }
             runner.wait_for_sources(FIRST_WAIT);
-            let running = Arc::new(Mutex::new(Some(Running { runner, area, keys })));
-            Ok(Self { running, values, process: process::id() })
+            let running = Running {
+                runner,
+                area,
+                keys,
+                light: Light::default(),
+                is_light_refused: false,
+                notes: Vec::new(),
+            };
+            Ok(Self {
+                running: Arc::new(Mutex::new(Some(running))),
+                values,
+                process: process::id(),
+            })
         })
     }
 
@@ -150,21 +187,28 @@ impl Runner {
             if is_forced || running.runner.due_in().is_zero() {
                 connection.call(|bridge| running.show(bridge))?;
             }
-            let notes = running.runner.take_notes().iter().map(ToString::to_string).collect();
-            Ok(Some((notes, running.runner.due_in().as_secs_f64())))
+            Ok(Some((running.take_notes(), running.runner.due_in().as_secs_f64())))
         })
     }
 
-    /// Ends the commands. With a bridge, it also blanks the area.
+    /// Ends the commands. With a bridge, it also blanks the area and ends its light.
     fn close(&self, py: Python<'_>, bridge: Option<&Bridge>) -> PyResult<()> {
         let running = self.running.clone();
-        let area = blocking(py, move || Ok(lock(&running).take().map(|running| running.area)))?;
-        let Some((bridge, area)) = bridge.zip(area) else { return Ok(()) };
+        let left = blocking(py, move || {
+            let running = lock(&running).take();
+            Ok(running.map(|running| {
+                (running.area, running.light != Light::default() && !running.is_light_refused)
+            }))
+        })?;
+        let Some((bridge, (area, has_light))) = bridge.zip(left) else { return Ok(()) };
         bridge.with_connection(py, move |connection| {
             if connection.is_closed() {
                 return Ok(());
             }
             connection.call(|bridge| {
+                if has_light {
+                    bridge.ask_light(Light::default(), STALE_AFTER)?;
+                }
                 present_new(bridge, |bridge| Ok(bridge.screen().with_area(area.clone())?)).map(drop)
             })
         })

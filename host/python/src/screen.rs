@@ -53,7 +53,7 @@ pub fn glyph(dots: &Bound<'_, PyAny>) -> PyResult<Glyph> {
 pub fn parse_glyphs<'py>(py: Python<'py>, text: &str) -> PyResult<Bound<'py, PyDict>> {
     let glyphs = PyDict::new(py);
     for (number, found) in Glyph::parse_all(text).map_err(bad_value)?.into_iter().enumerate() {
-        let rows: Vec<u16> = found.glyph.rows().iter().map(|&row| row.into()).collect();
+        let rows: Vec<u16> = found.glyph.rows().iter().map(|&row| u16::from(row)).collect();
         glyphs.set_item(found.name.unwrap_or(number.to_string()), rows)?;
     }
     Ok(glyphs)
