@@ -21,6 +21,6 @@ def test_a_dashboard_is_shown_beside_a_script_with_our_name(tmp_path):
 
 
 def test_a_template_that_takes_too_much_memory_shows_dashes_and_its_cause(tmp_path):
-    run = preview(tmp_path, "is {{ ([1] * 10000000) | list | length }}")
-    assert (run.returncode, "is --" in run.stdout) == (0, True)
+    run = preview(tmp_path, "{{ ([1] * 10000000) | list | length }}")
+    assert (run.returncode, "--  " in run.stdout) == (0, True)
     assert "d.toml, line 2:" in run.stderr

@@ -116,8 +116,9 @@ class Display:
     def _paint(self) -> None:
         glyphs, modes = self._unsent_glyphs(), self._modes()
         sent, self._sent_modes = self._sent_modes or (None, None), None
-        cursor = modes[0] if modes[0] != sent[0] else None
-        visible = modes[1] if modes[1] != sent[1] else None
+        # A restart is not always noticed, so what it would undo is sent each time.
+        cursor = modes[0] if modes[0] != sent[0] or modes[0][2] != "off" else None
+        visible = modes[1] if modes[1] != sent[1] or not modes[1] else None
         paint(self.bridge, self.controller.rows(), list(glyphs.items()), cursor, visible)
         self._sent_glyphs.update(glyphs)
         self._sent_modes = modes
