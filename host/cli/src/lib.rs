@@ -54,11 +54,6 @@ pub fn run(arguments: Vec<OsString>, images: Option<PathBuf>, launcher: Vec<OsSt
                     "`lcdbridge setup` starts a new board; to try a command without one, add --sim",
                 );
             }
-            if cfg!(target_os = "linux")
-                && matches!(error.downcast_ref(), Some(lcdbridge::Error::PermissionDenied(_)))
-            {
-                output::note("`lcdbridge service allow-port` installs that rule for you");
-            }
             1
         }
     }

@@ -51,42 +51,6 @@ pub fn fields(rows: impl IntoIterator<Item = [String; 2]>) -> String {
     rows.into_iter().map(|[name, value]| format!("{name:13} {value}\n")).collect()
 }
 
-/// Prose, broken between words so that it fits the terminal. For a file or a pipe it stays one line.
-pub fn paragraph(text: &str) -> String {
-    wrap(text, terminal_width(), "")
-}
-
-/// A list, with each item broken like a [`paragraph`].
-pub fn bullets(items: &[String]) -> String {
-    let width = terminal_width().saturating_sub(2);
-    let harmless = |item: &str| item.replace(char::is_control, " ");
-    items.iter().map(|item| format!("- {}\n", wrap(&harmless(item), width, "  "))).collect()
-}
-
-fn terminal_width() -> usize {
-    let size = dialoguer::console::Term::stdout().size_checked();
-    size.map_or(usize::MAX, |(_, columns)| usize::from(columns).min(100))
-}
-
-/// Breaks text at spaces. A command in backquotes stays whole, so that it can be copied.
-fn wrap(text: &str, width: usize, indent: &str) -> String {
-    let mut is_quoted = false;
-    let words = text.split(|each| {
-        is_quoted ^= each == '`';
-        each == ' ' && !is_quoted
-    });
-    let mut lines: Vec<String> = Vec::new();
-    for word in words {
-        match lines.last_mut() {
-            Some(line) if line.chars().count() + word.chars().count() < width => {
-                line.extend([" ", word]);
-            }
-            _ => lines.push(word.into()),
-        }
-    }
-    lines.join(&format!("\n{indent}"))
-}
-
 pub fn note(message: impl Display) {
     say(format_args!("note: {message}"));
 }

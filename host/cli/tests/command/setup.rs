@@ -44,6 +44,7 @@ fn it_asks_what_the_glass_shows_and_takes_no_wrong_answer() {
     answer(&mut session, "English and Russian", "j\r");
     answer(&mut session, "dashboard.toml?", "y");
     session.exp_string("Saved: a 16x2 module with ROM a02").unwrap();
+    session.exp_string("`lcdbridge service ").unwrap();
     session.exp_eof().unwrap();
     let config = served.run("--json config").json();
     assert_eq!(

@@ -3,7 +3,8 @@
 use super::{agrees, list, offer_port_rule, status};
 use crate::{
     args::{self, Command, Global, Install},
-    output::{Output, bullets, note, paragraph, say},
+    output::{Output, note},
+    prose::{bullets, for_stdout, say},
     service::{Definition, Kind, Plan, Record, Start, check, plan, supervisor::wait_until},
 };
 use anyhow::{Context, Result, anyhow, ensure};
@@ -51,6 +52,11 @@ pub fn run(global: &Global, args: &Install) -> Result<Output> {
     wait_until(|| manager.state().is_ok_and(|state| state.is_running));
     thread::sleep(TRIAL_TIME);
     report(&record, &written)
+}
+
+/// Whether this computer has a way to start the dashboard.
+pub fn is_possible(global: &Global, args: &Install) -> bool {
+    make_plan(global, args).and_then(|plan| Kind::here().manager().require(&plan)).is_ok()
 }
 
 fn make_plan(global: &Global, args: &Install) -> Result<Plan> {
@@ -124,8 +130,8 @@ fn warn_of_surprises(plan: &Plan) {
 
 fn print(Definition { place, text }: Definition, plan: &Plan) -> Result<Output> {
     let names: Vec<_> = plan.variables.keys().map(String::as_str).collect();
-    say(paragraph(&format!("Nothing was written. This would go to {place}")));
-    say(paragraph(&format!("These variables would be kept: {}.", names.join(", "))));
+    say(format_args!("Nothing was written. This would go to {place}"));
+    say(format_args!("These variables would be kept: {}.", names.join(", ")));
     let json = json!({ "place": place, "definition": text, "variables": names, "file": plan.file });
     Ok(Output::new(text, json))
 }
@@ -146,7 +152,7 @@ fn report(record: &Record, written: &[String]) -> Result<Output> {
             .file
             .as_ref()
             .map_or("", |_| " Saving its file changes the display at once.");
-        text += &paragraph(&format!(
+        text += &for_stdout(&format!(
             "The dashboard is running{again}.{edits} `lcdbridge service status` shows how it is doing."
         ));
         text.push('\n');

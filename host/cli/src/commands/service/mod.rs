@@ -4,23 +4,28 @@ mod install;
 mod status;
 
 use crate::{
-    args::{Global, Service},
-    output::{Output, paragraph, say},
+    args::{Global, Install, Service},
+    output::Output,
+    prose::{self, for_stdout, say},
     service::{self, Kind, Record, port},
 };
-use anyhow::Result;
+use anyhow::{Context, Result};
 use dialoguer::Confirm;
 use serde_json::json;
-use std::io::{self, IsTerminal};
+use std::{
+    io::{self, IsTerminal},
+    path::Path,
+};
 
 pub fn run(global: &Global, action: &Service) -> Result<Output> {
-    match action {
+    let outcome = match action {
         Service::Install(args) => install::run(global, args),
         Service::Status => status::run(),
         Service::Remove => remove(),
         Service::AllowPort { user, print } => allow_port(global, user.as_deref(), *print),
         Service::Run => service::supervisor::run().map(|()| Output::default()),
-    }
+    };
+    outcome.map_err(prose::fitted)
 }
 
 fn remove() -> Result<Output> {
@@ -41,7 +46,7 @@ fn allow_port(global: &Global, user: Option<&str>, only_prints: bool) -> Result<
         format!("# {path}\n{}", owner.rule())
     } else {
         owner.allow(&global.launcher)?;
-        paragraph(&format!("Wrote {path}, which gives every bridge's ports to {}.", owner.name))
+        for_stdout(&format!("Wrote {path}, which gives every bridge's ports to {}.", owner.name))
     };
     Ok(Output::new(text, json!({ "place": path, "user": owner.name, "rule": owner.rule() })))
 }
@@ -51,12 +56,35 @@ pub fn offer_port_rule(global: &Global, reason: &str) -> Result<bool> {
     if !cfg!(target_os = "linux") || !is_attended() {
         return Ok(false);
     }
-    say(paragraph(&format!("{reason} A udev rule cures that, and sudo can install it.")));
+    say(format_args!("{reason} A udev rule cures that, and sudo can install it."));
     let is_wanted = agrees("Install the rule now?", true);
     if is_wanted {
         say(allow_port(global, None, false)?.text);
     }
     Ok(is_wanted)
+}
+
+/// Offers to start a dashboard with the computer. Returns false if that was wanted, and has failed.
+///
+/// Where that cannot be asked, or is declined, it says how to do it later.
+pub fn offer_dashboard(global: &Global, file: Option<&Path>, may_ask: bool) -> Result<bool> {
+    let args = Install { file: file.map(Into::into), ..Install::default() };
+    let is_installed = Record::load().is_ok_and(|record| record.is_some());
+    if is_installed {
+        say(
+            "You have installed a dashboard already. `lcdbridge service status` shows how it is doing.",
+        );
+        return Ok(true);
+    }
+    let name = file.map_or("this computer's status".into(), Path::to_string_lossy);
+    let question = format!("Show {name} now, and whenever the computer starts?");
+    if may_ask && install::is_possible(global, &args) && agrees(&question, true) {
+        let output = install::run(global, &args)
+            .context("the display is set up, but its dashboard does not start by itself")?;
+        return Ok(output.print(false).map(|()| !output.is_failure)?);
+    }
+    say("To start a dashboard with the computer, run `lcdbridge service install [FILE]`.");
+    Ok(true)
 }
 
 /// Whether someone is there to answer a question.

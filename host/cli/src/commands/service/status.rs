@@ -1,7 +1,8 @@
 //! `service status`.
 
 use crate::{
-    output::{Output, bullets, fields, paragraph},
+    output::{Output, fields},
+    prose::{bullets, for_stdout},
     service::{Plan, Record, Start, State, check, port},
 };
 use anyhow::Result;
@@ -15,7 +16,7 @@ pub fn run() -> Result<Output> {
             "You have installed no dashboard. `lcdbridge service install FILE` installs one.";
         return Ok(Output {
             is_failure: true,
-            ..Output::new(paragraph(text), json!({ "installed": false }))
+            ..Output::new(for_stdout(text), json!({ "installed": false }))
         });
     };
     let manager = manager.manager();
@@ -87,5 +88,5 @@ pub fn port_refused_at_boot(plan: &Plan) -> Option<String> {
 pub fn describe(problems: &[String], messages: &[String]) -> String {
     let sections = [("These need attention:", problems), ("Its latest messages were:", messages)];
     let filled = sections.into_iter().filter(|(_, lines)| !lines.is_empty());
-    filled.map(|(heading, lines)| format!("\n{heading}\n{}", bullets(lines))).collect()
+    filled.map(|(heading, lines)| format!("\n{heading}\n{}", for_stdout(&bullets(lines)))).collect()
 }

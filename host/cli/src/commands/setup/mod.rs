@@ -3,7 +3,7 @@
 mod connecting;
 mod prompt;
 
-use super::{identify, monitor};
+use super::{identify, monitor, service};
 use crate::{
     args::{
         Flash, Global, Setup,
@@ -24,12 +24,14 @@ use lcdbridge_sim::SettingsFlash;
 use serde_json::json;
 use std::{
     io::{self, IsTerminal},
-    path::PathBuf,
+    path::Path,
 };
 
 /// One character for each column of the top row.
 const RULER: &str = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMN";
 const CONTRAST_STEP: u8 = 20;
+/// The dashboard file that is offered.
+const DASHBOARD: &str = "dashboard.toml";
 
 pub fn flash_job(global: &Global, args: &Flash) -> Job {
     Job {
@@ -57,7 +59,7 @@ fn set_up(global: &Global, args: &Setup) -> Result<bool> {
             spec,
             Simulator::with_flash(spec, SettingsFlash::holding(&[])),
         )?,
-        None => open_flashed(global, args)?,
+        None => open_allowed(global, args)?,
     };
     let before = (target.bridge.info()?.settings, target.bridge.options()?);
     let outcome = Steps { target: &mut target, args }.take_all();
@@ -67,20 +69,40 @@ fn set_up(global: &Global, args: &Setup) -> Result<bool> {
             target.bridge.configure(before.0).and_then(|()| target.bridge.set_options(&before.1));
     }
     let mut output = outcome?;
-    let path = match &args.dashboard {
-        Some(path) => Some(path.clone()),
+    let new_file = match &args.dashboard {
+        Some(path) => Some(path.as_path()),
         None if args.yes => None,
-        None => Some(PathBuf::from("dashboard.toml")).filter(|path| {
-            !path.exists()
-                && prompt::confirm("Write a starting dashboard to dashboard.toml?").unwrap_or(false)
+        None => Some(Path::new(DASHBOARD)).filter(|path| {
+            let question = format!("Write a starting dashboard to {DASHBOARD}?");
+            !path.exists() && prompt::confirm(&question).unwrap_or(false)
         }),
     };
-    output.text += &match path {
-        Some(path) => monitor::write_starter(&target.bridge.screen(), &path)?,
+    output.text += &match new_file {
+        Some(path) => monitor::write_starter(&target.bridge.screen(), path)?,
         None => "Try `lcdbridge monitor`, or `lcdbridge write Hello`.".into(),
     };
     output.text = prose::for_stdout(&output.text);
-    target.finish(Ok(output))
+    // A virtual bridge will not be there after a restart.
+    let serial = target.bridge.info()?.serial.to_string();
+    let is_on_usb = lcdbridge::list().iter().any(|found| found.serial.as_ref() == Some(&serial));
+    // This lets go of the port, which the service needs.
+    target.finish(Ok(output))?;
+    let may_ask = is_on_usb && !args.yes && !global.json && !signals::must_stop();
+    let file = new_file.or(Some(Path::new(DASHBOARD)).filter(|path| path.is_file()));
+    service::offer_dashboard(global, file, may_ask)
+}
+
+/// Opens the bridge, and offers the udev rule if the port is refused.
+fn open_allowed(global: &Global, args: &Setup) -> Result<Target> {
+    open_flashed(global, args).or_else(|error| match error.downcast_ref() {
+        Some(Error::PermissionDenied(port))
+            if !args.yes
+                && service::offer_port_rule(global, &format!("You may not use {port} yet."))? =>
+        {
+            open_flashed(global, args)
+        }
+        _ => Err(error),
+    })
 }
 
 /// Opens the bridge, after flashing a board that is blank or out of date.
