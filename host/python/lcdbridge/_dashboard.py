@@ -49,6 +49,8 @@ class Dashboard:
     ) -> None:
         if (file is None) == (text is None):
             raise TypeError("a Dashboard takes either a file or text=")
+        if isinstance(file, str) and "\n" in file:
+            raise ValueError("this is no file's name; give a dashboard's own text as text=")
         if timeout is not None and not timeout > 0:
             raise ValueError("a timeout is a number of seconds above 0")
         self._bridge, self._timeout, self._process = bridge, timeout, os.getpid()
@@ -149,8 +151,11 @@ class Dashboard:
 
 def _plain(value: object, name: str) -> object:
     """A value as JSON can hold it. A number that is not finite is no reading, and becomes null."""
-    if value is None or isinstance(value, (str, bool)):
+    if value is None or isinstance(value, bool):
         return value
+    if isinstance(value, str):
+        # A file's name that is not UTF-8 has lone surrogates.
+        return value.encode(errors="replace").decode()
     if isinstance(value, numbers.Integral):
         return int(value)
     if isinstance(value, Decimal):
@@ -159,7 +164,7 @@ def _plain(value: object, name: str) -> object:
     if isinstance(value, numbers.Real):
         return float(value) if math.isfinite(value) else None
     if isinstance(value, Mapping):
-        return {str(key): _plain(each, name) for key, each in value.items()}
+        return {_plain(str(key), name): _plain(each, name) for key, each in value.items()}
     if isinstance(value, Sequence) and not isinstance(value, (bytes, bytearray)):
         return [_plain(each, name) for each in value]
     kind = type(value).__name__

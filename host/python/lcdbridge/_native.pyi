@@ -19,6 +19,7 @@ __all__ = [
     "Screen",
     "Simulator",
     "attached",
+    "clear_later",
     "describe",
     "paint",
     "parse_glyphs",
@@ -38,10 +39,12 @@ class RefusedError(Error): ...
 class FirmwareError(Error): ...
 
 def attached() -> list[tuple[str, str | None]]: ...
+def clear_later(bridge: Bridge, rows: Sequence[Sequence[int | str]], delay: float) -> bool: ...
 def describe(bridge: Bridge) -> tuple[int, int, bool, bool]: ...
 def paint(
     bridge: Bridge,
     rows: Sequence[Sequence[int | str]],
+    written: set[tuple[int, int]] | None,
     glyphs: Sequence[tuple[int, Sequence[int]]],
     cursor: tuple[int, int, str] | None,
     visible: bool | None,

@@ -236,7 +236,7 @@ impl Bridge {
         self.call(py, move |bridge| bridge.present(&screen)).map(Into::into)
     }
 
-    /// Reads the screen back from the module.
+    /// Reads the screen back from the module. Its `text` is a list with a string for each row.
     ///
     /// This needs R/W wired to the board, which is safe only with a 3.3 V module or a level translator.
     fn read(&self, py: Python<'_>) -> PyResult<Readout> {
@@ -357,6 +357,8 @@ impl Bridge {
     }
 
     /// Finds the bridge again after a `DisconnectedError`, for up to `timeout` seconds or for ever.
+    ///
+    /// When the time is up it raises the last failure, which is usually `NotFoundError`.
     #[pyo3(signature = (timeout=None))]
     fn reconnect(&self, py: Python<'_>, timeout: Option<f64>) -> PyResult<()> {
         let attempt = |is_last: bool| {

@@ -52,7 +52,9 @@ pub fn raise(error: lcdbridge::Error) -> PyErr {
         Busy(_) => BusyError::new_err(text),
         Refused(_) | WrongScreen => RefusedError::new_err(text),
         OldFirmware(_) => FirmwareError::new_err(text),
-        _ if error.is_disconnection() => DisconnectedError::new_err(text),
+        _ if error.is_disconnection() => DisconnectedError::new_err(format!(
+            "{text}. Once it is back, Bridge.reconnect() finds it"
+        )),
         _ => Error::new_err(text),
     }
 }

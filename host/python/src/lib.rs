@@ -41,7 +41,7 @@ mod _native {
         calls::{BusyError, DisconnectedError, Error, FirmwareError, NotFoundError, RefusedError},
         dashboard::Runner,
         results::{Presented, Readout},
-        rplcd::{describe, paint},
+        rplcd::{clear_later, describe, paint},
         run_command,
         screen::{Screen, parse_glyphs},
         simulator::Simulator,

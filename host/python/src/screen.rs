@@ -3,6 +3,7 @@
 use crate::calls::{bad_value, named};
 use lcdbridge::{Align, Area, Glyph};
 use pyo3::{
+    exceptions::PyTypeError,
     prelude::*,
     types::{PyDict, PyRange, PyRangeMethods, PyString},
 };
@@ -15,7 +16,12 @@ fn span(span: Span<'_>) -> PyResult<RangeInclusive<u8>> {
     let Some(span) = span else { return Ok(0..=u8::MAX) };
     let (first, last) = match span.cast::<PyRange>() {
         Ok(range) if range.step()? == 1 => (range.start()?, range.stop()? - 1),
-        _ => (span.extract()?, span.extract()?),
+        _ if span.hasattr("__index__")? => (span.extract()?, span.extract()?),
+        _ => {
+            return Err(PyTypeError::new_err(
+                "rows and columns are a number, or a range with no step, such as range(2, 4)",
+            ));
+        }
     };
     let ends = u8::try_from(first)
         .ok()
@@ -61,7 +67,8 @@ pub fn parse_glyphs<'py>(py: Python<'py>, text: &str) -> PyResult<Bound<'py, PyD
 
 /// What the display should show. Get one from `Bridge.screen`, fill it in, and present it.
 ///
-/// `rows` and `columns` are a number or a range, from 0, and all of them if left out.
+/// `rows` and `columns` are a number or a range, and all of them if left out. They count from 0 at
+/// this screen's own top left cell, and what lies beyond its edges is cut.
 #[pyclass(module = "lcdbridge")]
 pub struct Screen(pub lcdbridge::Screen);
 

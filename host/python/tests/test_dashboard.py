@@ -46,6 +46,7 @@ def test_a_file_shows_values_beside_its_sources_and_follows_edits(lcd, rows, tmp
         ("{{ x }}", "{{ 6 * 7 }}", "{{ 6 * 7 }}"),
         ("{{ x }} {{ x > 19 }}", Decimal("19.90"), "19.90 True"),
         ("{{ x.b[1] }} {{ x | first }}", {"b": (1, 2.5), "a": None}, "2.5 b"),
+        ("{{ x }}", "a\udcff", "a?"),
         ("{{ x }}", None, "--"),
         ("{{ x }}", float("nan"), "--"),
     ],
@@ -60,6 +61,10 @@ def test_mistakes_are_raised_with_their_cause(lcd, tmp_path):
         Dashboard(lcd, tmp_path / "absent.toml")
     with pytest.raises(ValueError, match=r"line 2: .*dnoe"):
         Dashboard(lcd, text=page("{{ dnoe }}"), values={"done": 1})
+    with pytest.raises(ValueError, match="as text="):
+        Dashboard(lcd, page("a"))
+    with pytest.raises(TypeError, match=r"range\(2, 4\)"):
+        Dashboard(lcd, text=page("a"), rows=(0, 1))
     with pytest.raises(ValueError, match="both a value and a source"):
         Dashboard(lcd, text="source.x.command = 'echo'\n" + page("{{ x }}"), values={"x": 1})
     with pytest.raises(lcdbridge.RefusedError, match="rows are 0 to 1"):

@@ -52,6 +52,50 @@ def test_a_clear_is_not_lost_when_the_script_closes_its_bridge(run_script, rows)
     assert rows(Bridge()) == ["", ""]
 
 
+@pytest.mark.parametrize("ending", ["os._exit(0)", "Bridge().write('later', at=(1, 0))"])
+def test_a_clear_outlives_its_script_and_spares_later_text(run_script, rows, ending):
+    script = "import os; from lcdbridge import *; lcd = CharLCD(); lcd.write_string('old')"
+    assert run_script(f"{script}; lcd.clear(); {ending}") == (0, "", "")
+    watcher = Bridge()
+    while rows(watcher)[0]:
+        time.sleep(0.02)
+    assert rows(watcher)[1] == ("later" if "later" in ending else "")
+
+
+def test_only_the_cells_that_it_writes_are_taken_from_others(lcd, rows):
+    lcd.write_string("mine")
+    lcd.bridge.write("theirs\nalso theirs")
+    lcd.home()
+    lcd.write_string("mi")
+    assert rows(lcd.bridge) == ["mieirs", "also theirs"]
+
+
+def test_forked_workers_keep_each_others_text(run_script, rows):
+    script = """
+        import lcdbridge, multiprocessing
+        lcd = lcdbridge.CharLCD()
+        lcd.clear()
+        def work(row):
+            lcd.cursor_pos = (row, 1)
+            lcd.write_string(f"child {row}")
+        Process = multiprocessing.get_context("fork").Process
+        workers = [Process(target=work, args=[n]) for n in (0, 1)]
+        for step in "start", "join":
+            for worker in workers:
+                getattr(worker, step)()
+        lcd.write_string("+")
+    """
+    assert run_script(script) == (0, "", "")
+    assert rows(Bridge()) == ["+child 0", " child 1"]
+
+
+def test_a_missing_bridge_is_also_an_oserror(monkeypatch, tmp_path):
+    monkeypatch.setenv("LCDBRIDGE_DEVICE", str(tmp_path / "absent"))
+    with pytest.raises(OSError, match="absent") as caught:
+        CharLCD()
+    assert isinstance(caught.value, lcdbridge.NotFoundError)
+
+
 def test_the_backlight_returns_to_its_level():
     bridge = Bridge.simulated("16x2")
     bridge.backlight = 40
@@ -87,6 +131,7 @@ def test_a_whole_script_leaves_the_right_glass(run_script, rows, script):
         (["21", "\xdf", "C 3C\xdf"], "21°C 3C°"),
         (["Grüße Maß GRUß"], "Grüße Maß GRUß"),
         (["Gru", "ß"], "Gruß"),
+        (["Temp\xdfC CPU\xff"], "Temp°C CPU█"),
         (["ße"], "ße"),
         (["Vol\xff\xff\xfe\xfe|\xff"], "Vol██  |█"),
         (["L'Haÿ það"], "L'Haÿ það"),

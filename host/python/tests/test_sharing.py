@@ -95,8 +95,12 @@ def test_a_charlcd_says_when_the_bridge_is_away_and_goes_on_when_it_is_back(virt
     lcd.create_char(0, HEART)
     lcd.write_string("\0a")
     virtual.unplug()
-    with pytest.raises(lcdbridge.DisconnectedError):
+    with pytest.raises(lcdbridge.DisconnectedError) as caught:
         lcd.write_string("b")
+    assert isinstance(caught.value, OSError)
     virtual.plug_in()
     lcd.write_string("c")
     assert rows(Bridge()) == ["♥abc", ""]
+    virtual.unplug()
+    with pytest.raises(lcdbridge.DisconnectedError):
+        lcd.clear()

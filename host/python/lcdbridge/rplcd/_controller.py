@@ -43,6 +43,8 @@ class Controller:
         self._stride = 0x40 if self._line_length == 40 else 0x80
         self._text: list[Cell] = [BLANK] * (self._lines * self._stride)
         self._dots = [0] * _GLYPH_BYTES
+        # The addresses that have been written since `forget_changes`. `None` stands for all.
+        self._changes: set[int] | None = None
         self._written_slots: set[int] = set()
         self._counter = 0
         self._is_in_glyphs = False
@@ -77,8 +79,9 @@ class Controller:
             self._entry_mode = code
         elif kind in (HOME, CLEAR):
             self.point_at(0)
-            self._cells_shifted_left = 0
+            self.shift(self._cells_shifted_left)
         if kind == CLEAR:
+            self.change_all()
             self._text = [BLANK] * len(self._text)
             self._entry_mode |= RIGHTWARDS
 
@@ -92,6 +95,7 @@ class Controller:
             self._written_slots.add(self._counter // (16 if self._is_tall else 8))
         else:
             self._text[self._counter] = cell
+            self.touch()
             if self._entry_mode & SHIFT_ON_WRITE:
                 self.shift(-step)
         self._move_counter(step)
@@ -99,6 +103,28 @@ class Controller:
     def shift(self, cells: int) -> None:
         """Moves the display to the right, or to the left if `cells` is negative."""
         self._cells_shifted_left = (self._cells_shifted_left - cells) % self._line_length
+        if cells:
+            self.change_all()
+
+    def touch(self) -> None:
+        """Counts the cell at the cursor as changed."""
+        if self._changes is not None and not self._is_in_glyphs:
+            self._changes.add(self._counter)
+
+    def change_all(self) -> None:
+        """Counts every cell as changed."""
+        self._changes = None
+
+    def changes(self) -> set[tuple[int, int]] | None:
+        """The places in `rows` that have changed, or `None` for all."""
+        if self._changes is None:
+            return None
+        shown = ((row, enumerate(self._shown(row))) for row in range(self._rows))
+        return {(row, column) for row, ats in shown for column, at in ats if at in self._changes}
+
+    def forget_changes(self) -> None:
+        """Counts no cell as changed."""
+        self._changes = set()
 
     def fits(self, function_set: int) -> bool:
         """Whether a function set asks for the lines and the font that the module has."""

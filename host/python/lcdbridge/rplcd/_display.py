@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import atexit
 import os
 import sys
 import threading
+import time
 import weakref
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import TypeVar
 
-from .._native import Bridge, DisconnectedError, Error, NotFoundError, describe, paint
+from .._native import Bridge, DisconnectedError, NotFoundError, clear_later, describe, paint
 from ._arguments import warn
-from ._controller import Controller
+from ._controller import CLEAR, Controller
+from ._errors import as_os_errors
 
 # A clear waits this long for the text that usually follows, so that the glass does not flicker.
 _CLEAR_DELAY = 0.05
@@ -31,7 +34,10 @@ class Display:
         self.places: weakref.WeakKeyDictionary[object, str] = weakref.WeakKeyDictionary()
         self._may_delay = may_delay
         self._lock = threading.RLock()
-        self._timer: threading.Timer | None = None
+        # The time by which the bridge will have carried out a delayed clear.
+        self._cleared_by = 0.0
+        # Whether each drawing replaces the whole glass, as when two displays are on one.
+        self.draws_all = False
         self._sent_glyphs: dict[int, list[int]] = {}
         # The cursor, and whether the display is on. `None` if the bridge may have any.
         self._sent_modes: tuple[tuple[int, int, str], bool] | None = None
@@ -55,12 +61,11 @@ class Display:
         if sys.is_finalizing():
             # A daemon thread may have been stopped with the lock.
             self._lock = threading.RLock()
-        with self._lock:
+        with self._lock, as_os_errors():
             yield self.controller
 
     def show(self) -> None:
-        """Sends what the controller holds."""
-        self._stop_timer()
+        """Sends the cells that have been written, and leaves the others to other programs."""
         try:
             self._paint()
         except DisconnectedError as lost:
@@ -71,24 +76,24 @@ class Display:
         if self._modes() != self._sent_modes or self._unsent_glyphs():
             self.show()
 
-    def show_soon(self) -> None:
-        """The same, with the next change or after a moment."""
-        # Nothing waits for a thread that is started once the program is ending.
-        if not self._may_delay or not threading.main_thread().is_alive():
-            self.show()
-        elif self._timer is None:
-            self._timer = threading.Timer(_CLEAR_DELAY, self._finish_or_warn)
-            self._timer.daemon = False
-            try:
-                self._timer.start()
-            except RuntimeError:
-                self.show()
+    def clear(self) -> None:
+        """Clears the controller, and the glass with the next drawing or after a moment."""
+        old_rows = self.controller.rows()
+        self.controller.execute(CLEAR)
+        self._cleared_by = 0.0
+        # Nothing waits for the delay once the program is ending.
+        if self._may_delay and threading.main_thread().is_alive():
+            with suppress(DisconnectedError):
+                if clear_later(self.bridge, old_rows, _CLEAR_DELAY):
+                    self.controller.forget_changes()
+                    self.show_changed_modes()
+                    self._cleared_by = time.monotonic() + 2 * _CLEAR_DELAY
+                    return
+        self.show()
 
     def finish(self) -> None:
-        """Sends now what was to be sent soon."""
-        with self.locked():
-            if self._timer is not None:
-                self.show()
+        """Waits until a delayed clear is on the glass."""
+        time.sleep(max(self._cleared_by - time.monotonic(), 0))
 
     def use(self, call: Callable[[Bridge], _T]) -> _T:
         """Makes a call of the bridge's own, such as for its light."""
@@ -101,8 +106,7 @@ class Display:
 
     def reset_after_fork(self) -> None:
         """Forgets the parent's threads."""
-        self._lock, self._timer = threading.RLock(), None
-        self._forget_sent()
+        self._lock = threading.RLock()
 
     def _reconnect(self, lost: DisconnectedError) -> None:
         """Draws everything again if the bridge is back, since RPLCD's scripts never reconnect."""
@@ -119,7 +123,12 @@ class Display:
         # A restart is not always noticed, so what it would undo is sent each time.
         cursor = modes[0] if modes[0] != sent[0] or modes[0][2] != "off" else None
         visible = modes[1] if modes[1] != sent[1] or not modes[1] else None
-        paint(self.bridge, self.controller.rows(), list(glyphs.items()), cursor, visible)
+        if self.draws_all or time.monotonic() < self._cleared_by:
+            self.controller.change_all()
+        rows, written = self.controller.rows(), self.controller.changes()
+        paint(self.bridge, rows, written, list(glyphs.items()), cursor, visible)
+        self.controller.forget_changes()
+        self._cleared_by = 0.0
         self._sent_glyphs.update(glyphs)
         self._sent_modes = modes
 
@@ -132,17 +141,7 @@ class Display:
 
     def _forget_sent(self) -> None:
         self._sent_glyphs, self._sent_modes = {}, None
-
-    def _stop_timer(self) -> None:
-        if self._timer is not None:
-            self._timer.cancel()
-            self._timer = None
-
-    def _finish_or_warn(self) -> None:
-        try:
-            self.finish()
-        except Error as error:
-            warn(f"the display could not be cleared: {error}")
+        self.controller.change_all()
 
 
 # The first display on each bridge: the one that the script gave, or the usual one by its name.
@@ -163,11 +162,17 @@ def display_for(user: object, bridge: Bridge, is_given: bool, place: str | None)
                 f"the displays at {other} and at {place} replace each other on one glass; "
                 'give each its own bridge, as in CharLCD(..., bridge=Bridge("NAME"))'
             )
-            display.finish()
+            display.draws_all = True
             display = Display(bridge, may_delay=False)
+            display.draws_all = True
         display.places[user] = place
     _all.add(display)
     return display
+
+
+def _finish_all() -> None:
+    for display in list(_all):
+        display.finish()
 
 
 def _reset_after_fork() -> None:
@@ -175,5 +180,7 @@ def _reset_after_fork() -> None:
         display.reset_after_fork()
 
 
+atexit.register(_finish_all)
 if sys.platform != "win32":
-    os.register_at_fork(after_in_child=_reset_after_fork)
+    # Otherwise each child's first drawing would finish the clear, and erase the others'.
+    os.register_at_fork(before=_finish_all, after_in_child=_reset_after_fork)

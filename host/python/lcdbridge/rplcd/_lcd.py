@@ -13,6 +13,7 @@ from ._arguments import by_name, place, warn
 from ._characters import to_cells, to_text
 from ._controller import BLANK, Cell
 from ._display import display_for
+from ._errors import as_os_errors
 
 _CURSOR_MODES = {"hide": 0, "line": hd44780.UNDERLINE, "blink": hd44780.BLINK}
 _ALIGN_MODES = {"left": hd44780.RIGHTWARDS, "right": 0}
@@ -46,7 +47,8 @@ class CharLCD:
     ) -> None:
         named = {"cols": cols, "rows": rows, "auto_linebreaks": auto_linebreaks}
         given = by_name(_wiring, {**named, "backlight_enabled": backlight_enabled, **_more_wiring})
-        opened = bridge or Bridge()
+        with as_os_errors():
+            opened = bridge or Bridge()
         self._display = display = display_for(self, opened, bridge is not None, place(given))
         self.auto_linebreaks: bool = given.get("auto_linebreaks", True)
         self.recent_auto_linebreak = False
@@ -122,14 +124,13 @@ class CharLCD:
 
     def clear(self) -> None:
         """Blanks the screen, undoes any shift, and sends the cursor home."""
-        with self._display.locked() as controller:
-            controller.execute(hd44780.CLEAR)
+        with self._display.locked():
             self._row = self._column = 0
             # RPLCD leaves out a cell that it has written already, which shows when writes shift.
             self._written: list[list[Cell]] = [
                 [BLANK] * self.lcd.cols for _ in range(self.lcd.rows)
             ]
-            self._display.show_soon()
+            self._display.clear()
 
     def home(self) -> None:
         """Sends the cursor to the top left, and undoes any shift."""
@@ -294,7 +295,10 @@ class CharLCD:
 
     def _move(self, row: int, column: int) -> None:
         rows, columns, _ = self.lcd
-        off_screen = f"{(row, column)} is off the {columns}x{rows} screen"
+        off_screen = (
+            f"{(row, column)} is off the {columns}x{rows} screen; "
+            "if the module has another size, give CharLCD its cols and rows"
+        )
         if self.auto_linebreaks and not (0 <= row < rows and 0 <= column < columns):
             raise ValueError(off_screen)
         if not -4 <= row < max(rows, 4):
@@ -320,6 +324,8 @@ class CharLCD:
         is_new = not is_on_screen or self._written[self._row][self._column] != cell
         if is_new:
             self._display.controller.write(cell)
+        else:
+            self._display.controller.touch()
         if is_on_screen:
             self._written[self._row][self._column] = cell
         is_rightwards = self._text_align_mode == "left"
