@@ -30,6 +30,24 @@ pub struct Charset {
 impl Charset {
     /// Appends the cells for plain text of one line.
     pub fn shape(self, text: &str, language: Language, cells: &mut Vec<Cell>) {
+        let start = cells.len();
+        cells.extend(text.bytes().map_while(|byte| self.ascii_cell(byte)));
+        if cells.len() - start < text.len() {
+            cells.truncate(start);
+            self.shape_clusters(text, language, cells);
+        }
+    }
+
+    /// The cell for an ASCII character that the ROM has. Most lines have nothing else.
+    fn ascii_cell(self, byte: u8) -> Option<Cell> {
+        match byte {
+            b' ' => Some(Cell::Space),
+            b'!'..=b'~' => charset::code(self.rom, byte.into()).map(Cell::Code),
+            _ => None,
+        }
+    }
+
+    fn shape_clusters(self, text: &str, language: Language, cells: &mut Vec<Cell>) {
         // Where each character's cells were first put. Working them out takes microseconds.
         let mut seen = HashMap::<&str, Range<usize>>::new();
         for cluster in text.graphemes(true) {
@@ -182,6 +200,9 @@ pub fn plain(line: &str) -> String {
             self.0.extend((control == b'\t').then_some('\t'));
         }
     }
+    if !line.contains(char::is_control) {
+        return line.into();
+    }
     let mut printed = Printed(String::new());
     vte::Parser::new().advance(&mut printed, line.as_bytes());
     printed.0
@@ -217,4 +238,23 @@ fn character_of(rom: Rom, dots: Glyph) -> Option<char> {
     static HIGH: LazyLock<HashMap<Glyph, char>> = LazyLock::new(|| index(Rom::A00));
     static LOW: LazyLock<HashMap<Glyph, char>> = LazyLock::new(|| index(Rom::A02));
     if rom == Rom::A02 { &LOW } else { &HIGH }.get(&dots).copied()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_short_way_for_ascii_gives_the_same_cells() {
+        for rom in [Rom::A00, Rom::A02, Rom::Cyrillic] {
+            let charset = Charset { rom, font: Font::Dots5x8 };
+            for character in ('\0'..='\u{7F}').chain(['é', '\u{301}', '²']) {
+                let text = format!("1{character} a{character}");
+                let (mut short, mut long) = (vec![Cell::Space], vec![Cell::Space]);
+                charset.shape(&text, Language::Detect, &mut short);
+                charset.shape_clusters(&text, Language::Detect, &mut long);
+                assert_eq!(short, long, "{text:?} on {rom:?}");
+            }
+        }
+    }
 }
