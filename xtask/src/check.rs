@@ -9,11 +9,12 @@ use anyhow::Result;
 use lcdbridge_emulator::Board;
 
 const DENY_WARNINGS: [&str; 3] = ["--", "--deny", "warnings"];
-/// Each platform that gets packages, beside x86-64 Linux, on which CI runs.
+/// Each platform that gets packages, beside x86-64 Linux, on which CI runs. Checking for Windows
+/// with the packages' own GNU target would need MinGW's tools, and covers the same code.
 const OTHER_SYSTEMS: [&str; 4] = [
     "aarch64-unknown-linux-gnu",
     "arm-unknown-linux-gnueabihf",
-    "x86_64-pc-windows-gnu",
+    "x86_64-pc-windows-msvc",
     "aarch64-apple-darwin",
 ];
 

@@ -130,7 +130,7 @@ impl<'a> Live<'a> {
                 Err(Error::WrongScreen | Error::OldFirmware(_)) => Try::Again,
                 // The bridge keeps the screen, and shows it when the module works again.
                 Err(error @ Error::Refused(Refusal::Module { .. })) => {
-                    self.report(&error);
+                    self.report(error.to_string());
                     Try::Taken(None)
                 }
                 outcome => self.get_over(outcome)?.map_or(Try::Again, Try::Taken),
@@ -201,12 +201,14 @@ impl<'a> Live<'a> {
                 self.trouble = None;
                 return Ok(Some(value));
             }
-            Err(error @ (Error::Refused(Refusal::Module { .. }) | Error::Busy(_))) => {
-                self.report(&error)
-            }
-            // Others' texts expire, and other dashboards stop.
-            Err(error @ Error::Refused(Refusal::TooManyExpiries { .. })) => {
-                self.report(&error);
+            Err(error @ Error::Refused(Refusal::Module { .. })) => self.report(error.to_string()),
+            Err(Error::Busy(port)) => self.report(format!(
+                "another program keeps {port} open (a serial terminal or a suspended job, perhaps). Waiting for it"
+            )),
+            Err(Error::Refused(Refusal::TooManyExpiries { most })) => {
+                self.report(format!(
+                    "the bridge keeps {most} texts that expire, and this would be one more. Waiting for one to end"
+                ));
                 self.wait(RECONNECT_ROUND);
             }
             Err(error) if error.is_disconnection() => self.reconnect(&error),
@@ -215,10 +217,9 @@ impl<'a> Live<'a> {
         Ok(None)
     }
 
-    fn report(&mut self, error: &Error) {
-        let trouble = error.to_string();
-        if self.trouble.replace(trouble.clone()) != Some(trouble) {
-            note(error);
+    fn report(&mut self, trouble: String) {
+        if self.trouble.replace(trouble.clone()).as_ref() != Some(&trouble) {
+            note(trouble);
         }
     }
 

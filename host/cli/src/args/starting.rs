@@ -37,6 +37,9 @@ pub struct Setup {
     /// The supply that it is made for [default: ask, or with --yes show the wiring for 5]
     #[arg(long)]
     pub volts: Option<Supply>,
+    /// A level translator lies in the data lines, so a 5 V module's R/W may be wired
+    #[arg(long)]
+    pub translator: bool,
     /// Write a starting dashboard to this file
     #[arg(long, value_name = "FILE")]
     pub dashboard: Option<PathBuf>,

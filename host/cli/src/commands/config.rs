@@ -38,6 +38,11 @@ pub fn run(bridge: &mut Bridge, args: &Config) -> Result<Output> {
         bridge.reset_settings()?;
     }
     let changes = settings != before || options != options_before;
+    if settings.geometry != before.geometry && bridge.is_up_to_date() && bridge.status()?.notice {
+        note("the notice has ended, since it was laid out for the old size");
+    } else if settings.geometry == before.geometry && settings.rom != before.rom {
+        note("text that was written for the old ROM may now look wrong; write it again");
+    }
     if settings != before {
         bridge.configure(settings)?;
     }
@@ -48,7 +53,11 @@ pub fn run(bridge: &mut Bridge, args: &Config) -> Result<Output> {
     if args.action == Some(ConfigAction::Save) {
         bridge.save(args.startup.unwrap_or(StartupScreen::Keep))?;
     }
-    let info = bridge.info()?;
+    let mut info = bridge.info()?;
+    if info.saved && bridge.shares_exactly() {
+        // The levels in force may be the text port's, which are never saved.
+        info.settings.levels = bridge.saved_settings()?.levels;
+    }
     if changes && !info.saved {
         note("this lasts until the bridge restarts; keep it with `lcdbridge config save`");
     }

@@ -6,8 +6,10 @@ use crate::{
     flash,
     output::{Output, fields, note, table},
 };
-use anyhow::Result;
-use lcdbridge::{Backpack, Bridge, Error, Health, Info, Level, Preset, Status, Via, Wiring};
+use anyhow::{Result, bail};
+use lcdbridge::{
+    Backpack, Bridge, Error, Health, Info, Level, Preset, Refusal, Status, Via, Wiring,
+};
 use serde_json::json;
 use std::path::Path;
 
@@ -114,7 +116,16 @@ fn module_state(info: &Info, wiring: &str) -> String {
 }
 
 pub fn read(bridge: &mut Bridge) -> Result<Output> {
-    let readout = bridge.read()?;
+    let readout = match bridge.read() {
+        Err(Error::Refused(Refusal::CannotRead))
+            if bridge.is_up_to_date() && bridge.status()?.backpack.is_some() =>
+        {
+            bail!(
+                "this backpack cannot read the module, which is no fault; drawing works without that"
+            )
+        }
+        outcome => outcome?,
+    };
     Ok(Output::new(
         readout.text.join("\n"),
         json!({ "codes": readout.codes, "text": readout.text }),

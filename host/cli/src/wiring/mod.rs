@@ -63,6 +63,11 @@ pub(crate) enum Owner {
 
 /// The part that lies in SDA and SCL.
 const SHIFTER: &str = "level shifter";
+/// The parts that have a leg to ground, and so do not simply lie in their wire.
+const PULL_DOWN: &str = "10 kΩ to GND";
+const MOSFET: &str = "MOSFET";
+
+const ENCODER_B: &str = "Encoder B";
 
 const USUAL_CONNECTOR: &[&str] = &[
     "VSS", "VDD", "VO", "RS", "R/W", "E1", "DB0", "DB1", "DB2", "DB3", "DB4", "DB5", "DB6", "DB7",
@@ -97,6 +102,11 @@ impl Plan {
             !self.is_dual || matches!(self.via, Via::Pins | Via::Pcf8574),
             "that backpack has one E line; for two controllers use --via pcf8574 or pins"
         );
+        let is_encoder = !matches!(self.keys, KeyInput::Off | KeyInput::Buttons);
+        ensure!(
+            !is_encoder || self.wires().iter().any(|wire| wire.to == ENCODER_B),
+            "this module leaves the board too few pins for an encoder; use a backpack, or a larger board"
+        );
         Ok(())
     }
 
@@ -125,11 +135,11 @@ impl Plan {
                     "VDD" => (Some(supply), ""),
                     "VO" => (None, "10 kΩ trimmer"),
                     "R/W" if is_five => (Some("GND"), ""),
-                    "E1" | "E2" => (Some(name), "10 kΩ to GND"),
+                    "E1" | "E2" => (Some(name), PULL_DOWN),
                     "DB0" | "DB1" | "DB2" | "DB3" if self.bus == BusWidth::Four => (None, ""),
                     "NC" => (None, ""),
                     "LED+" => (Some(supply), "resistor"),
-                    "LED-" => (Some("Backlight"), "MOSFET"),
+                    "LED-" => (Some("Backlight"), MOSFET),
                     _ => (Some(name), if is_five { "1 kΩ" } else { "" }),
                 };
                 wire(
@@ -154,7 +164,7 @@ impl Plan {
         let keys = match self.keys {
             KeyInput::Off => return wires,
             KeyInput::Buttons => ["Select key", "Down key", "Up key", "Left key"],
-            _ => ["Encoder A", "Encoder B", "Select key", "Left key"],
+            _ => ["Encoder A", ENCODER_B, "Select key", "Left key"],
         };
         let taken: Vec<_> =
             wires.iter().filter_map(|wire| self.board.label(wire.signal?)).collect();
@@ -170,6 +180,8 @@ impl Plan {
     pub(crate) fn notes(&self) -> Vec<&'static str> {
         let (on_pins, is_five) = (self.via == Via::Pins, self.supply == Supply::Five);
         let has_shifter = self.wires().iter().any(|wire| wire.owner == Owner::Shifter);
+        // Four contacts and their common wire.
+        let key_wires = self.wires().iter().filter(|wire| wire.owner == Owner::Keys).count();
         let notes = [
             (
                 on_pins,
@@ -186,6 +198,16 @@ impl Plan {
             (
                 on_pins,
                 "The MOSFET is a logic-level one: gate to the board, and by 100 kΩ to GND; drain to LED-; source to GND.",
+            ),
+            (
+                on_pins,
+                "Never join LED- to the board's pin itself. If you have no MOSFET, join LED- to GND, and the light is always on.",
+            ),
+            (on_pins, "E goes straight to the board. Its resistor goes from that wire to GND."),
+            ((1..5).contains(&key_wires), "The module uses the pins of the other keys."),
+            (
+                self.via == Via::RgbPlate && !is_five,
+                "The plate is wired for 5 V whatever --volts says, so do not fit a 3.3 V module to it.",
             ),
             (on_pins, "Some makers swap VSS and VDD, or LED+ and LED-. Check your module's sheet."),
             (

@@ -3,7 +3,7 @@
 //! Each of the board's pins gets a vertical track of its own between the two, so wires only ever
 //! cross at right angles. Those from the left header go round below the board.
 
-use super::{Owner, Plan, SHIFTER, WARNING, Wire};
+use super::{MOSFET, Owner, PULL_DOWN, Plan, SHIFTER, WARNING, Wire};
 use crate::prose::wrap;
 use lcdbridge::Via;
 
@@ -42,6 +42,13 @@ fn line(path: &str, colour: &str) -> String {
     [("#fff", 7), (colour, 3)].map(|(colour, width)| format!("<path d=\"{path}\" fill=\"none\" stroke=\"{colour}\" stroke-width=\"{width}\" stroke-linejoin=\"round\"/>\n")).concat()
 }
 
+/// The sign for ground, which hangs from a point.
+fn ground(x: usize, y: usize) -> String {
+    format!(
+        "<path d=\"M{x} {y}v4m-7 0h14m-11 3h8m-5 3h2\" fill=\"none\" stroke=\"#222\" stroke-width=\"1.5\"/>\n"
+    )
+}
+
 fn pin_y(index: usize) -> usize {
     TOP + PITCH * (index + 1)
 }
@@ -76,6 +83,25 @@ fn far_end(wires: &[Wire], name: &str) -> String {
         }
         if wire.part == SHIFTER {
             svg += &text(PARTS + PART_WIDTH / 2, y + 5, CENTRED, "LV side | HV side");
+        } else if wire.part == PULL_DOWN {
+            // A branch below the wire, which itself runs through.
+            let x = PARTS - 24;
+            svg += &format!(
+                "<path d=\"M{x} {y}v11h{}v-2\" fill=\"none\" stroke=\"#222\"/>\n",
+                PART_WIDTH + 36
+            );
+            svg += &(dot(x, y, 4, "#222") + &ground(PARTS + PART_WIDTH + 12, y + 9));
+            svg += &rectangle(PARTS + 14, y + 4, (PART_WIDTH - 28, 14), PART);
+            svg += &text(
+                PARTS + PART_WIDTH / 2,
+                y + 15,
+                "text-anchor=\"middle\" font-size=\"11\"",
+                PULL_DOWN,
+            );
+        } else if wire.part == MOSFET {
+            svg += &rectangle(PARTS, y - 10, (PART_WIDTH, 20), PART);
+            svg += &text(PARTS + PART_WIDTH / 2, y + 5, CENTRED, "G | MOSFET | D");
+            svg += &ground(PARTS + PART_WIDTH / 2, y + 10);
         } else if !wire.part.is_empty() {
             if wire.signal.is_none() {
                 svg += &line(&format!("M{} {y}H{FAR_END}", PARTS + PART_WIDTH), "#777");

@@ -59,7 +59,7 @@ fn a_grounded_read_write_line_is_no_fault() {
     for (spec, advice) in [
         ("16x2,rw=grounded", "On a 5 V module, leave R/W so"),
         ("16x2,bus=8,rw=grounded", "On a 5 V module, leave R/W so"),
-        ("16x2,fault=e-open", "check the E wire"),
+        ("16x2,fault=e-open", "check the E and RS wires"),
         ("16x2,via=pcf8574,rw=grounded", "some backpacks ground R/W"),
     ] {
         let sim = format!("--sim={spec}");

@@ -186,3 +186,14 @@ fn letters_with_no_slot_are_reported_and_get_one_when_it_is_free() {
     assert!(eventually(|| served.read()[0].starts_with('П')));
     terminate(&mut follow);
 }
+
+#[test]
+fn config_says_what_is_saved_and_what_a_change_has_ended() {
+    let served = Served::new("20x4");
+    fs::write(served.path("text"), b"\xFE\x46").unwrap();
+    assert!(eventually(|| served.run("backlight").stdout == "0%\n"));
+    assert_eq!(served.run("--json config save").json()["settings"]["backlight"], 100);
+    served.run("notify --hold Alert").succeeded();
+    assert!(served.run("config --size 16x2").stderr.contains("the notice has ended"));
+    assert!(served.run("config --rom a02").stderr.contains("write it again"));
+}

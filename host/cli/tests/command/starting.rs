@@ -49,6 +49,9 @@ fn wiring_starts_with_the_warning_and_refuses_what_cannot_be() {
             && text.contains("SDA          D4     level shifter"),
         "{text}"
     );
+    run(&["wiring", "--board", "xiao", "--size", "40x4", "--keys", "encoder"])
+        .failed(1, "too few pins");
+    run(&["--sim=16x2,via=mcp23008", "read"]).failed(1, "this backpack cannot read");
     run(&["wiring", "--board", "xiao", "--bus", "8"]).failed(1, "leave out --bus 8");
     run(&["wiring", "--board", "qtpy", "--via", "mcp23008", "--size", "40x4"])
         .failed(1, "one E line");
@@ -97,6 +100,8 @@ fn unattended_setup_never_infers_the_supply() {
     assert!(readable.contains("to a 5 V module on the pins"), "{readable}");
     assert!(readable.contains("safe only with a 3.3 V module"), "{readable}");
     assert!(said("--sim=16x2", &["--volts", "3.3"]).contains("to a 3.3 V module on the pins"));
+    run(&["--sim=16x2", "setup", "--yes", "--volts", "5"]).failed(1, "driving 5 V into the board");
+    assert!(said("--sim=16x2", &["--volts", "5", "--translator"]).contains("No fault found"));
     assert!(said("--sim=16x2,rw=grounded", &[]).contains("No fault found"));
     run(&["--sim=16x2,via=pcf8574,fault=sda-low", "setup", "--yes"]).failed(1, "stuck low: SDA");
 }

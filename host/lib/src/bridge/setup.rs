@@ -46,6 +46,15 @@ impl Bridge {
         Ok(())
     }
 
+    /// Fetches the settings that the bridge starts with.
+    pub fn saved_settings(&mut self) -> Result<Settings, Error> {
+        self.sharing.ok_or(Error::OldFirmware("reading the saved settings"))?;
+        match self.ask(&Request::Saved)? {
+            Reply::Saved(settings, _) => Ok(settings),
+            _ => Err(Error::BadReply),
+        }
+    }
+
     /// Fetches what the bridge is doing.
     pub fn status(&mut self) -> Result<Status, Error> {
         self.require_update_for("a status")?;

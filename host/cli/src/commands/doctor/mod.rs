@@ -12,11 +12,11 @@ use lcdbridge::{Align, Area, Backpack, Bridge, Error, I2cAddress, Refusal, Via};
 use serde_json::json;
 
 const WHAT_TO_LOOK_FOR: &str = "\
-The bus cannot see the rest, so look at the LCD. Each row should start with its
-number, go on with ABCxyz, and end in a solid block.
+Now look at the LCD, for faults that the bridge cannot measure. Each row should
+start with its number, go on with ABCxyz, and end in a solid block.
   Nothing, or faint text     Turn the contrast up.
   Dark boxes in every cell   Turn the contrast down.
-  Boxes in every other row   The module has no set-up. Check E, RS and DB4-DB7.
+  Boxes in every other row   No command reaches it. Check E, RS and DB4-DB7.
   Other letters              Two data lines are swapped.
   Rows out of place          The size is set wrong, or E1 and E2 are swapped.";
 
@@ -35,7 +35,7 @@ pub fn run(bridge: &mut Bridge) -> Result<Output> {
     let diagnosis = examine(bridge, false)?;
     let mut text = diagnosis.text();
     if diagnosis.reading == Reading::Works && !diagnosis.is_i2c {
-        text += &format!("\nR/W is wired to the board. {READ_CONDITION}");
+        text = format!("R/W is wired to the board. {READ_CONDITION}\n{text}");
     }
     text += &format!("\n\n{WHAT_TO_LOOK_FOR}");
     if bridge.is_up_to_date() && bridge.status()?.notice {
@@ -127,12 +127,12 @@ impl Diagnosis {
             Reading::NoAnswer if self.is_i2c => {
                 "No fault found on the I²C bus. The module cannot be read, because some backpacks \
                  ground R/W.\nIf no text shows at any contrast, check the backpack's solder joints, \
-                 or name its pin mapping with `lcdbridge config save --mapping`."
+                 or try `lcdbridge config --mapping` with common, mjkdz and lcdxio in turn."
             }
             Reading::NoAnswer => {
                 "No fault found in the data lines. The module cannot be read, which is as it \
                  should be with R/W grounded. On a 5 V module, leave R/W so.\nIf no text shows at \
-                 any contrast, check the E wire."
+                 any contrast, check the E and RS wires."
             }
         }
     }

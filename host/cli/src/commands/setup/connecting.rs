@@ -38,8 +38,13 @@ impl Steps<'_> {
             if !is_found {
                 let diagnosis = doctor::examine(self.bridge(), plan.via != Via::Pins)?.text();
                 ensure!(!self.args.yes, "no module was found, and nothing was saved\n{diagnosis}");
-                say(format_args!("No module answers yet.\n{diagnosis}\n"));
+                let lead = match is_confirmed {
+                    true => "No module answers yet.",
+                    false => "If you have wired nothing yet, pass over this finding:",
+                };
+                say(format_args!("{lead}\n{diagnosis}\n"));
             }
+            say("Scroll up for the whole table. `lcdbridge wiring --svg FILE` draws it.");
             // Last before the question, so that it is on even a small terminal.
             say(format_args!("{}\n", plan.check_first()));
             if !(is_found && prompt::confirm("Is it wired like that?")?) {
@@ -112,17 +117,23 @@ impl Steps<'_> {
             return Ok(());
         }
         say("Found a module on the pins.");
-        if self.bridge().info()?.wiring != Wiring::Wired || plan.supply != Supply::Five {
+        let is_safe = plan.supply != Supply::Five || self.args.translator;
+        if is_safe || self.bridge().info()?.wiring != Wiring::Wired {
             return Ok(());
         }
         say(format_args!("Its R/W pin is wired to the board. {READ_CONDITION}"));
         let answers = ["No", "Yes, a translator such as an SN74LVC8T245"];
-        if !self.args.yes
-            && prompt::choose("Is there a level translator in the data lines?", &answers)? == 0
-        {
+        let is_harmful = match self.args.yes {
+            true => self.args.volts.is_some(),
+            false => {
+                prompt::choose("Is there a level translator in the data lines?", &answers)? == 0
+            }
+        };
+        if is_harmful {
             bail!(
                 "the module is driving 5 V into the board; unplug the board now, move the module's \
-                 R/W wire to GND, and run setup again. Nothing was saved"
+                 R/W wire to GND, and run setup again. If there is a level translator, add \
+                 --translator. Nothing was saved"
             );
         }
         Ok(())

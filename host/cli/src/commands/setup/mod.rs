@@ -254,7 +254,7 @@ impl Steps<'_> {
         screen.text(Area::ALL, &[RULER, &"-".repeat(40)].join("\n"), Align::Left);
         self.bridge().present(&screen)?;
         self.target.draw_and_keep()?;
-        let question = "Type the last character of the top row, or the size";
+        let question = "Type the last character of the top row, or the size (such as 16x2)";
         let geometry = match prompt::ask(question, RowEnd::from_answer)? {
             RowEnd::Size(geometry) => geometry,
             RowEnd::Columns(columns) => {
