@@ -29,17 +29,20 @@ pub enum Way {
     Mcp23008,
     /// Adafruit's plate, which can.
     RgbPlate,
+    /// A backpack that can read, while a cursor shows. The other ways of that kind show none.
+    BackpackWithCursor,
 }
 
 impl Way {
     /// Every way.
-    pub const ALL: [Self; 6] = [
+    pub const ALL: [Self; 7] = [
         Self::Wired,
         Self::Grounded,
         Self::Pcf8574,
         Self::DualPcf8574,
         Self::Mcp23008,
         Self::RgbPlate,
+        Self::BackpackWithCursor,
     ];
 
     /// The time within which a fault must be repaired.
@@ -48,7 +51,16 @@ impl Way {
             Self::Wired => 500,
             Self::Pcf8574 | Self::RgbPlate => 1000,
             Self::Grounded | Self::DualPcf8574 | Self::Mcp23008 => 5000,
+            Self::BackpackWithCursor => 15_000,
         })
+    }
+
+    fn cursor_styles(self) -> &'static [CursorStyle] {
+        match self {
+            Self::Pcf8574 | Self::RgbPlate => &[CursorStyle::Hidden],
+            Self::BackpackWithCursor => &[CursorStyle::Underline, CursorStyle::Blink],
+            _ => &[CursorStyle::Hidden, CursorStyle::Underline, CursorStyle::Blink],
+        }
     }
 
     fn is_i2c(self) -> bool {
@@ -80,8 +92,12 @@ fn spec(seed: u64, way: Way) -> String {
         Way::DualPcf8574 => "40x4,via=pcf8574".into(),
         Way::Mcp23008 => format!("{small},via=mcp23008"),
         Way::RgbPlate => format!("{small},via=rgb-plate"),
+        Way::BackpackWithCursor => {
+            format!("{small},via={}", ["pcf8574", "rgb-plate"][turn / 2 % 2])
+        }
     };
-    format!("{module},khz={}", Rng::with_seed(seed).u32(190..=350))
+    let floating = ["high", "low"][turn / 4 % 2];
+    format!("{module},floating-e={floating},khz={}", Rng::with_seed(seed).u32(190..=350))
 }
 
 /// One run on the simulator. Returns the time from the fault to the right glass.
@@ -106,6 +122,9 @@ pub fn run(runs: u64) -> Result<()> {
         [("simulator", runs, simulated as Run), ("image", EMULATED_RUNS, emulated)]
     {
         for way in Way::ALL {
+            // Each of these takes fifteen times as long.
+            let runs =
+                if matches!(way, Way::BackpackWithCursor) { runs.div_ceil(10) } else { runs };
             let times = (0..runs).map(|seed| one(seed, way)).collect::<Result<Vec<_>>>()?;
             let seen = times.iter().filter(|time| !time.is_zero()).count();
             let (worst, limit) = (times.iter().max().copied().unwrap_or_default(), way.limit());
@@ -119,7 +138,7 @@ pub fn run(runs: u64) -> Result<()> {
 }
 
 /// Fills the screen with letters and glyphs, and perhaps shifts it and shows a cursor.
-fn draw_at_random(bridge: &mut Bridge, random: &mut Rng) -> Result<()> {
+fn draw_at_random(bridge: &mut Bridge, random: &mut Rng, way: Way) -> Result<()> {
     let mut screen = bridge.screen().with_offscreen();
     let mut glyphs = Vec::new();
     for _ in 0..random.usize(..=8) {
@@ -132,8 +151,8 @@ fn draw_at_random(bridge: &mut Bridge, random: &mut Rng) -> Result<()> {
         }
     }
     bridge.present(&screen)?;
-    let style =
-        [CursorStyle::Hidden, CursorStyle::Underline, CursorStyle::Blink][random.usize(..3)];
+    let styles = way.cursor_styles();
+    let style = styles[random.usize(..styles.len())];
     bridge.set_cursor(Cursor {
         position: (random.u8(..screen.rows()), random.u8(..16)).into(),
         style,
@@ -142,9 +161,9 @@ fn draw_at_random(bridge: &mut Bridge, random: &mut Rng) -> Result<()> {
 }
 
 /// What a sound bridge shows after the same drawing.
-fn reference(spec: &Spec, mut random: Rng) -> Result<Glass> {
+fn reference(spec: &Spec, mut random: Rng, way: Way) -> Result<Glass> {
     let cable = Cable::simulate(spec);
-    draw_at_random(&mut Bridge::over(cable.clone())?, &mut random)?;
+    draw_at_random(&mut Bridge::over(cable.clone())?, &mut random, way)?;
     Ok(cable.rig().module().glass())
 }
 
@@ -152,8 +171,8 @@ fn trial<R: Rig + 'static>(cable: &Cable<R>, seed: u64, way: Way) -> Result<Dura
     let mut random = Rng::with_seed(seed);
     let spec = cable.rig().module().spec().clone();
     let mut bridge = Bridge::over(cable.clone())?;
-    let right = reference(&spec, random.clone())?;
-    draw_at_random(&mut bridge, &mut random)?;
+    let right = reference(&spec, random.clone(), way)?;
+    draw_at_random(&mut bridge, &mut random, way)?;
 
     let (upset, recovery) = {
         let rig = &mut *cable.rig();
@@ -163,8 +182,8 @@ fn trial<R: Rig + 'static>(cable: &Cable<R>, seed: u64, way: Way) -> Result<Dura
     };
     // Damage that did not show must not spoil the next screen either.
     cable.rig().module().forgive();
-    let next = reference(&spec, random.clone())?;
-    draw_at_random(&mut bridge, &mut random).with_context(|| format!("after {upset:?}"))?;
+    let next = reference(&spec, random.clone(), way)?;
+    draw_at_random(&mut bridge, &mut random, way).with_context(|| format!("after {upset:?}"))?;
     let mut rig = cable.rig();
     let now = rig.now();
     rig.module().watch_for(now, next);

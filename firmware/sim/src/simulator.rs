@@ -39,6 +39,9 @@ impl Simulator {
             i2c: Default::default(),
             key_pins: 0,
         };
+        if spec.hides_mapping() && board.flash.bytes().iter().all(|&byte| byte == 0xFF) {
+            board.module.expect_guesses();
+        }
         Self { device: boot(&mut board, ResetCause::PowerOn), board, connection: 0 }
     }
 

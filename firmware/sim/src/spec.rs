@@ -95,6 +95,10 @@ impl Fault {
 /// | `address` | `0x20` to `0x27`, or `0x38` to `0x3F` | `0x27` for a PCF8574, else `0x20` |
 /// | `mapping` | `common`, `mjkdz`, `lcdxio` | `common`, or for two controllers the 40x4's |
 /// | `polarity` | `high`, `low` | the mapping's |
+/// | `floating-e` | `high`, `low`: the level of E while an MCP does not drive it | `high` |
+/// | `bad-pointers` | `refused`, `acknowledged`: what an MCP does with a register that it lacks | `refused` |
+/// | `first-read` | `0` to `f`: what the module puts on DB4-DB7 if it is read at power-on | `2` |
+/// | `sensor` | the address of another device on the I²C bus, and the byte that it gives, as `0x38:0x18` | none |
 /// | `keys` | `off`, `buttons`, `encoder` | `off` |
 /// | `saved` | `yes`, or `no` for a bridge that has not been set up | `yes` |
 /// | `fault` | a [`Fault`]; may be repeated | none |
@@ -105,6 +109,11 @@ pub struct Spec {
     address: Option<u8>,
     mapping: Option<Mapping>,
     polarity: Option<Polarity>,
+    pub(crate) enable_floats_high: bool,
+    pub(crate) refuses_bad_pointers: bool,
+    pub(crate) first_read: u8,
+    /// Its address, and the byte that it gives.
+    pub(crate) sensor: Option<(u8, u8)>,
     keys: KeyInput,
     pub(crate) is_saved: bool,
     geometry: Geometry,
@@ -169,6 +178,13 @@ impl Spec {
         self.polarity.unwrap_or(if is_low { Polarity::Low } else { Polarity::High })
     }
 
+    /// Whether a bridge that has not been told the mapping may have to guess it. On the commonest
+    /// backpacks the light's transistor gives it away.
+    pub(crate) fn hides_mapping(&self) -> bool {
+        let is_usual = matches!(self.mapping(), Mapping::Common | Mapping::Dual);
+        self.via == Via::Pcf8574 && !(is_usual && self.polarity() == Polarity::High)
+    }
+
     pub(crate) fn has_plate_keys(&self) -> bool {
         self.via == Via::RgbPlate && self.keys == KeyInput::Off
     }
@@ -209,6 +225,9 @@ impl Spec {
             {
                 "address, mapping and polarity are a backpack's; add via=pcf8574"
             }
+            Via::Pins if self.sensor.is_some() => {
+                "a sensor shares a backpack's bus; add via=pcf8574"
+            }
             Via::Pins => return Ok(self),
             _ if self.bus == BusWidth::Eight => "a backpack has four data lines; leave out bus=8",
             Via::Mcp23008 | Via::RgbPlate if self.panel.chips() == 2 => {
@@ -225,6 +244,7 @@ impl Spec {
 
     fn set(&mut self, key: &str, value: &str) -> Result<(), SpecError> {
         let wrong = |choices: &str| SpecError(format!("{key} cannot be '{value}'; use {choices}"));
+        let hex = |text: &str| u8::from_str_radix(text.trim_start_matches("0x"), 16).ok();
         match (key, value) {
             ("bus", "4") => self.bus = BusWidth::Four,
             ("bus", "8") => self.bus = BusWidth::Eight,
@@ -253,8 +273,8 @@ impl Spec {
             ("via", "rgb-plate") => self.via = Via::RgbPlate,
             ("via", _) => return Err(wrong("pins, pcf8574, mcp23008 or rgb-plate")),
             ("address", _) => {
-                let address = u8::from_str_radix(value.trim_start_matches("0x"), 16).ok();
-                let address = address.filter(|address| matches!(address, 0x20..0x28 | 0x38..0x40));
+                let address =
+                    hex(value).filter(|address| matches!(address, 0x20..0x28 | 0x38..0x40));
                 self.address = Some(address.ok_or_else(|| wrong("0x20 to 0x27, or 0x38 to 0x3F"))?);
             }
             ("mapping", "common") => self.mapping = Some(Mapping::Common),
@@ -265,6 +285,21 @@ impl Spec {
             ("polarity", "high") => self.polarity = Some(Polarity::High),
             ("polarity", "low") => self.polarity = Some(Polarity::Low),
             ("polarity", _) => return Err(wrong("high or low")),
+            ("floating-e", "high" | "low") => self.enable_floats_high = value == "high",
+            ("floating-e", _) => return Err(wrong("high or low")),
+            ("bad-pointers", "refused" | "acknowledged") => {
+                self.refuses_bad_pointers = value == "refused"
+            }
+            ("bad-pointers", _) => return Err(wrong("refused or acknowledged")),
+            ("first-read", _) => {
+                let nibble = hex(value).filter(|&nibble| nibble <= 0x0F);
+                self.first_read = nibble.ok_or_else(|| wrong("one hex digit"))?;
+            }
+            ("sensor", _) => {
+                let pair = value.split_once(':').and_then(|(at, byte)| hex(at).zip(hex(byte)));
+                self.sensor =
+                    Some(pair.ok_or_else(|| wrong("an address and a byte, as 0x38:0x18"))?);
+            }
             ("keys", "off") => self.keys = KeyInput::Off,
             ("keys", "buttons") => self.keys = KeyInput::Buttons,
             ("keys", "encoder") => self.keys = KeyInput::Encoder,
@@ -283,7 +318,7 @@ impl Spec {
                 self.faults.push(fault);
             }
             _ => {
-                let known = "bus, rom, khz, rw, font, chip, via, address, mapping, polarity, keys, saved and fault";
+                let known = "bus, rom, khz, rw, font, chip, via, address, mapping, polarity, floating-e, bad-pointers, first-read, sensor, keys, saved and fault";
                 return Err(SpecError(format!("unknown option '{key}'; the options are {known}")));
             }
         }
@@ -299,6 +334,10 @@ impl Default for Spec {
             address: None,
             mapping: None,
             polarity: None,
+            enable_floats_high: true,
+            refuses_bad_pointers: true,
+            first_read: 2,
+            sensor: None,
             keys: KeyInput::Off,
             is_saved: true,
             geometry: Geometry::default(),

@@ -85,6 +85,7 @@ fn lcd1602(bus: &RefCell<Bus>, lines: u32) -> Result<Vec<Sample>> {
         })
     }
     bus.borrow_mut().is_open_drain = true;
+    bus.borrow_mut().module.fit_strong_pull_ups();
     let ([rs, rw, e], [d0, d1, d2, d3, d4, d5, d6, d7]) = wires(bus);
     match lines {
         4 => run(

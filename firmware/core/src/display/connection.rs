@@ -54,6 +54,19 @@ impl Connection {
         }
     }
 
+    /// The connection for other settings. A backpack that was found is kept if only the size
+    /// differs, since a search may have to disturb the module.
+    pub fn renewed(&self, profile: &Profile, options: &Options, now: Instant, wait: Ticks) -> Self {
+        let controllers = |profile: &Profile| profile.geometry.controllers().len();
+        let at_old_size = Profile { geometry: self.profile.geometry.clone(), ..profile.clone() };
+        let keeps_backpack = matches!(self.way, Way::Backpack(_))
+            && self.is_made_for(&at_old_size, options)
+            && controllers(profile) == controllers(&self.profile);
+        let way = if keeps_backpack { self.way } else { Way::Unknown };
+        let may_be_new = self.may_be_new;
+        Self { way, may_be_new, ..Self::new(profile, options, now, wait) }
+    }
+
     pub fn is_made_for(&self, profile: &Profile, options: &Options) -> bool {
         let way = |options: &Options| {
             (options.via, options.address, options.mapping, options.polarity, options.i2c_khz)
@@ -78,7 +91,9 @@ impl Connection {
             return Err(self.profile.power_on);
         }
         let same = last.filter(|kind| Some(kind.address) == address);
-        match same.or_else(|| search::identify(board, address?, &self.options, &self.profile)) {
+        let other =
+            || address.and_then(|_| search::find_backpack(board, &self.options, &self.profile));
+        match same.or_else(other) {
             Some(kind) => Ok(Way::Backpack(kind)),
             // With a stranger on these pins, the parallel bus would fight it.
             None if last.is_none() && address.is_none() && self.options.via == Via::Auto => {
@@ -86,7 +101,8 @@ impl Connection {
             }
             None => {
                 (self.failures, self.may_be_new) = (LOST, true);
-                Err(RETRY)
+                // Each search writes to the stranger, so it is not repeated as often.
+                Err(if last.is_none() && address.is_some() { SEARCH_INTERVAL } else { RETRY })
             }
         }
     }
@@ -96,7 +112,7 @@ impl Display {
     /// Drops the drivers, so that the module is connected and initialised again after `wait`.
     pub(super) fn restart(&mut self, board: &mut impl Board, wait: Ticks) {
         if let Some(mut backpack) = self.shared.backpack.take() {
-            backpack.i2c.end_stream(board);
+            backpack.rest(board);
         }
         (self.paused, self.shared.polls) = (false, false);
         self.drivers.clear();
@@ -106,7 +122,7 @@ impl Display {
     /// Returns the time until it should be called again, or `None` if the connection stands.
     pub(super) fn serve_connection(&mut self, board: &mut impl Board) -> Option<Ticks> {
         if let Some(backpack) = &mut self.shared.backpack {
-            backpack.i2c.end_stream(board);
+            backpack.rest(board);
             if !backpack.i2c.has_failed {
                 self.connection.failures = 0;
                 return None;

@@ -53,7 +53,10 @@ impl<B: Board> Direct<'_, B> {
     }
 
     pub fn read(&mut self, register: Register) -> u8 {
-        let byte = self.bus.read(self.board, Ticks::ZERO, register);
+        let byte = match register {
+            Register::Instruction => self.bus.probe(self.board, Ticks::ZERO),
+            Register::Data => self.bus.read(self.board, Ticks::ZERO, register),
+        };
         self.wait(self.profile.ordinary);
         byte
     }
@@ -163,7 +166,7 @@ impl Display {
         controller: Controller,
     ) -> Result<(), Refusal> {
         let Some(backpack) = &mut self.shared.backpack else { return Ok(()) };
-        backpack.i2c.end_stream(board);
+        backpack.rest(board);
         if !backpack.i2c.has_failed {
             return Ok(());
         }

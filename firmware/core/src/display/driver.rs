@@ -298,11 +298,8 @@ impl Driver {
 }
 
 /// Reads back the address that was just set.
-///
-/// With R/W grounded the module takes this read for a write of the idle bus, 0xFF. That only sets
-/// an address.
 fn probe(board: &mut impl Board, bus: &mut Bus<'_>, wait: Ticks, wiring: &mut Wiring) -> Health {
-    match bus.read(board, wait, Register::Instruction) {
+    match bus.probe(board, wait) {
         status if status == PROBE_ADDRESS.0 => {
             *wiring = Wiring::Wired;
             Health::Ready

@@ -10,15 +10,15 @@ use super::{
     direct::Direct,
     instruction::{self, BUSY, DISPLAY_OFF, HOME},
     profile::Profile,
-    search,
+    search::pcf8574::{self, Port},
 };
 use crate::{
     Ticks,
     board::{Board, I2cLine, Pins, Pull, Register},
 };
 use lcdbridge_protocol::{
-    Address, Controller, ControllerExam, Examination, Geometry, I2cAddress, I2cExamination,
-    Mapping, Memory, ReadWriteLine, Via, Wiring,
+    Address, Backpack, Controller, ControllerExam, Examination, Geometry, I2cAddress,
+    I2cExamination, Mapping, Memory, ReadWriteLine, Via, Wiring,
 };
 
 impl Display {
@@ -74,12 +74,24 @@ impl Display {
             .backpack()
             .filter(|kind| kind.via == Via::Pcf8574 && exam.addresses.contains(&kind.address));
         if let Some(kind) = present.filter(|_| self.profile.read_write == ReadWriteLine::Detect) {
-            let hint =
-                if self.shared.wiring == Wiring::Wired { kind.mapping } else { Mapping::Common };
-            exam.mapping = search::find_mapping(board, kind, &self.profile, hint);
+            exam.mapping = self.readable_mapping(board, kind);
         }
         self.restart(board, self.profile.long);
         exam
+    }
+
+    /// The mapping with which the module can be read. Trying a wrong one disturbs the module, so
+    /// others are tried only where the one in use was named, and not found.
+    fn readable_mapping(&self, board: &mut impl Board, kind: Backpack) -> Option<Mapping> {
+        let candidates = match (self.shared.wiring, kind.mapping, self.connection.options.mapping) {
+            (Wiring::Wired, mapping, _) => return Some(mapping),
+            (_, Mapping::Dual, _) => &[Mapping::Common],
+            (_, _, Some(_)) => {
+                Port::inspect(board, kind.address, None)?.candidates(board, kind.address)
+            }
+            _ => return None,
+        };
+        pcf8574::first_to_answer(board, kind, &self.profile, candidates)
     }
 }
 

@@ -35,7 +35,9 @@ mod upkeep;
 use crate::{Instant, Ticks, board::Board};
 use connection::Connection;
 use driver::{Driver, Shared};
-use lcdbridge_protocol::{Controller, Health, Options, Refusal, ScreenState, Settings, Wiring};
+use lcdbridge_protocol::{
+    Controller, CursorStyle, Health, Options, Refusal, ScreenState, Settings, Wiring,
+};
 use profile::Profile;
 use upkeep::{Round, Upkeep};
 
@@ -93,7 +95,7 @@ impl Display {
         if changes {
             let wait = self.profile.long.max(profile.long);
             self.restart(board, wait);
-            self.connection = Connection::new(&profile, options, board.now(), wait);
+            self.connection = self.connection.renewed(&profile, options, board.now(), wait);
             (self.profile, self.shared.wiring) = (profile, Wiring::Unknown);
         }
         changes
@@ -183,6 +185,7 @@ impl Display {
             (false, _) if !self.blind_repair => return NOTHING_DUE,
             (true, false) => Round::ReadByPins,
             (false, false) => Round::BlindByPins,
+            (true, true) if self.shows_cursor() => Round::ReadBesideCursor,
             (true, true) => Round::ReadByBackpack,
             (false, true) => Round::BlindByBackpack,
         };
@@ -202,6 +205,10 @@ impl Display {
             }
         }
         remaining
+    }
+
+    fn shows_cursor(&self) -> bool {
+        !self.screen.hidden && self.screen.cursor.style != CursorStyle::Hidden
     }
 
     /// Whether the glass shows the wanted screen, as far as it can be made to.

@@ -37,6 +37,9 @@ pub enum Round {
     ReadByBackpack,
     /// Two of these rounds take 4.5 s.
     BlindByBackpack,
+    /// Each chore takes a cursor from its cell for 3 ms. At this pace that is under 2% of the time,
+    /// and a round takes 12.6 s.
+    ReadBesideCursor,
 }
 
 const BYTES: usize = Memory::TEXT.end;
@@ -46,11 +49,12 @@ impl Round {
     /// The time from one chore to the next.
     #[inline]
     fn interval(self) -> Ticks {
-        const INTERVALS: [Ticks; 4] = [
+        const INTERVALS: [Ticks; 5] = [
             Ticks::from_millis(94),
             Ticks::from_millis(450),
             Ticks::from_millis(11),
             Ticks::from_millis(80),
+            Ticks::from_millis(170),
         ];
         INTERVALS[self as usize]
     }
@@ -61,6 +65,7 @@ impl Round {
             Some(number * size..(number + 1) * size).filter(|bytes| bytes.end <= BYTES)
         };
         Some(match (self, turn) {
+            (Self::ReadBesideCursor, _) => Self::ReadByBackpack.chore(turn)?,
             (Self::ReadByPins, 0 | 2) => Chore::ReadBack(Memory::LINES[turn / 2].clone()),
             (Self::ReadByPins, 1 | 3) => Chore::ReadBack(piece(turn / 2, HALF_OF_GLYPHS)?),
             (Self::ReadByPins, 4) | (Self::BlindByPins, 1) => Chore::Modes { and_home: true },

@@ -29,11 +29,19 @@ struct Tracks {
     lights: [u16; 3],
 }
 
+/// Another device on the bus, which acknowledges everything.
+#[derive(Default)]
+pub struct Sensor {
+    is_addressed: bool,
+    bytes_taken: usize,
+}
+
 pub struct Backpack {
     expander: Expander,
     tracks: Tracks,
     address: u8,
     is_lit_when_high: bool,
+    enable_floats_high: bool,
     is_addressed: bool,
     /// The plate's keys that are down, by their pins.
     pub keys: u16,
@@ -70,6 +78,7 @@ impl Backpack {
             tracks,
             address: spec.address(),
             is_lit_when_high: spec.polarity() == Polarity::High,
+            enable_floats_high: spec.enable_floats_high,
             is_addressed: false,
             keys: 0,
             bytes_until_nack: None,
@@ -77,7 +86,7 @@ impl Backpack {
         })
     }
 
-    /// What the module's pins get. RS and R/W have its pull-ups; an E that floats counts as low.
+    /// What the module's pins get. RS and R/W have its pull-ups; E has none, and floats.
     pub fn module_pins(&self) -> Pins {
         let outputs = self.expander.outputs();
         let high = outputs.driven & outputs.levels | outputs.pulled_up;
@@ -90,11 +99,17 @@ impl Backpack {
         Pins {
             rs: pulled(self.tracks.rs),
             rw: pulled(self.tracks.rw),
-            enable: self.tracks.enable.map(|pin| pin & high != 0),
+            enable: self.tracks.enable.map(|pin| pin & (high | self.floating_high()) != 0),
             driven: lines(outputs.driven),
             data: lines(outputs.driven & outputs.levels),
             pulled_up: lines(outputs.pulled_up),
         }
+    }
+
+    /// The E lines that nothing drives, and that have drifted high.
+    fn floating_high(&self) -> u16 {
+        let enables = self.tracks.enable[0] | self.tracks.enable[1];
+        if self.enable_floats_high { enables & !self.expander.outputs().driven } else { 0 }
     }
 
     /// Whether each of red, green and blue is lit.
@@ -115,7 +130,8 @@ impl Backpack {
         } else {
             (0, tracks.lights.iter().fold(0, |all, pin| all | pin))
         };
-        let undriven = (outputs.pulled_up | by_module | led) & !(base | self.keys);
+        let undriven =
+            (outputs.pulled_up | by_module | led | self.floating_high()) & !(base | self.keys);
         let levels = outputs.driven & outputs.levels | !outputs.driven & undriven;
         (4..).zip(tracks.data).fold(levels, |levels, (line, pin)| {
             if data >> line & 1 == 1 { levels | pin } else { levels & !pin }
@@ -176,11 +192,20 @@ impl Module {
         if byte & 1 == 0 {
             backpack.expander.start_write();
         }
-        self.acknowledge(now)
+        self.sensor.is_addressed =
+            self.spec.sensor.is_some_and(|(address, _)| byte >> 1 == address);
+        self.acknowledge(now) || self.sensor.is_addressed
     }
 
     /// Takes a data byte. Returns whether it is acknowledged.
     pub fn i2c_write(&mut self, now: Duration, byte: u8) -> bool {
+        if self.sensor.is_addressed {
+            self.sensor.bytes_taken += 1;
+            return true;
+        }
+        if let Some(backpack) = self.backpack.as_mut().filter(|_| self.spec.refuses_bad_pointers) {
+            backpack.is_addressed &= !backpack.expander.is_bad_pointer(byte);
+        }
         let is_taken = self.acknowledge(now);
         if let Some(backpack) = self.backpack.as_mut().filter(|_| is_taken) {
             backpack.expander.write(byte);
@@ -192,6 +217,9 @@ impl Module {
 
     /// Gives a data byte. The pins are sampled at `now`, before its first clock.
     pub fn i2c_read(&mut self, now: Duration) -> u8 {
+        if let Some((_, byte)) = self.spec.sensor.filter(|_| self.sensor.is_addressed) {
+            return byte;
+        }
         let (data, has_module) = (self.sample_lines(now), self.wires.connected() != 0);
         let backpack = self.backpack.as_mut().filter(|backpack| backpack.is_addressed);
         backpack.map_or(0xFF, |backpack| {
@@ -202,7 +230,13 @@ impl Module {
 
     /// Takes a stop.
     pub fn i2c_stop(&mut self) {
+        self.sensor.is_addressed = false;
         self.backpack.iter_mut().for_each(|backpack| backpack.is_addressed = false);
+    }
+
+    /// The bytes that have been written to the spec's sensor.
+    pub fn bytes_to_sensor(&self) -> usize {
+        self.sensor.bytes_taken
     }
 
     /// Whether each of red, green and blue is lit, if a backpack switches the light.
@@ -232,6 +266,7 @@ impl Module {
         self.pins = pins;
         (self.inputs.rs, self.inputs.rw) = self.wires.control(&pins);
         self.enabled = [0, 1].map(|chip| self.wires.enable(&pins, chip));
+        self.chips.iter_mut().for_each(|chip| chip.latched = self.spec.first_read << 4);
         self.follow_data(now);
     }
 }

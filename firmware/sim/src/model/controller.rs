@@ -42,7 +42,9 @@ pub struct Controller {
     /// In 4-bit mode, the upper nibble that has passed, and whether it came while busy.
     half: Option<(u8, bool)>,
     /// The byte being read.
-    latched: u8,
+    pub latched: u8,
+    /// Whether it has been cleared since power-on, which every start ends with.
+    pub has_cleared: bool,
     pub rose: Option<Duration>,
     fell: Option<Duration>,
     fell_in_write: bool,
@@ -66,6 +68,7 @@ impl Controller {
             stale_counter: (0, now),
             half: None,
             latched: 0,
+            has_cleared: false,
             rose: None,
             fell: None,
             fell_in_write: false,
@@ -171,6 +174,7 @@ impl Controller {
             (true, false) => self.registers.write(byte),
             (true, true) => self.registers.finish_read(),
         }
+        self.has_cleared |= is_long && byte == 1;
         let half_clocks = |count: u64| ns((count * 500_000).div_ceil(self.khz.into()));
         self.busy_until = report.at
             + match is_long {

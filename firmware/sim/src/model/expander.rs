@@ -56,6 +56,11 @@ impl Expander {
         self.awaits_pointer = true;
     }
 
+    /// Whether this byte would point at a register that the part lacks.
+    pub fn is_bad_pointer(&self, byte: u8) -> bool {
+        self.part != Part::Pcf8574 && self.awaits_pointer && self.register_at(byte).is_none()
+    }
+
     pub fn write(&mut self, byte: u8) {
         if self.part == Part::Pcf8574 {
             self.ports[0][OLAT] = byte;
@@ -65,7 +70,7 @@ impl Expander {
             self.pointer = byte;
             return;
         }
-        match self.addressed() {
+        match self.register_at(self.pointer) {
             Some((_, IOCON)) => {
                 let implemented = if self.part == Part::Mcp23008 { 0x3E } else { 0xFE };
                 self.ports.iter_mut().for_each(|port| port[IOCON] = byte & implemented);
@@ -79,7 +84,7 @@ impl Expander {
 
     /// Gives a byte, with `pins` the levels at its pins.
     pub fn read(&mut self, pins: u16) -> u8 {
-        let byte = match self.addressed() {
+        let byte = match self.register_at(self.pointer) {
             _ if self.part == Part::Pcf8574 => pins as u8,
             Some((port, GPIO)) => {
                 pins.to_le_bytes()[port] ^ self.ports[port][IPOL] & self.ports[port][IODIR]
@@ -104,9 +109,9 @@ impl Expander {
         self.part == Part::Mcp23017 && self.ports[0][IOCON] & BANK == 0
     }
 
-    /// The port and register that the pointer names.
-    fn addressed(&self) -> Option<(usize, usize)> {
-        let pointer = usize::from(self.pointer);
+    /// The port and register that a pointer names.
+    fn register_at(&self, pointer: u8) -> Option<(usize, usize)> {
+        let pointer = usize::from(pointer);
         let (port, register) = if self.has_paired_registers() {
             (pointer % 2, pointer / 2)
         } else {

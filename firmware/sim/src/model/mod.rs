@@ -6,16 +6,18 @@ mod expander;
 mod registers;
 mod rom;
 mod trace;
+mod upset;
 mod violation;
 mod watch;
 mod wires;
 
 pub use rom::patterns as rom_patterns;
+pub use upset::Upset;
 pub use violation::{Rule, Violation};
 pub use watch::{Activity, Wrongness};
 
 use crate::{Fault, Glass, Spec, panel::Panel};
-use backpack::Backpack;
+use backpack::{Backpack, Sensor};
 use controller::{Controller, Effect, Inputs};
 use std::{io, time::Duration};
 use trace::Trace;
@@ -40,38 +42,6 @@ pub struct Pins {
     pub pulled_up: u8,
 }
 
-/// Something that goes wrong with one controller while it runs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Upset {
-    /// Noise puts a pulse on E now.
-    ExtraPulse,
-    /// After this many good pulses, one rings and counts twice.
-    DoubledPulse(u8),
-    /// After this many good pulses, one is lost.
-    MissedPulse(u8),
-    /// The supply dips, and the controller resets.
-    BrownOut,
-    /// The DDRAM byte at this address has these bits flipped.
-    FlipText(u8, u8),
-    /// The CGRAM byte at this address has these bits flipped.
-    FlipGlyph(u8, u8),
-    /// The controller runs this instruction unasked.
-    Instruction(u8),
-    /// The busy flag sticks, or comes free.
-    StuckBusy(bool),
-    /// The whole module, with any backpack, is pulled out or plugged back.
-    Unplugged(bool),
-    /// After this many good bytes, a backpack fails to acknowledge one.
-    MissedAcknowledge(u8),
-    /// A backpack holds SDA low until it gets this many clocks, as after a transfer that was cut off.
-    StuckSda(u8),
-    /// The supply dips, and both backpack and module reset.
-    BackpackBrownOut,
-    /// Each clear holds the busy flag up for 30 ms, or no longer does.
-    ClearSticks(bool),
-}
-
 /// A module with its wires. Times given to it must not go backwards.
 pub struct Module {
     spec: Spec,
@@ -87,12 +57,16 @@ pub struct Module {
     waiting_upsets: [Option<Upset>; 2],
     last_upset: Option<Duration>,
     contending: bool,
+    has_fought: bool,
     violations: Vec<Violation>,
+    /// How many of those were guesses, or `None` while the driver may still be guessing.
+    guesses: Option<usize>,
     activity: Activity,
     watch: Option<Watch>,
     trace: Option<Trace>,
     backpack: Option<Backpack>,
     is_backpack_unplugged: bool,
+    sensor: Sensor,
     /// What the board does with its parallel pins, when they reach no module.
     idle_pins: Pins,
     key_pins: u8,
@@ -108,6 +82,7 @@ impl Module {
         let mut module = Self {
             backpack: None,
             is_backpack_unplugged: false,
+            sensor: Sensor::default(),
             idle_pins: Pins::default(),
             key_pins: 0,
             spec: spec.clone(),
@@ -121,7 +96,9 @@ impl Module {
             waiting_upsets: [None; 2],
             last_upset: None,
             contending: false,
+            has_fought: false,
             violations: Vec::new(),
+            guesses: Some(0),
             activity: Activity::default(),
             watch: None,
             trace: None,
@@ -189,7 +166,7 @@ impl Module {
                 chip.check_sample(&mut Report { list: &mut self.violations, at: now, chip: index });
             }
         }
-        self.levels.at_board
+        self.levels.at_board & !self.wires.rising(now)
     }
 
     /// What the glass shows.
@@ -218,12 +195,36 @@ impl Module {
 
     /// The rules broken so far, up to the first thousand.
     pub fn violations(&self) -> &[Violation] {
-        &self.violations
+        &self.violations[self.guesses().len()..]
+    }
+
+    /// Has the rules that are broken before the module's first clear count as [`Self::guesses`].
+    ///
+    /// A PCF8574 starts with every pin high. A driver that has not been told which pin is E must
+    /// lower one of them, and no choice is right for every mapping.
+    pub fn expect_guesses(&mut self) {
+        self.guesses = None;
+    }
+
+    /// The rules that a driver broke while it had to guess.
+    pub fn guesses(&self) -> &[Violation] {
+        &self.violations[..self.guesses.unwrap_or(self.violations.len())]
+    }
+
+    /// Whether two outputs have ever driven a data line to opposite levels.
+    pub fn has_fought(&self) -> bool {
+        self.has_fought
+    }
+
+    /// Makes the data lines rise at once, as the resistors of an open-drain driver would.
+    pub fn fit_strong_pull_ups(&mut self) {
+        self.wires.has_strong_pull_ups = true;
     }
 
     /// Forgets the violations so far, such as those that an upset caused.
     pub fn forgive(&mut self) {
         self.violations.clear();
+        self.guesses = self.guesses.and(Some(0));
     }
 
     /// The activity since the last call.
@@ -252,62 +253,6 @@ impl Module {
         self.trace.take().map_or(Ok(()), Trace::finish)
     }
 
-    /// Makes something go wrong with controller `chip`, counted from 0.
-    pub fn upset(&mut self, now: Duration, chip: usize, upset: Upset) {
-        let index = chip % self.chips.len();
-        let powered = || Controller::powered(now, self.spec.khz, self.spec.is_oled);
-        let chip = &mut self.chips[index];
-        match upset {
-            Upset::DoubledPulse(_) | Upset::MissedPulse(_) => {
-                return self.waiting_upsets[index] = Some(upset);
-            }
-            Upset::ExtraPulse => {
-                chip.glitch(
-                    self.inputs,
-                    &mut Report { list: &mut self.violations, at: now, chip: index },
-                );
-            }
-            Upset::BrownOut => *chip = powered(),
-            Upset::FlipText(address, bits) => {
-                chip.registers.ddram[usize::from(address) % 128] ^= bits
-            }
-            Upset::FlipGlyph(address, bits) => {
-                chip.registers.cgram[usize::from(address) % 64] ^= bits
-            }
-            Upset::Instruction(code) => drop(chip.registers.execute(code)),
-            Upset::StuckBusy(stuck) => chip.busy_is_stuck = stuck,
-            Upset::ClearSticks(sticks) => chip.clear_sticks = sticks,
-            Upset::Unplugged(unplugged) => {
-                self.wires.unplugged = unplugged;
-                self.enabled = [false; 2];
-                self.chips.fill_with(powered);
-                self.is_backpack_unplugged = unplugged;
-                self.power_backpack(now);
-                self.follow_data(now);
-            }
-            Upset::BackpackBrownOut => {
-                self.chips.fill_with(powered);
-                self.power_backpack(now);
-            }
-            Upset::MissedAcknowledge(bytes) => {
-                return self
-                    .backpack
-                    .iter_mut()
-                    .for_each(|each| each.bytes_until_nack = Some(bytes));
-            }
-            Upset::StuckSda(clocks) => {
-                self.backpack.iter_mut().for_each(|each| each.stuck_clocks = clocks)
-            }
-        }
-        self.last_upset = Some(now);
-        self.look(now);
-    }
-
-    /// When the latest upset took effect.
-    pub fn last_upset(&self) -> Option<Duration> {
-        self.last_upset
-    }
-
     fn rise(&mut self, now: Duration, chip: usize) {
         self.activity.first_edge.get_or_insert(now);
         if self.waiting_upsets[chip].take_if(|upset| *upset == Upset::MissedPulse(0)).is_some() {
@@ -321,11 +266,21 @@ impl Module {
 
     fn fall(&mut self, now: Duration, index: usize) {
         self.enabled[index] = false;
+        let connected = self.wires.connected();
+        let inputs = Inputs {
+            data: self.inputs.data & !(self.wires.rising(now) & connected),
+            upper_changed: self.inputs.upper_changed.max(self.wires.last_rise(0xF0 & connected)),
+            lower_changed: self.inputs.lower_changed.max(self.wires.last_rise(0x0F & connected)),
+            ..self.inputs
+        };
         let chip = &mut self.chips[index];
         let pulse = chip.rose.map(|rose| now - rose);
         self.activity.shortest_pulse = pulse.into_iter().chain(self.activity.shortest_pulse).min();
-        let effect = chip
-            .fall(self.inputs, &mut Report { list: &mut self.violations, at: now, chip: index });
+        let effect =
+            chip.fall(inputs, &mut Report { list: &mut self.violations, at: now, chip: index });
+        if chip.has_cleared {
+            self.guesses.get_or_insert(self.violations.len());
+        }
         if index == 0 && self.spec.faults.contains(&Fault::BadRam) {
             chip.registers.ddram[0x05] &= !1;
         }
@@ -367,6 +322,8 @@ impl Module {
             if self.enabled[index] && self.inputs.rw {
                 let (lines, levels) = chip.output();
                 fighter = fighter.or((driven & lines != 0).then_some(index));
+                let by_board = self.pins.driven & self.wires.connected() & lines;
+                self.has_fought |= by_board & (self.pins.data ^ levels) != 0;
                 (driven, module_low) = (driven | lines, module_low | lines & !levels);
             }
         }
@@ -375,7 +332,10 @@ impl Module {
         }
         self.contending = fighter.is_some();
 
+        let were_low = !self.levels.at_board;
         self.levels = self.wires.resolve(&self.pins, module_low, self.levels);
+        let weak = self.levels.at_board & !(self.pins.driven | driven & self.wires.connected());
+        self.wires.follow_rises(now, &self.pins, weak, were_low);
         let changed =
             self.levels.at_module ^ std::mem::replace(&mut self.inputs.data, self.levels.at_module);
         if changed & 0xF0 != 0 {

@@ -3,6 +3,12 @@
 use super::Pins;
 use crate::{Fault, Spec};
 use lcdbridge_protocol::BusWidth;
+use std::time::Duration;
+
+/// The module's weakest pull-up, 10 µA, takes this long to raise 50 pF by 3.3 V.
+const RISE_BY_MODULE: Duration = Duration::from_micros(17);
+/// The board's weakest, 60 kΩ, takes this long to raise them to 70% of its supply.
+const RISE_BY_BOARD: Duration = Duration::from_nanos(3600);
 
 /// The levels of the data lines at each end.
 #[derive(Clone, Copy, Default)]
@@ -22,6 +28,9 @@ pub struct Wires {
     rs: Option<bool>,
     rw: Option<bool>,
     enable_open: [bool; 2],
+    pub has_strong_pull_ups: bool,
+    /// When each data line that only a pull-up raises reaches high.
+    risen_at: [Duration; 8],
 }
 
 impl Wires {
@@ -67,6 +76,30 @@ impl Wires {
     /// The data lines that reach from end to end.
     pub fn connected(&self) -> u8 {
         if self.unplugged { 0 } else { !self.open }
+    }
+
+    /// Notes which high lines only a pull-up holds, and which of those have just been let go.
+    pub fn follow_rises(&mut self, now: Duration, pins: &Pins, weak: u8, were_low: u8) {
+        for (line, risen_at) in self.risen_at.iter_mut().enumerate() {
+            let has = |lines: u8| lines >> line & 1 == 1;
+            let end = now + if has(pins.pulled_up) { RISE_BY_BOARD } else { RISE_BY_MODULE };
+            *risen_at = match (has(weak) && !self.has_strong_pull_ups, has(were_low)) {
+                (false, _) => Duration::ZERO,
+                (true, true) => end,
+                (true, false) => end.min(*risen_at),
+            };
+        }
+    }
+
+    /// The data lines that are on their way up, and so still read low.
+    pub fn rising(&self, now: Duration) -> u8 {
+        self.risen_at.iter().rfold(0, |lines, &risen_at| lines << 1 | u8::from(now < risen_at))
+    }
+
+    /// When the last of these lines got to high, or will.
+    pub fn last_rise(&self, lines: u8) -> Option<Duration> {
+        let times = (0..8).filter(|line| lines >> line & 1 == 1).map(|line| self.risen_at[line]);
+        times.max().filter(|time| !time.is_zero())
     }
 
     /// Works out the data lines. Low wins a fight, the module's pull-ups raise what it reaches, and

@@ -131,6 +131,24 @@ fn the_hardware_page_is_current() {
 }
 
 #[test]
+fn setup_and_a_new_size_break_no_rule_on_any_backpack() {
+    let mappings = ["", ",mapping=mjkdz", ",mapping=lcdxio", ",rw=grounded", ",polarity=low"];
+    let others = ["40x4,via=pcf8574", "16x2,via=mcp23008", "16x2,via=rgb-plate"];
+    let specs = mappings.map(|mapping| format!("16x2,via=pcf8574{mapping}"));
+    for spec in specs.into_iter().chain(others.map(String::from)) {
+        for (saved, command) in
+            [("yes", &["setup", "--yes"][..]), ("yes", &["config"]), ("no", &["config"])]
+        {
+            let sim = format!("--sim={spec},saved={saved}");
+            let size = if command == ["config"] { "8x2" } else { &spec[..4] };
+            let words = [&[&sim[..], "--json"], command, &["--size", size]].concat();
+            let report = run(&words).succeeded().json();
+            assert_eq!(report["glass"]["violations"], serde_json::json!([]), "{words:?}");
+        }
+    }
+}
+
+#[test]
 fn setup_runs_unattended() {
     let report = run(&["--sim=16x2,via=pcf8574", "--json", "setup", "--yes", "--size", "1602"])
         .succeeded()

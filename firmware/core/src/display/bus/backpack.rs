@@ -28,11 +28,14 @@ const PLATE_KEYS: u8 = 0x1F;
 /// Its red and green lights, on port A. Blue is the light bit of port B.
 const PLATE_RED: u8 = 0x40;
 const PLATE_GREEN: u8 = 0x80;
+/// The pins that stay inputs: on the plate's port A, and on the backpack, whose GP0 is not wired.
+pub const PLATE_INPUTS: u8 = !(PLATE_RED | PLATE_GREEN);
+pub const ADAFRUIT_INPUTS: u8 = 0x01;
 
 /// The port bit of each line, or 0 if it is not wired.
 #[derive(Clone, Copy)]
 pub struct PortBits {
-    rs: u8,
+    pub rs: u8,
     pub rw: u8,
     pub enable: [u8; 2],
     /// DB4 to DB7.
@@ -46,10 +49,21 @@ const MJKDZ: PortBits =
     PortBits { rs: 0x40, rw: 0x20, enable: [0x10, 0], data: [0x01, 0x02, 0x04, 0x08], light: 0x80 };
 const LCDXIO: PortBits = PortBits { rs: 0x10, enable: [0x40, 0], ..MJKDZ };
 const DUAL: PortBits = PortBits { rw: 0, enable: [0x04, 0x02], ..COMMON };
-const ADAFRUIT: PortBits =
+pub const ADAFRUIT: PortBits =
     PortBits { rs: 0x02, rw: 0, enable: [0x04, 0], data: [0x08, 0x10, 0x20, 0x40], light: 0x80 };
-const PLATE: PortBits =
+pub const PLATE: PortBits =
     PortBits { rs: 0x80, rw: 0x40, enable: [0x20, 0], data: [0x10, 0x08, 0x04, 0x02], light: 0x01 };
+
+impl PortBits {
+    pub fn of_pcf8574(mapping: Mapping) -> Self {
+        match mapping {
+            Mapping::Mjkdz => MJKDZ,
+            Mapping::Lcdxio => LCDXIO,
+            Mapping::Dual => DUAL,
+            _ => COMMON,
+        }
+    }
+}
 
 pub struct Backpack {
     pub kind: protocol::Backpack,
@@ -68,13 +82,10 @@ pub struct Backpack {
 impl Backpack {
     /// Opens the bus, and takes E low with the light off.
     pub fn open(board: &mut impl Board, kind: protocol::Backpack) -> Self {
-        let (bits, gpio) = match (kind.via, kind.mapping) {
-            (Via::Mcp23008, _) => (ADAFRUIT, Some(mcp::GPIO)),
-            (Via::RgbPlate, _) => (PLATE, Some(mcp::GPIO + mcp::PORT_B)),
-            (_, Mapping::Mjkdz) => (MJKDZ, None),
-            (_, Mapping::Lcdxio) => (LCDXIO, None),
-            (_, Mapping::Dual) => (DUAL, None),
-            _ => (COMMON, None),
+        let (bits, gpio) = match kind.via {
+            Via::Mcp23008 => (ADAFRUIT, Some(mcp::GPIO)),
+            Via::RgbPlate => (PLATE, Some(mcp::GPIO + mcp::PORT_B)),
+            _ => (PortBits::of_pcf8574(kind.mapping), None),
         };
         let nibbles = core::array::from_fn(|nibble| {
             (0..4)
@@ -83,34 +94,75 @@ impl Backpack {
         });
         let i2c = I2c::open(board, kind.address, kind.khz);
         let mut backpack = Self { kind, i2c, bits, gpio, nibbles, port: 0, light: None };
+        backpack.lower_enable(board);
         backpack.port = backpack.light_bit();
-        if gpio.is_none() {
-            // At power-on all pins are high, which is a read. E must fall before anything else moves.
-            let held = backpack.i2c.read(board) & (bits.rs | bits.rw);
-            backpack.put(board, backpack.port | held | nibbles[0x0F]);
-        }
         backpack.set_up(board);
+        if gpio.is_none() {
+            backpack.put(board, backpack.port);
+        }
         backpack
+    }
+
+    /// E may be high, after power-on or a restart in mid-cycle. It must fall before anything else moves.
+    fn lower_enable(&mut self, board: &mut impl Board) {
+        let enable = self.bits.enable[0] | self.bits.enable[1];
+        let Some(gpio) = self.gpio else {
+            let pins = self.i2c.read(board) & !enable;
+            self.put(board, pins);
+            return self.put(board, pins & !self.bits.rw);
+        };
+        self.set_addressing(board);
+        for register in [mcp::OLAT, mcp::IODIR].map(|register| register + (gpio & mcp::PORT_B)) {
+            let value = self.i2c.read_register(board, register);
+            self.i2c.write(board, &[register, value & !enable]);
+        }
+    }
+
+    fn set_addressing(&mut self, board: &mut impl Board) {
+        let writes: &[[u8; 2]] = match self.kind.via {
+            Via::Mcp23008 => &[[mcp::IOCON, mcp::BYTE_MODE]],
+            Via::RgbPlate => &[[mcp::IOCON, 0], [mcp::UNBANKED_IOCON, mcp::BANK | mcp::BYTE_MODE]],
+            _ => &[],
+        };
+        writes.iter().for_each(|bytes| self.i2c.write(board, bytes));
     }
 
     /// Sets an MCP's registers, from any state, without moving a pin that is already an output.
     pub fn set_up(&mut self, board: &mut impl Board) {
+        self.set_addressing(board);
         let (port, lights) = (self.port, self.plate_lights());
         let writes: &[[u8; 2]] = match self.kind.via {
-            // GP0 is not wired, and stays an input.
-            Via::Mcp23008 => &[[mcp::IOCON, mcp::BYTE_MODE], [mcp::OLAT, port], [mcp::IODIR, 0x01]],
+            Via::Mcp23008 => &[[mcp::OLAT, port], [mcp::IODIR, ADAFRUIT_INPUTS]],
             Via::RgbPlate => &[
-                [mcp::IOCON, 0],
-                [mcp::UNBANKED_IOCON, mcp::BANK | mcp::BYTE_MODE],
                 [mcp::GPPU, PLATE_KEYS],
                 [mcp::OLAT, lights],
-                [mcp::IODIR, !(PLATE_RED | PLATE_GREEN)],
+                [mcp::IODIR, PLATE_INPUTS],
                 [mcp::OLAT + mcp::PORT_B, port],
                 [mcp::IODIR + mcp::PORT_B, 0],
             ],
             _ => &[],
         };
         writes.iter().for_each(|bytes| self.i2c.write(board, bytes));
+    }
+
+    /// Frees the bus while nothing is drawn.
+    ///
+    /// A PCF8574 whose light does not give its mapping away is left with RS alone high, from which
+    /// a search knows the mapping after the bridge has restarted.
+    #[inline]
+    pub fn rest(&mut self, board: &mut impl Board) {
+        if self.gpio.is_none() && self.kind.polarity == Polarity::Low {
+            self.leave_sign(board);
+        }
+        self.i2c.end_stream(board);
+    }
+
+    #[inline(never)]
+    fn leave_sign(&mut self, board: &mut impl Board) {
+        let sign = self.control(Register::Data);
+        if self.port != sign {
+            self.put(board, sign);
+        }
     }
 
     #[inline(always)]
@@ -136,6 +188,12 @@ impl Backpack {
         let data = self.nibbles[0x0F];
         let idle = self.control(register) | self.bits.rw | data;
         self.set_inputs(board, data);
+        // Until a status read has been answered, this may be a 40x4's backpack, which has E2 where
+        // R/W is taken to be. So that line moves by itself.
+        let may_be_enable = register == Register::Instruction && self.gpio.is_none();
+        if may_be_enable {
+            self.put(board, idle & !self.bits.rw);
+        }
         let byte = (0..2).fold(0, |byte, _| {
             self.raise_enable(board, controller, idle);
             let port = self.i2c.read(board);
@@ -144,6 +202,9 @@ impl Backpack {
                 .rev()
                 .fold(byte, |byte: u8, line| byte << 1 | u8::from(port & self.bits.data[line] != 0))
         });
+        if may_be_enable {
+            self.put(board, idle & !self.bits.rw);
+        }
         self.set_inputs(board, 0);
         byte
     }

@@ -71,6 +71,13 @@ impl<'a> Bus<'a> {
         }
     }
 
+    /// Reads the status of a module that may not answer. With R/W grounded it takes the read for a
+    /// write of the data lines, so those get time to rise. 0xFF only sets an address.
+    pub fn probe(&mut self, board: &mut impl Board, wait: Ticks) -> u8 {
+        let rise = if let Self::Pins(_) = self { parallel::PULL_UP_RISE } else { Ticks::ZERO };
+        self.read(board, wait.max(rise), Register::Instruction)
+    }
+
     /// What is left of `time` to wait from now on, if that must part the last cycle from the next.
     #[inline(always)]
     pub fn wait_left(&mut self, board: &mut impl Board, time: Ticks) -> Ticks {

@@ -11,7 +11,7 @@ use crate::{
 use lcdbridge_protocol::{BusWidth, Controller};
 
 /// The weakest pull-up in a module, 10 µA, takes 17 µs to raise 50 pF of wiring by 3.3 V.
-const PULL_UP_RISE: Ticks = Ticks::from_micros(25);
+pub const PULL_UP_RISE: Ticks = Ticks::from_micros(25);
 
 /// The way to one controller.
 #[derive(Clone, Copy, Debug)]
