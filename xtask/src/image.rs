@@ -2,11 +2,13 @@
 
 use crate::{
     shell::{self, root},
+    stack::{self, Chain},
     toolchain::{self, THUMB},
 };
 use anyhow::{Context, Result, ensure};
 use lcdbridge::sim::{Cable, Rig};
-use lcdbridge_cli::flash::{FLASH_START, encode_uf2};
+use lcdbridge_cli::flash::FLASH_START;
+pub use lcdbridge_cli::flash::encode_uf2;
 use lcdbridge_emulator::{Board, Emulator, Image, Setup};
 use object::{
     LittleEndian, Object, ObjectSymbol,
@@ -22,8 +24,10 @@ use std::{
 };
 
 const FLASH_LIMIT: usize = 128 * 1024;
-/// For static data and stack together. `memory.x` gives the image no more.
-const RAM_LIMIT: u32 = 28 * 1024;
+/// `memory.x` sets this much aside, at the start of RAM.
+pub const STACK_LIMIT: u32 = 12 * 1024;
+/// What `memory.x` leaves for static data, above the stack.
+const DATA_LIMIT: u32 = 20 * 1024 - 256 - 64;
 const RAM_START: u32 = 0x2000_0000;
 
 /// One board's firmware, as written to `target/firmware`.
@@ -32,6 +36,8 @@ pub struct Built {
     pub image: Image,
     /// Bytes of flash.
     pub flash: usize,
+    /// Bytes of static data in RAM.
+    pub data: u32,
     /// Each symbol's addresses and name.
     pub symbols: Vec<(Range<u32>, String)>,
 }
@@ -53,14 +59,21 @@ pub fn build(board: Board) -> Result<Arc<Built>> {
 pub fn build_and_report(boards: &[Board]) -> Result<()> {
     for &board in boards {
         let built = build(board)?;
-        let (flash, ram) = (built.flash, built.image.stack_floor - RAM_START);
+        let (flash, data, stack) = (built.flash, built.data, deepest_calls(board));
+        let stack =
+            stack.map_or_else(|error| format!("({error})"), |calls| calls.bytes().to_string());
         println!(
             "target/firmware/lcdbridge-{board}.uf2: flash {flash} of {FLASH_LIMIT} bytes, \
-             static RAM {ram}, which leaves {} for the stack",
-            RAM_LIMIT - ram
+             static RAM {data} of {DATA_LIMIT}, stack at most {stack} of {STACK_LIMIT}"
         );
     }
     Ok(())
+}
+
+/// The chain of calls that takes the most stack in a board's image. No run can take more.
+pub fn deepest_calls(board: Board) -> Result<Chain> {
+    build(board)?;
+    stack::deepest(&ElfFile32::parse(&fs::read(path(board, "elf"))?[..])?)
 }
 
 /// Powers up a board with its image, and waits for the host to open its ports.
@@ -110,9 +123,13 @@ pub(crate) fn compile(
     let elf = fs::read(root().join(format!("target/cross/{THUMB}/release/lcdbridge-samd21")))?;
     let file = ElfFile32::<LittleEndian>::parse(&elf[..])?;
     let binary = flash_contents(&file, &elf)?;
-    let stack_floor =
-        file.symbol_by_name("__sheap").context("the image has no end of static data")?.address()
-            as u32;
+    let address = |name| {
+        let symbol = file.symbol_by_name(name).with_context(|| format!("the image has no {name}"));
+        symbol.map(|symbol| symbol.address() as u32)
+    };
+    let data = address("__sdata")?..address("__sheap")?;
+    // Released images have their stack above their data.
+    let stack_floor = if data.start == RAM_START { data.end } else { RAM_START };
     ensure!(
         binary.len() <= FLASH_LIMIT,
         "the {board} image takes {} bytes of flash; the limit is {FLASH_LIMIT}",
@@ -129,6 +146,7 @@ pub(crate) fn compile(
     let built = Built {
         image: Image { uf2, stack_floor },
         flash: binary.len(),
+        data: data.end - data.start,
         symbols: symbols.collect(),
     };
     Ok((built, elf, binary))

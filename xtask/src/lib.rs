@@ -15,4 +15,5 @@ pub mod loopback;
 pub mod python;
 mod shell;
 pub mod soak;
+pub mod stack;
 mod toolchain;

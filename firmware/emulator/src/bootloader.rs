@@ -26,6 +26,16 @@ impl Bootloader {
             Self::SamBa => 0x0773_8135,
         }
     }
+
+    /// Spoils the RAM that it may use on its way to the application. Both have their data at the
+    /// bottom. The UF2 one has 8 KiB of stack after that, and Arduino's its stack at the top.
+    pub(crate) fn use_ram(self, ram: &mut [u8]) {
+        let top = ram.len();
+        ram[..top / 2].fill(0xB0);
+        if self == Self::SamBa {
+            ram[top - 256..top - 4].fill(0xB0);
+        }
+    }
 }
 
 /// Writes the blocks of a UF2 file that the bootloader would, and skips the others in silence.

@@ -5,16 +5,21 @@
 
 use crate::{
     Failure, Problem,
-    chip::{Chip, flash::APPLICATION},
+    chip::{Chip, RAM_START, flash::APPLICATION},
 };
 use rp2040_emu::core::CortexM0Plus;
 
+/// What the CPU pushes when it takes an exception.
+const EXCEPTION_FRAME: u32 = 32;
+
 pub struct Cpu {
     core: CortexM0Plus,
-    /// The word of flash that was fetched last.
+    /// The word of code that was fetched last.
     fetched: u32,
     pub stack_top: u32,
     pub lowest_stack: u32,
+    /// Whether it has stopped for good, because it met a fault while it took one.
+    pub is_locked_up: bool,
 }
 
 impl Cpu {
@@ -26,7 +31,7 @@ impl Cpu {
         core.regs.msp = stack_top;
         core.regs.set_pc(chip.flash.word(APPLICATION + 4) & !1);
         chip.private_bus.vtor = APPLICATION;
-        Self { core, fetched: 0, stack_top, lowest_stack: stack_top }
+        Self { core, fetched: 0, stack_top, lowest_stack: stack_top, is_locked_up: false }
     }
 
     pub fn pc(&self) -> u32 {
@@ -43,13 +48,10 @@ impl Cpu {
         let pc = self.pc();
         let opcode = chip.opcode(pc);
         let next = pc.wrapping_add(if opcode >= 0xE800 { 4 } else { 2 });
-        if pc < chip.flash.size() {
-            let last = (next - 1) / 4;
-            chip.spend(
-                chip.flash_wait * (u64::from(pc / 4 != self.fetched) + u64::from(last != pc / 4)),
-            );
-            self.fetched = last;
-        }
+        let wait = if pc < RAM_START { chip.flash_wait } else { chip.ram_wait };
+        let last = (next - 1) / 4;
+        chip.spend(wait * (u64::from(pc / 4 != self.fetched) + u64::from(last != pc / 4)));
+        self.fetched = last;
         (chip.pc, chip.used_io_port) = (pc, false);
         self.core.step(chip);
         let has_branched = self.pc() != next;
@@ -64,9 +66,25 @@ impl Cpu {
         let stack = self.core.regs.sp();
         if stack < self.lowest_stack {
             self.lowest_stack = stack;
-            if stack < stack_floor {
+            if stack < stack_floor && stack_floor > RAM_START {
                 chip.fail(Problem::StackOverflow, stack);
             }
+        }
+        if let Some(address) = chip.bus_error.take() {
+            self.take_bus_error(chip, address);
+        }
+    }
+
+    /// The error is a hard fault. If the stack has no room for that fault's frame, a Cortex-M0+
+    /// locks up. A SAMD21 has no reset for that, so only its watchdog brings it back.
+    #[cold]
+    fn take_bus_error(&mut self, chip: &mut Chip, address: u32) {
+        if self.core.regs.sp() >= RAM_START + EXCEPTION_FRAME {
+            chip.fail(Problem::HardFault, address);
+        } else if chip.has_watchdog() {
+            self.is_locked_up = true;
+        } else {
+            chip.fail(Problem::StackOverflow, address);
         }
     }
 

@@ -5,7 +5,7 @@ use crate::{
     board::Wires,
     bootloader::write_uf2,
     chip::{
-        Chip, RAM_SIZE,
+        Chip, RAM_SIZE, RAM_START,
         clocks::ResetCause,
         flash::{APPLICATION, Flash},
     },
@@ -21,6 +21,7 @@ use std::{collections::HashMap, ops::RangeInclusive, time::Duration};
 const DOUBLE_TAP_WAIT: Ticks = 500 * MILLISECOND;
 /// Somewhere in the bootloader's code, for its copy of the magic word.
 const MAGIC_CONSTANT: usize = 0x0A40;
+const SETTINGS_AREA: usize = 4096;
 const USB_REGISTERS: u32 = 0x4100_5000;
 
 /// A firmware image.
@@ -28,7 +29,7 @@ const USB_REGISTERS: u32 = 0x4100_5000;
 pub struct Image {
     /// The file that users flash.
     pub uf2: Vec<u8>,
-    /// The end of its static data, which the stack must stay above. A UF2 file does not say.
+    /// The end of any static data below the stack, or else the start of RAM. A UF2 file does not say.
     pub stack_floor: u32,
 }
 
@@ -154,6 +155,26 @@ impl Emulator {
         self.chip.flash.operations
     }
 
+    /// The flash that holds the settings.
+    pub fn settings_area(&self) -> Vec<u8> {
+        self.chip.flash.bytes[self.chip.flash.bytes.len() - SETTINGS_AREA..].to_vec()
+    }
+
+    /// All of RAM.
+    pub fn ram(&self) -> &[u8] {
+        &self.chip.ram[..]
+    }
+
+    /// Whether the CPU has locked up, and waits for the watchdog.
+    pub fn is_locked_up(&self) -> bool {
+        self.state == State::Running && self.cpu.is_locked_up
+    }
+
+    /// Makes the next write to a SERCOM take for ever to be synchronised.
+    pub fn stall_i2c(&mut self) {
+        self.chip.stalls_sercoms = true;
+    }
+
     /// The voltage on the contrast pin, if the DAC drives it.
     pub fn contrast_volts(&self) -> Option<f32> {
         self.chip.contrast_volts()
@@ -168,6 +189,8 @@ impl Emulator {
     pub fn copy_to_drive(&mut self, file: &[u8]) -> bool {
         let is_whole = self.is_in_bootloader() && write_uf2(file, &mut self.chip.flash.bytes);
         if is_whole {
+            // The floor was the last image's.
+            self.stack_floor = RAM_START;
             self.reset(ResetCause::System);
             self.state = State::Starting(self.chip.now);
         }
@@ -252,6 +275,7 @@ impl Emulator {
         let last_word = &mut self.chip.ram[RAM_SIZE - 4..];
         let stays = *last_word == self.setup.bootloader.magic().to_le_bytes();
         last_word.fill(0);
+        self.setup.bootloader.use_ram(&mut self.chip.ram[..]);
         self.state = if stays {
             State::InBootloader
         } else {
@@ -268,7 +292,7 @@ impl Emulator {
             }
             let until = end.min(self.host.next_turn);
             match self.state {
-                State::Running => self.execute(until),
+                State::Running if !self.cpu.is_locked_up => self.execute(until),
                 State::Starting(at) if self.chip.now >= at => {
                     self.peak_stack = self.peak_stack();
                     (self.cpu, self.state) = (Cpu::at_application(&mut self.chip), State::Running);
@@ -289,7 +313,11 @@ impl Emulator {
 
     fn execute(&mut self, until: Ticks) {
         let Self { chip, cpu, profile, stack_floor, .. } = self;
-        while chip.now < until && chip.failure.is_none() && chip.asks_for_reset.is_none() {
+        while chip.now < until
+            && chip.failure.is_none()
+            && chip.asks_for_reset.is_none()
+            && !cpu.is_locked_up
+        {
             let (pc, start) = (cpu.pc(), chip.now);
             cpu.step(chip, *stack_floor);
             if let Some(profile) = profile {

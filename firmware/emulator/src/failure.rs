@@ -36,7 +36,7 @@ pub enum Problem {
     /// Any other hard fault.
     #[error("hard fault")]
     HardFault,
-    /// The stack has grown into the static data.
+    /// The stack has grown into the static data, or out of RAM with no watchdog to restart the chip.
     #[error("stack overflow")]
     StackOverflow,
     /// A write or erase in the first 8 KiB of flash.

@@ -23,7 +23,8 @@ pub enum Corner {
     /// Never. The bus's minimum times are hardest to keep here.
     Fast,
     /// The wait states for every word of flash, as if it had no cache, and four cycles for every
-    /// access over the peripheral bus. Speeds are measured here.
+    /// access over the peripheral bus. RAM costs a cycle until the CPU's priority for it is raised.
+    /// Speeds are measured here.
     #[default]
     Slow,
 }

@@ -29,6 +29,12 @@ type Step = (u16, u32, u32);
 
 /// Runs the accesses one after another, and then spins.
 fn run(steps: &[Step]) -> Option<Failure> {
+    let mut emulator = start(steps);
+    emulator.run_for(Duration::from_millis(50));
+    emulator.fault().cloned()
+}
+
+fn start(steps: &[Step]) -> Emulator {
     let mut code = [STACK_TOP, CODE | 1].map(u32::to_le_bytes).concat();
     for &(access, address, value) in steps {
         // ldr r0, =address; ldr r1, =value; the access; b past the two constants
@@ -39,13 +45,12 @@ fn run(steps: &[Step]) -> Option<Failure> {
     code.resize(256, 0);
     let header = [0x0A32_4655, 0x9E5D_5157, 0, 0x2000, 256, 0, 1, 0].map(u32::to_le_bytes).concat();
     let uf2 = [&header[..], &code, &[0; 220], &0x0AB1_6F30_u32.to_le_bytes()].concat();
-    let mut emulator = Emulator::new(
+    let emulator = Emulator::new(
         &Image { uf2, stack_floor: STACK_FLOOR },
         Setup::new(Board::Xiao, Spec::default()),
     );
     assert!(!emulator.is_in_bootloader());
-    emulator.run_for(Duration::from_millis(50));
-    emulator.fault().cloned()
+    emulator
 }
 
 /// The last step must fail, and be named by its address and program counter.
@@ -107,6 +112,26 @@ fn a_hard_fault() {
 #[test]
 fn a_stack_overflow() {
     assert_fails(&[(SUBTRACT_508_FROM_SP, STACK_TOP - 508, 0)], Problem::StackOverflow);
+}
+
+#[test]
+fn an_access_below_ram() {
+    assert_fails(&[(STORE, 0x1FFF_FFFC, 0)], Problem::HardFault);
+}
+
+#[test]
+fn ram_costs_a_cycle_until_its_priority_is_raised_at_both_addresses() {
+    let load_time = |priorities: [u32; 2]| {
+        let [first, second] = priorities;
+        let steps =
+            [(STORE, 0x4100_7110, first), (STORE, 0x4100_7120, second), (LOAD, STACK_FLOOR, 0)];
+        let mut emulator = start(&steps);
+        emulator.take_profile();
+        emulator.run_for(Duration::from_millis(1));
+        // The chip starts at 1 MHz.
+        emulator.take_profile()[&(CODE + 2 * STEP + ACCESS)] / 48
+    };
+    assert_eq!([[0, 0], [2, 1], [0, 2], [2, 2]].map(load_time), [3, 3, 3, 2]);
 }
 
 #[test]

@@ -30,6 +30,17 @@ impl SysTick {
     }
 }
 
+/// Raises the CPU's priority for RAM to medium. Below that, each access takes a cycle more.
+///
+/// The datasheet (11.4.3) puts the priority at the first of these addresses, and Atmel's start-up
+/// code writes the second.
+pub fn speed_up_ram() {
+    for address in [0x4100_7110, 0x4100_7120] {
+        // SAFETY: both are registers of the bus matrix, whose clock runs from reset.
+        unsafe { (address as *mut u32).write_volatile(2) };
+    }
+}
+
 /// With `n` turns it takes 3`n` cycles, and the access that follows takes one more.
 #[inline(always)]
 pub fn pause(ticks: Ticks) {

@@ -20,9 +20,21 @@ const IDLE: u8 = 1;
 const OWNER: u8 = 2;
 /// CTRLB.CMD for a stop.
 const STOP: u8 = 3;
+/// How often SYNCBUSY is read before the SERCOM is given up. A write needs only a few clocks.
+const SYNC_LOOKS: u32 = 1000;
+
+/// What [`I2c::progress`] is to report on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum State {
+    Transferring,
+    Stopping,
+    /// A write has not been synchronised. Another would hang the CPU's bus, so none is made until
+    /// that one has gone through.
+    Stalled,
+}
 
 pub struct I2c {
-    is_stopping: bool,
+    state: State,
 }
 
 #[inline(always)]
@@ -31,16 +43,38 @@ fn registers() -> &'static I2cm {
     unsafe { (*pac::Sercom0::ptr().byte_add(0x400 * BOARD.sercom.0)).i2cm() }
 }
 
-/// Waits the few clocks for which a write is on its way.
+/// Waits the few clocks for which a write is on its way. Gives `None` if it stays so.
 #[inline(always)]
-fn synchronise() {
-    while registers().syncbusy().read().bits() != 0 {}
+fn synchronise() -> Option<()> {
+    (0..SYNC_LOOKS).any(|_| registers().syncbusy().read().bits() == 0).then_some(())
 }
 
-fn reset() {
-    synchronise();
+fn reset() -> Option<()> {
+    synchronise()?;
     registers().ctrla().write(|w| w.swrst().set_bit());
-    synchronise();
+    synchronise()
+}
+
+fn enable(khz: u16) -> Option<()> {
+    reset()?;
+    // At 400 kHz SCL must be low for 1.3 µs of its 2.5.
+    let clocks = CLOCK_KHZ.div_ceil(khz.into()) - FIXED_CLOCKS;
+    let low = (clocks * 56 / 100).min(255);
+    // SAFETY: from 100 kHz up, both halves fit their eight bits.
+    registers()
+        .baud()
+        .write(|w| unsafe { w.baudlow().bits(low as u8).baud().bits((clocks - low) as u8) });
+    BOARD.i2c.into_iter().for_each(|pin| pin.configure(Mode::Peripheral(BOARD.sercom.1)));
+    for is_enabled in [false, true] {
+        // SAFETY: 2 holds SDA for 300 to 600 ns after SCL falls.
+        registers()
+            .ctrla()
+            .write(|w| unsafe { w.mode().i2c_master().sdahold().bits(2).enable().bit(is_enabled) });
+        synchronise()?;
+    }
+    // SAFETY: idle is the one state that may be forced.
+    registers().status().write(|w| unsafe { w.busstate().bits(IDLE) });
+    synchronise()
 }
 
 impl I2c {
@@ -53,10 +87,11 @@ impl I2c {
             2 => clocks.sercom2_core(&main_clock).map(drop),
             _ => clocks.sercom3_core(&main_clock).map(drop),
         }?;
-        Some(Self { is_stopping: false })
+        Some(Self { state: State::Transferring })
     }
 
     pub fn set_lines(&mut self, lines: [I2cLine; 2]) {
+        // The pins are taken from the SERCOM even if it has stalled.
         reset();
         for (pin, line) in BOARD.i2c.into_iter().zip(lines) {
             // In this order the pin is never driven high.
@@ -76,25 +111,7 @@ impl I2c {
     }
 
     pub fn open(&mut self, khz: u16) {
-        reset();
-        // At 400 kHz SCL must be low for 1.3 µs of its 2.5.
-        let clocks = CLOCK_KHZ.div_ceil(khz.into()) - FIXED_CLOCKS;
-        let low = (clocks * 56 / 100).min(255);
-        // SAFETY: from 100 kHz up, both halves fit their eight bits.
-        registers()
-            .baud()
-            .write(|w| unsafe { w.baudlow().bits(low as u8).baud().bits((clocks - low) as u8) });
-        BOARD.i2c.into_iter().for_each(|pin| pin.configure(Mode::Peripheral(BOARD.sercom.1)));
-        for is_enabled in [false, true] {
-            // SAFETY: 2 holds SDA for 300 to 600 ns after SCL falls.
-            registers().ctrla().write(|w| unsafe {
-                w.mode().i2c_master().sdahold().bits(2).enable().bit(is_enabled)
-            });
-            synchronise();
-        }
-        // SAFETY: idle is the one state that may be forced.
-        registers().status().write(|w| unsafe { w.busstate().bits(IDLE) });
-        synchronise();
+        self.state = enable(khz).map_or(State::Stalled, |()| State::Transferring);
     }
 
     pub fn close(&mut self) {
@@ -104,7 +121,10 @@ impl I2c {
 
     #[inline(always)]
     pub fn begin(&mut self, step: I2cStep) {
-        self.is_stopping = step == I2cStep::Stop;
+        // A byte only follows a step that is done, and SCL would stand still for the question.
+        if !matches!(step, I2cStep::Write(_)) && self.state == State::Stalled {
+            return;
+        }
         // SAFETY: each value fits its field.
         let start = |byte: u8| registers().addr().write(|w| unsafe { w.addr().bits(byte.into()) });
         match step {
@@ -123,13 +143,18 @@ impl I2c {
                 }
             }
         }
-        synchronise();
+        self.state = match synchronise() {
+            None => State::Stalled,
+            Some(()) if step == I2cStep::Stop => State::Stopping,
+            Some(()) => State::Transferring,
+        };
     }
 
     #[inline(always)]
     pub fn progress(&self) -> I2cProgress {
-        if self.is_stopping {
+        if self.state != State::Transferring {
             return match registers().status().read().busstate().bits() {
+                _ if self.state == State::Stalled => I2cProgress::Failed,
                 IDLE => I2cProgress::Done(0),
                 OWNER => I2cProgress::Busy,
                 _ => I2cProgress::Failed,

@@ -7,10 +7,11 @@ use atsamd_hal::{
 use cortex_m::peripheral::SCB;
 use lcdbridge_protocol::{PanicPlace, ResetCause};
 
-/// A word that neither this image nor a bootloader uses, so it lasts through a reset.
-const PANIC_NOTE: *mut u32 = 0x2000_7000 as *mut u32;
-/// After it: the line of the panic, or 0, and the end of its file's path.
-const PANIC_PLACE: *mut (u32, [u8; 48]) = 0x2000_7004 as *mut _;
+/// A word that neither this image nor a bootloader uses, so it lasts through a reset. It is just
+/// below the room for a bootloader's stack, which would spoil it before it reached the place.
+const PANIC_NOTE: *mut u32 = 0x2000_7EFC as *mut u32;
+/// Below it: the line of the panic, or 0, and the end of its file's path.
+const PANIC_PLACE: *mut (u32, [u8; 48]) = 0x2000_7EC0 as *mut _;
 const PANICKED: u32 = u32::from_le_bytes(*b"oops");
 /// The last word of RAM, where bootloaders look for a double tap of the reset button.
 const DOUBLE_TAP: *mut u32 = 0x2000_7FFC as *mut u32;

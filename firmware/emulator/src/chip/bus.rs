@@ -22,6 +22,10 @@ const INPUT: u32 = 0x20;
 
 const CLOCK_STATUS: Access = (0x0C, 4);
 const BOD33: Access = (0x34, 4);
+/// Offsets in the bus matrix of the two places for the CPU's priority.
+const RAM_PRIORITY: [Access; 2] = [(0x110, 4), (0x120, 4)];
+/// Nothing is mapped here, and this is where a stack at the bottom of RAM overflows to.
+const BELOW_RAM: std::ops::Range<u32> = 0x1000_0000..RAM_START;
 const AIRCR: Access = (0xD0C, 4);
 const AIRCR_KEY: u32 = 0xFA05_0000;
 const RESET_REQUEST: u32 = 0x05FA_0004;
@@ -33,6 +37,7 @@ enum Peripheral {
     GenericClocks,
     Watchdog,
     FlashController,
+    BusMatrix,
     Port,
     IoPort,
     Usb,
@@ -46,12 +51,17 @@ impl Chip {
     #[inline]
     fn read<const WIDTH: usize>(&mut self, address: u32) -> u32 {
         let offset = address.wrapping_sub(RAM_START) as usize;
+        // The core fetches instructions through here too, and those are paid for already.
+        let is_data = u64::from(address.wrapping_sub(self.pc) >= 4);
         let bytes = if offset <= RAM_SIZE - WIDTH {
+            self.spend(is_data * self.ram_wait);
             &self.ram[offset..][..WIDTH]
         } else if address <= self.flash.size() - WIDTH as u32 {
-            // The core fetches instructions through here too, and those are paid for already.
-            self.spend(if address.wrapping_sub(self.pc) < 4 { 0 } else { self.flash_wait });
+            self.spend(is_data * self.flash_wait);
             &self.flash.bytes[address as usize..][..WIDTH]
+        } else if BELOW_RAM.contains(&address) {
+            self.bus_error = Some(address);
+            return 0;
         } else {
             let outcome = self.read_register(address, WIDTH);
             return outcome.map_err(|problem| self.fail(problem, address)).unwrap_or(0);
@@ -63,7 +73,10 @@ impl Chip {
     fn write<const WIDTH: usize>(&mut self, address: u32, value: u32) {
         let offset = address.wrapping_sub(RAM_START) as usize;
         if offset <= RAM_SIZE - WIDTH {
+            self.spend(self.ram_wait);
             self.ram[offset..][..WIDTH].copy_from_slice(&value.to_le_bytes()[..WIDTH]);
+        } else if BELOW_RAM.contains(&address) {
+            self.bus_error = Some(address);
         } else if let Err(problem) = self.write_register(address, WIDTH, value) {
             self.fail(problem, address);
         }
@@ -83,6 +96,7 @@ impl Chip {
                 (Peripheral::FlashController, 0x100, Some(&clocks::NVMCTRL))
             }
             0x4100_4400..0x4100_4500 => (Peripheral::Port, 0x100, Some(&clocks::PORT)),
+            0x4100_7000..0x4100_7200 => (Peripheral::BusMatrix, 0x200, Some(&clocks::HMATRIX)),
             0x4200_0800..0x4200_1800 => {
                 let number = (address as usize - 0x4200_0800) / 0x400;
                 (Peripheral::Sercom(number), 0x400, Some(&SERCOM_CLOCKS[number]))
@@ -117,6 +131,7 @@ impl Chip {
             Peripheral::GenericClocks => self.clocks.read_generic(access),
             Peripheral::Watchdog => self.watchdog.read(access, self.now),
             Peripheral::FlashController => self.flash.read(access),
+            Peripheral::BusMatrix => Err(Problem::Unmodelled),
             Peripheral::Port | Peripheral::IoPort => {
                 let seen =
                     time::duration(self.now.saturating_sub(INPUT_DELAY * self.ticks_per_cycle));
@@ -158,7 +173,15 @@ impl Chip {
                 );
                 let outside =
                     super::sercom::Outside { now: self.now, module: &mut self.module, lines, rise };
-                return self.sercoms[number].write(access, value, outside);
+                self.sercoms[number].write(access, value, outside)?;
+                if self.stalls_sercoms {
+                    self.sercoms[number].stall(self.now);
+                }
+                return Ok(());
+            }
+            Peripheral::BusMatrix => {
+                let place = RAM_PRIORITY.iter().position(|&each| each == access);
+                self.ram_priority[place.ok_or(Problem::Unmodelled)?] = value & 3;
             }
             Peripheral::Timer => self.lights.write_timer(access, value)?,
             Peripheral::Dac => self.lights.write_dac(access, value)?,

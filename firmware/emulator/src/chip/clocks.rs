@@ -27,6 +27,7 @@ pub const GCLK: Needs = Needs { name: "GCLK", bus: (0, 3), generic: None };
 pub const WDT: Needs = Needs { name: "WDT", bus: (0, 4), generic: Some((0x03, 1..=48_000_000)) };
 pub const NVMCTRL: Needs = Needs { name: "NVMCTRL", bus: (1, 2), generic: None };
 pub const PORT: Needs = Needs { name: "PORT", bus: (1, 3), generic: None };
+pub const HMATRIX: Needs = Needs { name: "HMATRIX", bus: (1, 6), generic: None };
 pub const USB: Needs =
     Needs { name: "USB", bus: (1, 5), generic: Some((0x06, 48_000_000..=48_000_000)) };
 pub const TCC0: Needs = Needs { name: "TCC0", bus: (2, 8), generic: Some((0x1A, 1..=96_000_000)) };

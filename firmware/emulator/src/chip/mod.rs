@@ -35,6 +35,14 @@ pub struct Chip {
     pub used_io_port: bool,
     /// Cycles that a word of flash costs in this corner.
     pub flash_wait: u64,
+    /// Cycles that an access to RAM costs, beyond the CPU's own.
+    pub ram_wait: u64,
+    /// The CPU's priority for RAM, at the datasheet's address and at the one that Atmel's code uses.
+    ram_priority: [u32; 2],
+    /// The address below RAM that the running instruction has tried, where nothing answers.
+    pub bus_error: Option<u32>,
+    /// Whether writes to a SERCOM never get through to its clock domain.
+    pub stalls_sercoms: bool,
     corner: Corner,
     ticks_per_cycle: Ticks,
     interrupts: Nvic,
@@ -67,6 +75,10 @@ impl Chip {
             pc: 0,
             used_io_port: false,
             flash_wait: 0,
+            ram_wait: 0,
+            ram_priority: [0; 2],
+            bus_error: None,
+            stalls_sercoms: false,
             corner,
             ticks_per_cycle: 1,
             interrupts: Nvic::default(),
@@ -86,14 +98,14 @@ impl Chip {
 
     /// Resets every peripheral. RAM and flash stay as they are.
     pub fn reset(&mut self, cause: ResetCause) {
-        self.watchdog_ran_into_reset = self.watchdog.deadline.is_some();
+        self.watchdog_ran_into_reset = self.has_watchdog();
         self.supply = supply::Supply::at(self.supply.volts);
         self.clocks = Clocks::after(cause);
         self.port = port::Port::new(self.port.wires);
         self.flash.reset_controller();
         (self.usb, self.sercoms, self.lights, self.sys_tick, self.watchdog, self.asks_for_reset) =
             Default::default();
-        self.private_bus = Ppb::new();
+        (self.private_bus, self.ram_priority) = (Ppb::new(), [0; 2]);
         self.drive_module();
         if let Err(problem) = self.follow_clocks() {
             self.fail(problem, 0);
@@ -126,6 +138,10 @@ impl Chip {
             None => (&self.flash.bytes[..], address as usize),
         };
         memory.get(offset..offset + 2).map_or(0, |bytes| u16::from_le_bytes([bytes[0], bytes[1]]))
+    }
+
+    pub fn has_watchdog(&self) -> bool {
+        self.watchdog.deadline.is_some()
     }
 
     pub fn watchdog_has_expired(&self) -> bool {
@@ -223,6 +239,9 @@ impl Chip {
         }
         self.ticks_per_cycle = crate::time::TICKS_PER_SECOND / u64::from(hertz);
         self.flash_wait = if self.corner == Corner::Slow { self.flash.wait_states() } else { 0 };
+        // Datasheet 11.4.3. Either address may be the one that counts, so each corner takes its worst.
+        let is_low = self.ram_priority.map(|priority| priority < 2);
+        self.ram_wait = u64::from(self.corner == Corner::Slow && is_low.contains(&true));
         Ok(())
     }
 }

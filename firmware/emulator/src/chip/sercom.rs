@@ -160,6 +160,13 @@ impl Sercom {
         Ok(())
     }
 
+    /// Keeps a write that is being synchronised on its way for ever, as when the SERCOM's clock stops.
+    pub fn stall(&mut self, now: Ticks) {
+        if now < self.synchronised_at {
+            self.synchronised_at = Ticks::MAX;
+        }
+    }
+
     fn end_byte(&mut self, at: Ticks, is_acknowledged: bool) {
         (self.done_at, self.flags, self.state) = (at, MASTER_ON_BUS, BusState::Owner);
         self.status = if is_acknowledged { 0 } else { NOT_ACKNOWLEDGED };

@@ -12,6 +12,7 @@ use lcdbridge_protocol::I2cAddress;
 
 /// The longest step, a read at 100 kHz, takes 0.2 ms, and no expander stretches the clock.
 const TIME_OUT: Ticks = Ticks::from_millis(2);
+const LOOKS_PER_TIMING: u32 = 16;
 /// Half a clock at 50 kHz, which also lets a weak pull move a line.
 const HALF_CLOCK: Ticks = Ticks::from_micros(10);
 
@@ -164,9 +165,13 @@ impl I2c {
     fn wait_for_step(&mut self, board: &mut impl Board) -> u8 {
         board.keep_alive();
         let start = board.now();
+        let mut looks = 0_u32;
         loop {
+            looks += 1;
             match board.i2c_progress() {
                 I2cProgress::Done(byte) => return byte,
+                // SCL stands still until the end is seen, so the clock is seldom read.
+                I2cProgress::Busy if !looks.is_multiple_of(LOOKS_PER_TIMING) => {}
                 I2cProgress::Busy if board.now().since(start) < TIME_OUT => {}
                 _ => return self.fail(board),
             }
