@@ -1,13 +1,13 @@
 //! The main loop's step, and whose turn it is.
 //!
-//! A request is carried out when the display has settled, with one exception. A draw that arrives
+//! A request is carried out when the module has settled, with one exception. A draw that arrives
 //! while the one before it is on its way to the glass is applied to the wanted screen at once, in the
 //! controller's busy time. So a draw passes through up to three places, each of which holds one:
 //!
 //! | Place | The draw is | Until |
 //! |---|---|---|
-//! | `ahead` | In the wanted screen, but not yet given to the display | The display settles |
-//! | `drawing` | Being painted | The display settles again |
+//! | `ahead` | In the wanted screen, but not yet given to the module | The module settles |
+//! | `drawing` | Being painted | The module settles again |
 //! | `finished` | On the glass | Its reply can be sent |
 
 use crate::{
@@ -50,9 +50,20 @@ impl Device {
         identity: Identity,
     ) -> &'a mut Self {
         let saved = store::load(board, identity.widest_bus);
-        let device = place.write(Self::idle(&saved, identity, board.now()));
+        let device = Self::idle_in(place, &saved, identity, board.now());
         device.bridge.start(board, &saved);
         device
+    }
+
+    /// Its frame holds parts of the device for a moment, so it must not last while flash is read.
+    #[inline(never)]
+    fn idle_in<'a>(
+        place: &'a mut MaybeUninit<Self>,
+        saved: &Saved,
+        identity: Identity,
+        now: Instant,
+    ) -> &'a mut Self {
+        place.write(Self::idle(saved, identity, now))
     }
 
     #[inline(always)]
@@ -78,7 +89,7 @@ impl Device {
             self.bridge.tick(board);
             return Ticks::ZERO;
         }
-        let worked = self.link.pump(board) || self.change_screen(board);
+        let worked = self.link.pump(board, idle) || self.change_screen(board);
         if worked { Ticks::ZERO } else { idle.min(until_tick) }
     }
 

@@ -26,11 +26,11 @@ mod display;
 mod keys;
 mod light;
 mod link;
+mod module;
 mod store;
 mod terminal;
 mod text_port;
 mod time;
-mod unit;
 
 pub use device::Device;
 pub use store::{provision, provision_with_options};

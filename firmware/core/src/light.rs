@@ -13,7 +13,7 @@
 //! Invariants: a program has at most one layer, which asks for something and whose time runs.
 //! Nothing here is ever written into the settings.
 
-use crate::{board::Board, time::Countdown, unit::Unit};
+use crate::{board::Board, display::Display, time::Countdown};
 use lcdbridge_protocol::{Color, Level, Levels, Light, Refusal};
 
 /// More dashboards than fit on one glass.
@@ -147,7 +147,7 @@ impl Lights {
     }
 
     /// Gives the board and a backpack the light that is now in force.
-    pub fn apply(&mut self, board: &mut impl Board, display: &mut Unit, saved: Levels) {
+    pub fn apply(&mut self, board: &mut impl Board, display: &mut Display, saved: Levels) {
         let (user, options) = (display.settings().levels, display.options());
         let (programs, mut levels) = (self.of_programs(), self.levels(user));
         let mut color = programs.over(self.guest.light).color.unwrap_or(options.color);

@@ -1,6 +1,9 @@
 //! The command port: turns packets into requests, each exactly once and in order, and sends replies.
 
-use crate::board::{PACKET, Ports};
+use crate::{
+    Ticks,
+    board::{PACKET, Ports},
+};
 use core::ops::Range;
 use lcdbridge_protocol::{
     Answer, Refusal, Reply,
@@ -10,6 +13,8 @@ use lcdbridge_protocol::{
 
 /// Bytes decoded in one step: few enough to fit in a controller's busy time.
 const SLICE: usize = 8;
+/// With this much time to spare, a whole packet is decoded in one step.
+const TIME_FOR_PACKET: Ticks = Ticks::from_micros(250);
 /// The encoding of `Request::Hello`.
 const HELLO: &[u8] = &[0];
 /// The first byte of a `Request::Draw`.
@@ -26,6 +31,8 @@ pub struct Tally {
     pub first_session: Option<u32>,
 }
 
+// In this order, the main loop reaches its fields with fewer instructions.
+#[repr(C)]
 pub struct Link {
     packet: [u8; PACKET],
     unread: Range<usize>,
@@ -60,9 +67,11 @@ impl Link {
     }
 
     /// Sends a packet, or takes one in, or decodes a slice. Returns whether it got anywhere.
+    ///
+    /// `idle` is the time until the module needs serving.
     #[inline]
-    pub fn pump(&mut self, ports: &mut impl Ports) -> bool {
-        self.send(ports) || self.arrived.is_none() && self.receive(ports)
+    pub fn pump(&mut self, ports: &mut impl Ports, idle: Ticks) -> bool {
+        self.send(ports) || self.arrived.is_none() && self.receive(ports, idle)
     }
 
     /// Whether a reply can be taken.
@@ -149,12 +158,13 @@ impl Link {
     }
 
     #[inline]
-    fn receive(&mut self, ports: &mut impl Ports) -> bool {
+    fn receive(&mut self, ports: &mut impl Ports, idle: Ticks) -> bool {
         if self.unread.is_empty() {
             self.unread = 0..ports.receive(Port::Command, &mut self.packet).min(PACKET);
             return !self.unread.is_empty();
         }
-        let end = self.unread.end.min(self.unread.start + SLICE);
+        let slice = if idle < TIME_FOR_PACKET { SLICE } else { PACKET };
+        let end = self.unread.end.min(self.unread.start + slice);
         let (taken, arrival) = self.decoder.feed(&self.packet[self.unread.start..end]);
         self.unread.start += taken;
         match arrival {

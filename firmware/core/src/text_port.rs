@@ -6,10 +6,10 @@
 
 use crate::{
     board::{Board, PACKET},
+    display::{Change, Display},
     light::Lights,
     terminal::{Surroundings, Terminal},
     time::Countdown,
-    unit::{Change, Unit},
 };
 use lcdbridge_protocol::{Cells, Key, Levels, Position, usb::Port};
 
@@ -77,7 +77,7 @@ impl TextPort {
     pub fn serve(
         &mut self,
         board: &mut impl Board,
-        display: &mut Unit,
+        display: &mut Display,
         lights: &mut Lights,
         saved: &Levels,
     ) -> bool {
@@ -98,7 +98,7 @@ impl TextPort {
         &mut self,
         board: &mut impl Board,
         bytes: &[u8],
-        display: &mut Unit,
+        display: &mut Display,
         lights: &mut Lights,
         saved: Levels,
     ) {

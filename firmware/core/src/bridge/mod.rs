@@ -13,11 +13,11 @@ pub use requests::{Deferred, Outcome};
 use crate::{
     Instant, Ticks,
     board::{Board, Identity},
+    display::{Display, look_different},
     keys::Keys,
     light::Lights,
     store::{Saved, Store},
     text_port::TextPort,
-    unit::{Unit, look_different},
 };
 use lcdbridge_protocol::{Edits, Refusal};
 
@@ -29,7 +29,7 @@ const TICK: Ticks = Ticks::from_millis(10);
 #[repr(C)]
 pub struct Bridge {
     last_tick: Instant,
-    display: Unit,
+    display: Display,
     keys: Keys,
     lights: Lights,
     store: Store,
@@ -44,7 +44,7 @@ impl Bridge {
         let cursor = saved.screen.as_ref().map(|screen| screen.cursor.position);
         Self {
             last_tick: now,
-            display: Unit::new(&saved.settings, &saved.options, now),
+            display: Display::new(&saved.settings, &saved.options, now),
             keys: Keys::default(),
             lights: Lights::default(),
             store: Store::holding(saved, identity.widest_bus),
@@ -61,7 +61,7 @@ impl Bridge {
     }
 
     #[inline(always)]
-    pub fn display(&mut self) -> &mut Unit {
+    pub fn display(&mut self) -> &mut Display {
         &mut self.display
     }
 

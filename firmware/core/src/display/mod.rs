@@ -1,251 +1,321 @@
-//! The display driver: brings the module's controllers to the wanted screen, and keeps them there.
-//!
-//! It is in one of three states:
-//!
-//! - **Connecting.** There are no drivers. A timer runs, after which `connection` picks the pins or
-//!   a backpack. Power-on, new settings, the end of raw access and an I²C failure all come here.
-//! - **Running.** Each controller has a [`Driver`], whose painter gives one step at a time. When
-//!   none has a step the display is *settled*, and [`Upkeep`] hands out chores.
-//! - **Paused.** Raw access has the bus, and nothing is sent until the next [`Display::show`].
+//! A display: its settings, its wanted screen, and what covers or outlives that.
 //!
 //! Invariants:
 //!
-//! - `screen` changes only while the display is settled, so each screen is drawn whole.
-//! - A painter's copy of its controller's RAM is what the controller holds once the planned step
-//!   has been taken. Where that is in doubt, the copy says "unknown".
-//! - No call waits for longer than one step, so USB is served between any two.
-//!
-//! For example, a 20x4 shows `21°C` at the top left and is given `22°C`. The painter finds the first
-//! difference at DDRAM 0x01, and plans "set address 0x01". [`Display::serve`] sends that, and plans
-//! "write `2`". About 37 µs later it polls the busy flag and writes. The painter finds no other
-//! difference, so the display is settled, and the host gets its reply.
+//! - The wanted screen and the notice were made for the geometry in the settings.
+//! - Every change to the wanted screen names the cells that it wrote, and takes those from the
+//!   expiries. So a cell belongs to whoever wrote it last.
+//! - The module has been given the notice's page, or else the wanted screen, unless
+//!   `has_timed_change` is set or the caller of a change has yet to call [`Display::show`].
 
-mod bus;
-mod connection;
-mod direct;
-mod driver;
-mod examine;
-mod instruction;
-mod painter;
-mod profile;
-mod search;
-mod timer;
-mod upkeep;
+mod expiry;
+mod notice;
 
-use crate::{Instant, Ticks, board::Board};
-use connection::Connection;
-use driver::{Driver, Shared};
+use crate::{Instant, board::Board, module::Module};
+use expiry::{Expiries, Writing};
 use lcdbridge_protocol::{
-    Controller, CursorStyle, Health, Options, Refusal, ScreenState, Settings, Wiring,
+    Bank, Cells, Color, CursorStyle, Edit, Edits, Font, Level, Notice, Options, Refusal,
+    ScreenState, Settings, Slot,
 };
-use profile::Profile;
-use upkeep::{Round, Upkeep};
+use notice::{Progress, ShownNotice};
 
-/// A step that is due within this time is waited for, since another piece of work might miss it.
-/// While drawing, that leaves one piece after each write.
-const LOOKAHEAD: Ticks = Ticks::from_micros(28);
-/// What [`Display::serve`] reports when nothing is planned.
-const NOTHING_DUE: Ticks = Ticks::from_millis(100);
+/// A change to the wanted screen that the text port did not make.
+pub struct Change<'a> {
+    pub old: &'a ScreenState,
+    pub new: &'a ScreenState,
+    /// The cells that were written, beyond those that differ.
+    pub written: Cells,
+    pub was_cleared: bool,
+    /// Whether it is of the kind that wakes the light.
+    pub is_news: bool,
+}
+
+/// Whether a person could tell two screens apart. Slots and hidden cursors may differ unseen.
+#[inline(never)]
+pub fn look_different(old: &ScreenState, new: &ScreenState, font: Font) -> bool {
+    let cursor = |screen: &ScreenState| {
+        Some(screen.cursor).filter(|cursor| cursor.style != CursorStyle::Hidden)
+    };
+    let differ = |(old, new): (&Bank, &Bank)| {
+        let mut cells = old.memory.text().iter().zip(new.memory.text());
+        old.shift != new.shift
+            || cells.any(|(&was, &is)| {
+                match (Slot::shown_by(was, font), Slot::shown_by(is, font)) {
+                    (Some(was), Some(is)) => {
+                        old.memory.glyph(was, font) != new.memory.glyph(is, font)
+                    }
+                    _ => was != is,
+                }
+            })
+    };
+    (old.hidden, cursor(old)) != (new.hidden, cursor(new))
+        || old.banks.iter().zip(&new.banks).any(differ)
+}
 
 // In this order, the fields of the inner loop are within reach of the short load instructions.
 #[repr(C)]
 pub struct Display {
-    /// Whether raw access has the bus.
-    paused: bool,
-    blind_repair: bool,
-    upkeep: Upkeep,
-    shared: Shared,
-    /// The settings, as far as the way to the module allows them.
-    profile: Profile,
-    drivers: heapless::Vec<Driver, 2>,
-    connection: Connection,
-    screen: ScreenState,
-    /// Cells by which each controller's lines are turned in `screen`, in place of its shift.
-    rotations: [u8; 2],
+    /// Whether the clock or a key has changed what should show, and the module has not been told.
+    has_timed_change: bool,
+    /// Whether anything but a host has changed the wanted screen since a host last fetched it.
+    is_host_behind: bool,
+    has_screen_changed: bool,
+    have_settings_changed: bool,
+    module: Module,
+    wanted: ScreenState,
+    settings: Settings,
+    options: Options,
+    /// How often running programs have had cause to draw again.
+    redraws: u32,
+    notice: Option<ShownNotice>,
+    expiries: Expiries,
 }
 
 impl Display {
-    /// A display whose module has just got power.
+    /// A blank display whose module has just got power.
+    #[inline(always)]
     pub fn new(settings: &Settings, options: &Options, now: Instant) -> Self {
-        let profile = Profile::new(settings);
         Self {
-            screen: ScreenState::default(),
-            connection: Connection::new(&profile, options, now, profile.power_on),
-            profile,
-            drivers: heapless::Vec::new(),
-            shared: Shared { polls: false, wiring: Wiring::Unknown, repairs: 0, backpack: None },
-            upkeep: Upkeep::new(now),
-            blind_repair: settings.blind_repair,
-            paused: false,
-            rotations: [0; 2],
+            has_timed_change: false,
+            is_host_behind: false,
+            has_screen_changed: false,
+            have_settings_changed: false,
+            module: Module::new(settings, options, now),
+            wanted: ScreenState::default(),
+            settings: settings.clone(),
+            options: options.clone(),
+            redraws: 0,
+            notice: None,
+            expiries: Expiries::new(),
         }
     }
 
-    /// Takes new settings, and returns whether they change how the module is driven. If so it is
-    /// started again, and must be shown the screen again.
-    pub fn configure(
+    /// Shows the start-up screen.
+    pub fn start_with(&mut self, board: &mut impl Board, screen: &ScreenState) {
+        self.wanted.clone_from(screen);
+        self.show(board);
+    }
+
+    #[inline(always)]
+    pub fn module(&self) -> &Module {
+        &self.module
+    }
+
+    /// The module, for work on its bus. Screens and settings reach it through this type alone.
+    #[inline(always)]
+    pub fn module_mut(&mut self) -> &mut Module {
+        &mut self.module
+    }
+
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    pub fn options(&self) -> &Options {
+        &self.options
+    }
+
+    /// The wanted screen, which a notice may cover.
+    pub fn wanted(&self) -> &ScreenState {
+        &self.wanted
+    }
+
+    /// The wanted screen, for a host that will base its next draws on it.
+    pub fn fetch(&mut self) -> &ScreenState {
+        self.is_host_behind = false;
+        &self.wanted
+    }
+
+    /// Whether anything but a host has changed the wanted screen since [`Self::fetch`].
+    pub fn is_host_behind(&self) -> bool {
+        self.is_host_behind
+    }
+
+    /// Whether either port has changed the screen since the start.
+    pub fn has_screen_changed(&self) -> bool {
+        self.has_screen_changed
+    }
+
+    /// Whether a host has changed settings or levels since the start.
+    pub fn have_settings_changed(&self) -> bool {
+        self.have_settings_changed
+    }
+
+    pub fn redraws(&self) -> u32 {
+        self.redraws
+    }
+
+    /// Tells programs that keep running to draw again.
+    pub fn ask_for_redraws(&mut self) {
+        self.redraws = self.redraws.wrapping_add(1);
+    }
+
+    pub fn has_expiries(&self) -> bool {
+        !self.expiries.is_empty()
+    }
+
+    /// The cells of programs that will soon draw on them again.
+    pub fn ticking_cells(&self) -> Cells {
+        self.expiries.ticking_cells()
+    }
+
+    /// The colour that the notice asks for, if one shows.
+    pub fn notice_color(&self) -> Option<Option<Color>> {
+        self.notice.as_ref().map(ShownNotice::color)
+    }
+
+    pub fn has_notice(&self) -> bool {
+        self.notice.is_some()
+    }
+
+    /// Shows a notice in place of any other, or with `None` ends it.
+    #[inline(never)]
+    pub fn set_notice(
         &mut self,
         board: &mut impl Board,
-        settings: &Settings,
-        options: &Options,
+        notice: Option<Notice<'_>>,
+    ) -> Result<(), Refusal> {
+        let geometry = &self.settings.geometry;
+        self.notice = notice.map(|notice| ShownNotice::new(notice, geometry)).transpose()?;
+        self.show(board);
+        Ok(())
+    }
+
+    /// Offers a key press to the notice, which it ends. Returns whether there was one to take it.
+    pub fn offer_key(&mut self) -> bool {
+        let is_taken = self.has_notice();
+        if is_taken {
+            (self.notice, self.has_timed_change) = (None, true);
+        }
+        is_taken
+    }
+
+    /// Gives the module the notice, or else the wanted screen. It must be settled or connecting.
+    pub fn show(&mut self, board: &mut impl Board) {
+        self.has_timed_change = false;
+        match &self.notice {
+            Some(notice) => self.module.show(board, &notice.screen(&self.settings.geometry)),
+            None => self.module.show(board, &self.wanted),
+        }
+    }
+
+    /// Shows what the clock has changed, if anything, and returns whether it had.
+    #[inline]
+    pub fn show_timed_change(&mut self, board: &mut impl Board) -> bool {
+        let is_due = self.has_timed_change && !self.module.is_paused();
+        if is_due {
+            self.show(board);
+        }
+        is_due
+    }
+
+    /// Applies all of a host's edits or none, without showing them, and tells `watch`.
+    ///
+    /// The screen before may still be on its way to the glass.
+    #[inline]
+    pub fn draw(
+        &mut self,
+        board: &mut impl Board,
+        edits: Edits<'_>,
+        watch: impl FnOnce(&Change<'_>),
+    ) -> Result<(), Refusal> {
+        self.module.keep_drawing(board);
+        let geometry = &self.settings.geometry;
+        let (mut new, mut was_cleared, mut expiry, mut named) =
+            (self.wanted.clone(), false, None, None);
+        for edit in edits {
+            self.module.keep_drawing(board);
+            let edit = edit?;
+            new.apply(geometry, edit)?;
+            match edit {
+                Edit::Clear => was_cleared = true,
+                Edit::Expire(area) => expiry = Some(area),
+                Edit::Written { cells, is_news } => named = Some((cells, is_news)),
+                _ => {}
+            }
+        }
+        self.module.keep_drawing(board);
+        let (written, is_news) = named.unwrap_or((Cells::NONE, expiry.is_none()));
+        let change = Change { old: &self.wanted, new: &new, written, was_cleared, is_news };
+        if expiry.is_some() || !self.expiries.is_empty() {
+            let writing = if named.is_some() { Writing::Named } else { Writing::Unnamed };
+            self.expiries.note_draw(&change, writing, expiry, geometry)?;
+        }
+        watch(&change);
+        (self.wanted, self.has_screen_changed) = (new, true);
+        Ok(())
+    }
+
+    /// Lets the text port work on the wanted screen, and returns whether that changed its look.
+    ///
+    /// `work` is given the cells that will expire, and returns those that it wrote.
+    #[inline]
+    pub fn write_text(
+        &mut self,
+        work: impl FnOnce(&mut ScreenState, &Settings, Cells) -> Cells,
     ) -> bool {
-        self.blind_repair = settings.blind_repair;
-        let profile = Profile::new(settings);
-        let changes = !self.connection.is_made_for(&profile, options);
-        if changes {
-            let wait = self.profile.long.max(profile.long);
-            self.restart(board, wait);
-            self.connection = self.connection.renewed(&profile, options, board.now(), wait);
-            (self.profile, self.shared.wiring) = (profile, Wiring::Unknown);
-        }
-        changes
+        let before = self.wanted.clone();
+        let written = work(&mut self.wanted, &self.settings, self.expiries.cells());
+        self.expiries.give_up(written);
+        let has_changed = self.wanted != before;
+        self.is_host_behind |= has_changed;
+        self.has_screen_changed |= has_changed;
+        has_changed && look_different(&before, &self.wanted, self.settings.geometry.font())
     }
 
-    /// Replaces the wanted screen, and ends a pause. The display must be settled or connecting.
-    pub fn show(&mut self, board: &mut impl Board, screen: &ScreenState) {
-        debug_assert!(self.is_settled() || self.drivers.is_empty());
-        self.screen.clone_from(screen);
-        if self.profile.is_oled {
-            self.shift_by_rotating();
-        }
-        if self.paused {
-            // Raw access may have left any state at all.
-            return self.restart(board, self.profile.long);
-        }
-        for (driver, rotation) in self.drivers.iter_mut().zip(self.rotations) {
-            driver.painter.rotation = rotation;
-            driver.painter.look_again();
-            driver.plan(&self.screen, &self.profile);
-        }
+    /// Takes those of the user's levels that are given.
+    pub fn set_levels(&mut self, backlight: Option<Level>, contrast: Option<Level>) {
+        let levels = &mut self.settings.levels;
+        levels.backlight = backlight.unwrap_or(levels.backlight);
+        levels.contrast = contrast.unwrap_or(levels.contrast);
+        self.have_settings_changed |= backlight.or(contrast).is_some();
     }
 
-    /// A WS0010's lines are longer than an HD44780's, so its own shift would not wrap where hosts expect.
-    #[inline(never)]
-    fn shift_by_rotating(&mut self) {
-        let length = self.profile.geometry.lines().length();
-        for (bank, rotation) in self.screen.banks.iter_mut().zip(&mut self.rotations) {
-            *rotation = core::mem::take(&mut bank.shift) % length;
-            bank.memory
-                .text_mut()
-                .chunks_mut(length.into())
-                .for_each(|line| line.rotate_left((*rotation).into()));
+    /// Takes the user's colour.
+    pub fn set_color(&mut self, color: Color) {
+        (self.options.color, self.have_settings_changed) = (color, true);
+    }
+
+    /// Takes new settings. A new geometry empties the screen, and ends the notice and the expiries.
+    pub fn configure(&mut self, board: &mut impl Board, settings: Settings, options: Options) {
+        let is_resized = settings.geometry != self.settings.geometry;
+        if is_resized {
+            (self.wanted, self.notice) = Default::default();
+            self.expiries.give_up(Cells::ALL);
+        }
+        if is_resized || settings.rom != self.settings.rom {
+            self.ask_for_redraws();
+        }
+        (self.settings, self.options, self.have_settings_changed) = (settings, options, true);
+        if self.module.configure(board, &self.settings, &self.options) {
+            self.show(board);
         }
     }
 
-    /// Takes the steps that are due, and returns the time until it should be called again.
+    /// Lets time pass for the notice and the expiries, and tells `watch` of what has expired.
     #[inline]
-    pub fn serve(&mut self, board: &mut impl Board) -> Ticks {
-        if self.paused {
-            return NOTHING_DUE;
+    pub fn pass(&mut self, millis: u32, watch: impl FnOnce(&Change<'_>)) {
+        match self.notice.as_mut().map_or(Progress::None, |notice| notice.pass(millis)) {
+            Progress::None => {}
+            Progress::NextPage => self.has_timed_change = true,
+            Progress::Ended => (self.notice, self.has_timed_change) = (None, true),
         }
-        let (next, has_work) = board.without_delay(
-            #[inline(always)]
-            |board| self.take_due_steps(board),
-        );
-        if has_work && self.shared.backpack.as_ref().is_none_or(|backpack| !backpack.i2c.has_failed)
-        {
-            return next;
+        if self.expiries.pass(millis) {
+            self.expire(watch);
         }
-        next.min(self.serve_between_screens(board))
     }
 
-    /// Takes the steps that are due, in the middle of long work. A settled display stays so.
     #[inline(never)]
-    pub fn keep_drawing(&mut self, board: &mut impl Board) {
-        if !self.is_settled() {
-            self.serve(board);
-        }
-    }
-
-    /// Returns the time until the next step, and whether a controller that works has one.
-    #[inline(always)]
-    fn take_due_steps(&mut self, board: &mut impl Board) -> (Ticks, bool) {
-        let (mut next, mut has_work) = (NOTHING_DUE, false);
-        for driver in self.drivers.as_mut_slice() {
-            if !driver.has_work() {
-                continue;
-            }
-            let slack = driver.timer.remaining(board.now()) - LOOKAHEAD;
-            if slack == Ticks::ZERO {
-                driver.take_step(board, &self.screen, &self.profile, &mut self.shared);
-            }
-            next = next.min(slack);
-            has_work |= !driver.is_settled();
-        }
-        (next, has_work)
-    }
-
-    /// Sees to the connection, and starts a chore if one is due. Returns the time until the next.
-    #[inline(never)]
-    fn serve_between_screens(&mut self, board: &mut impl Board) -> Ticks {
-        if let Some(wait) = self.serve_connection(board) {
-            return wait;
-        }
-        let round = match (self.shared.wiring == Wiring::Wired, self.shared.backpack.is_some()) {
-            (false, _) if !self.blind_repair => return NOTHING_DUE,
-            (true, false) => Round::ReadByPins,
-            (false, false) => Round::BlindByPins,
-            (true, true) if self.shows_cursor() => Round::ReadBesideCursor,
-            (true, true) => Round::ReadByBackpack,
-            (false, true) => Round::BlindByBackpack,
-        };
-        let now = board.now();
-        let remaining = self.upkeep.remaining(now, round);
-        if remaining == Ticks::ZERO
-            && let Some(chore) = self.upkeep.take(now, round)
-        {
-            for driver in self.drivers.iter_mut().filter(|driver| driver.health == Health::Ready) {
-                driver.painter.start_chore(
-                    chore.clone(),
-                    &self.screen,
-                    &self.profile,
-                    round == Round::ReadByPins,
-                );
-                driver.plan(&self.screen, &self.profile);
-            }
-        }
-        remaining
-    }
-
-    fn shows_cursor(&self) -> bool {
-        !self.screen.hidden && self.screen.cursor.style != CursorStyle::Hidden
-    }
-
-    /// Whether the glass shows the wanted screen, as far as it can be made to.
-    #[inline]
-    pub fn is_settled(&self) -> bool {
-        let are_drivers_settled =
-            !self.drivers.is_empty() && self.drivers.iter().all(Driver::is_settled);
-        are_drivers_settled || self.paused || self.connection.is_lost()
-    }
-
-    pub fn is_paused(&self) -> bool {
-        self.paused
-    }
-
-    /// Refuses if a controller is faulty.
-    pub fn check_health(&self) -> Result<(), Refusal> {
-        match Controller::BOTH.into_iter().zip(self.health()).find(|(_, health)| health.is_faulty())
-        {
-            Some((controller, health)) => Err(Refusal::Module { controller, health }),
-            None => Ok(()),
-        }
-    }
-
-    /// The health of each controller that the geometry uses.
-    pub fn health(&self) -> impl Iterator<Item = Health> {
-        (0..self.profile.geometry.controllers().len()).map(|index| match self.drivers.get(index) {
-            _ if self.connection.is_lost() => Health::Missing,
-            Some(driver) => driver.health,
-            None => Health::Starting,
-        })
-    }
-
-    pub fn wiring(&self) -> Wiring {
-        self.shared.wiring
-    }
-
-    pub fn repairs(&self) -> u32 {
-        self.shared.repairs
+    fn expire(&mut self, watch: impl FnOnce(&Change<'_>)) {
+        let old = self.wanted.clone();
+        let written = self.expiries.replace_stale(&mut self.wanted, &self.settings.geometry);
+        watch(&Change {
+            old: &old,
+            new: &self.wanted,
+            written,
+            was_cleared: false,
+            is_news: false,
+        });
+        (self.has_timed_change, self.is_host_behind) = (true, true);
     }
 }

@@ -6,7 +6,7 @@ mod contacts;
 
 use crate::{
     board::{Board, PinsInUse},
-    unit::Unit,
+    display::Display,
 };
 use contacts::Contacts;
 use lcdbridge_protocol::{Key, KeyInput, KeyLog};
@@ -44,7 +44,7 @@ impl Keys {
     }
 
     /// Reads the keys, `millis` after the last time.
-    pub fn read(&mut self, board: &mut impl Board, display: &mut Unit, millis: u32) -> Presses {
+    pub fn read(&mut self, board: &mut impl Board, display: &mut Display, millis: u32) -> Presses {
         let input = display.options().keys;
         let pins = (input != KeyInput::Off).then(|| display.module().pins_in_use());
         if core::mem::replace(&mut self.pins, pins) != pins {

@@ -8,9 +8,9 @@ mod unicode;
 
 use crate::{
     board::{PACKET, Ports},
+    display::Change,
     light::Lights,
     time::Countdown,
-    unit::Change,
 };
 use cooked::CookedFilter;
 use lcdbridge_protocol::{

@@ -96,6 +96,17 @@ impl Parser {
 
     /// Takes one byte. `cells` is the size of the screen.
     pub fn feed(&mut self, byte: u8, cells: u8, emit: &mut dyn FnMut(Command)) {
+        // First go back to text, if this byte shows that it and any held one are no arguments.
+        match self.state {
+            // A bank's number is followed by a slot's, and a fan's is not.
+            State::Arguments { command: 0xC1, got: 1, .. } if byte >= 8 => self.state = State::Text,
+            // The programs that drive fans send a command next, and never text.
+            State::BankOrFan(Some(held)) if byte != ESCAPE => {
+                emit(Command::Character(held));
+                self.state = State::Text;
+            }
+            _ => {}
+        }
         self.state = match self.state {
             // A doubled escape is no command. Its second half may still start one.
             State::Escaped if byte == ESCAPE => State::Escaped,
@@ -108,8 +119,6 @@ impl Parser {
                     *place = byte;
                 }
                 match got + 1 {
-                    // A bank's number is followed by a slot's, and a fan's is not.
-                    2 if command == 0xC1 && byte >= 8 => return self.resume(&[byte], cells, emit),
                     got if got < needed => State::Arguments { command, needed, got },
                     _ => self.finish(command, emit),
                 }
@@ -117,11 +126,7 @@ impl Parser {
             State::Skipping(left @ 2..) => State::Skipping(left - 1),
             State::Skipping(_) => State::Text,
             State::BankOrFan(None) if byte != ESCAPE => State::BankOrFan(Some(byte)),
-            // The programs that drive fans send a command next, and never text.
-            State::BankOrFan(_) if byte == ESCAPE => State::Escaped,
-            State::BankOrFan(held) => {
-                return self.resume(&[held.unwrap_or(b' '), byte], cells, emit);
-            }
+            State::BankOrFan(_) => State::Escaped,
             State::OutputNumber if (1..=8).contains(&byte) => State::Text,
             State::Greeting(2) if byte == GREETING_TAIL[2] => {
                 emit(Command::Block(false));
@@ -142,12 +147,6 @@ impl Parser {
                 }
             }
         };
-    }
-
-    /// Goes back to text, with bytes that turned out to be no arguments.
-    fn resume(&mut self, bytes: &[u8], cells: u8, emit: &mut dyn FnMut(Command)) {
-        self.state = State::Text;
-        bytes.iter().for_each(|&byte| self.feed(byte, cells, emit));
     }
 
     fn finish(&mut self, command: u8, emit: &mut dyn FnMut(Command)) -> State {

@@ -1,7 +1,7 @@
 //! Measurements of the wiring, for the host's doctor to interpret.
 
 use super::{
-    Display,
+    Module,
     bus::{
         Bus,
         i2c::{self, I2c},
@@ -21,7 +21,7 @@ use lcdbridge_protocol::{
     I2cExamination, Mapping, Memory, ReadWriteLine, Via, Wiring,
 };
 
-impl Display {
+impl Module {
     /// Measures the lines and both controllers, then starts the module again.
     pub fn examine(&mut self, board: &mut impl Board) -> Examination {
         // Two lines, whatever the module has, so that both test addresses exist.

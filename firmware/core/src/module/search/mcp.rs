@@ -5,7 +5,7 @@
 
 use crate::{
     board::Board,
-    display::bus::{
+    module::bus::{
         backpack::{ADAFRUIT, ADAFRUIT_INPUTS, PLATE, PLATE_INPUTS, mcp::*},
         i2c::I2c,
     },

@@ -4,7 +4,7 @@
 //! is kept alive meanwhile.
 
 use super::{
-    Display,
+    Module,
     bus::Bus,
     instruction,
     profile::{Profile, Step},
@@ -80,7 +80,7 @@ impl<B: Board> Direct<'_, B> {
     }
 }
 
-impl Display {
+impl Module {
     /// Carries out a raw access, and pauses the painter. Returns the bytes read.
     pub fn raw(
         &mut self,
@@ -170,7 +170,7 @@ impl Display {
         if !backpack.i2c.has_failed {
             return Ok(());
         }
-        // Only a running display connects again.
+        // Only a running module connects again.
         self.paused = false;
         Err(Refusal::Module { controller, health: Health::Missing })
     }

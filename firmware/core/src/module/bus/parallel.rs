@@ -3,7 +3,7 @@
 //! Every pause here is a whole datasheet figure, and the time that pin calls take comes on top.
 //! So the figures hold on any CPU. All of it is inlined into [`Pins::without_delay`].
 
-use crate::display::instruction::BUSY;
+use crate::module::instruction::BUSY;
 use crate::{
     Ticks,
     board::{Pins, Pull, Register, Transfer},

@@ -1,7 +1,7 @@
 //! Chooses the way to the module, and gets it back after an I²C failure.
 
 use super::{
-    Display,
+    Module,
     bus::backpack::Backpack,
     driver::{Driver, RETRY},
     profile::Profile,
@@ -108,7 +108,7 @@ impl Connection {
     }
 }
 
-impl Display {
+impl Module {
     /// Drops the drivers, so that the module is connected and initialised again after `wait`.
     pub(super) fn restart(&mut self, board: &mut impl Board, wait: Ticks) {
         if let Some(mut backpack) = self.shared.backpack.take() {

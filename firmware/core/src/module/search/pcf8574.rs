@@ -13,7 +13,7 @@
 
 use crate::{
     board::{Board, Register},
-    display::{
+    module::{
         bus::{
             Bus,
             backpack::{Backpack, PortBits},
