@@ -25,9 +25,9 @@ use std::{
 
 const FLASH_LIMIT: usize = 128 * 1024;
 /// `memory.x` sets this much aside, at the start of RAM.
-pub const STACK_LIMIT: u32 = 12 * 1024;
+pub const STACK_LIMIT: u32 = 8 * 1024;
 /// What `memory.x` leaves for static data, above the stack.
-const DATA_LIMIT: u32 = 20 * 1024 - 256 - 64;
+const DATA_LIMIT: u32 = 24 * 1024 - 256 - 64;
 const RAM_START: u32 = 0x2000_0000;
 
 /// One board's firmware, as written to `target/firmware`.
@@ -59,9 +59,7 @@ pub fn build(board: Board) -> Result<Arc<Built>> {
 pub fn build_and_report(boards: &[Board]) -> Result<()> {
     for &board in boards {
         let built = build(board)?;
-        let (flash, data, stack) = (built.flash, built.data, deepest_calls(board));
-        let stack =
-            stack.map_or_else(|error| format!("({error})"), |calls| calls.bytes().to_string());
+        let (flash, data, stack) = (built.flash, built.data, deepest_calls(board)?.bytes());
         println!(
             "target/firmware/lcdbridge-{board}.uf2: flash {flash} of {FLASH_LIMIT} bytes, \
              static RAM {data} of {DATA_LIMIT}, stack at most {stack} of {STACK_LIMIT}"
@@ -95,6 +93,12 @@ pub fn power_up(image: &Image, setup: Setup) -> Result<Emulator> {
 
 fn compile_and_write(board: Board) -> Result<Built> {
     let (built, elf, binary) = compile(board, root())?;
+    let calls = stack::deepest(&ElfFile32::parse(&elf[..])?).context("cannot bound the stack")?;
+    ensure!(
+        calls.bytes() <= STACK_LIMIT,
+        "the {board} image may take {} bytes of stack; the limit is {STACK_LIMIT}. The frames are:\n{calls}",
+        calls.bytes()
+    );
     fs::create_dir_all(root().join("target/firmware"))?;
     for (extension, bytes) in [("elf", &elf), ("bin", &binary), ("uf2", &built.image.uf2)] {
         // Another test process may be reading it.

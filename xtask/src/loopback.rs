@@ -211,7 +211,7 @@ pub fn on_emulator(boards: &[Board]) -> Result<()> {
                 .with_context(case)?;
             (runs, peak_stack) = (runs + 1, peak_stack.max(cable.rig().peak_stack()));
         }
-        let bound = image::deepest_calls(board).map_or(image::STACK_LIMIT, |calls| calls.bytes());
+        let bound = image::deepest_calls(board)?.bytes();
         ensure!(
             peak_stack <= bound,
             "{board} took {peak_stack} bytes of stack, over its bound of {bound}"

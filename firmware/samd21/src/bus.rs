@@ -38,11 +38,9 @@ pub fn look_up(lines: u8) -> u32 {
 const CONTROL: [Pin; 4] =
     [BOARD.enable[0], BOARD.enable[1], BOARD.register_select, BOARD.read_write];
 
-/// Takes the control lines low, before anything slow is done. Bus cycles run from RAM, so that is
-/// made quick too.
+/// Takes the control lines low, before anything slow is done.
 pub fn set_up() {
     CONTROL.into_iter().for_each(restore);
-    crate::clock::speed_up_ram();
     A.raise(DATA);
     A.configure(DATA, Mode::Digital { pulled: true });
     A.sample_continuously();

@@ -30,16 +30,24 @@ impl SysTick {
     }
 }
 
-/// Raises the CPU's priority for RAM to medium. Below that, each access takes a cycle more.
-///
-/// The datasheet (11.4.3) puts the priority at the first of these addresses, and Atmel's start-up
-/// code writes the second.
-pub fn speed_up_ram() {
-    for address in [0x4100_7110, 0x4100_7120] {
-        // SAFETY: both are registers of the bus matrix, whose clock runs from reset.
-        unsafe { (address as *mut u32).write_volatile(2) };
-    }
-}
+// Raises the CPU's priority for RAM to medium. Below that, each access takes a cycle more. The
+// datasheet (11.4.3) puts the priority at 0x41007110, and Atmel's start-up code writes 0x41007120.
+//
+// SAFETY: the start-up code calls this before it fills RAM, and it uses none. Both addresses are
+// registers of the bus matrix, whose clock runs from reset.
+core::arch::global_asm!(
+    ".section .text.__pre_init, \"ax\"",
+    ".global __pre_init",
+    ".thumb_func",
+    "__pre_init:",
+    "    ldr r0, =0x41007110",
+    "    movs r1, #2",
+    "    str r1, [r0]",
+    "    str r1, [r0, #0x10]",
+    "    bx lr",
+    "    .ltorg",
+    ".size __pre_init, . - __pre_init",
+);
 
 /// With `n` turns it takes 3`n` cycles, and the access that follows takes one more.
 #[inline(always)]

@@ -25,21 +25,27 @@ use boards::BOARD;
 use core::mem::MaybeUninit;
 use lcdbridge_core::{Device, board::Identity};
 
+/// The two values that are too large for the stack.
+// SAFETY: neither is read before it is written. Zeroing them, at 1 MHz, would take 18 ms.
+#[unsafe(link_section = ".uninit.places")]
+static mut PLACES: (MaybeUninit<Samd21>, MaybeUninit<Device>) =
+    (MaybeUninit::uninit(), MaybeUninit::uninit());
+
 #[cortex_m_rt::entry]
 fn main() -> ! {
-    // The entry macro hands this over as a reference, of which there is only the one.
-    static mut DEVICE: MaybeUninit<Device> = MaybeUninit::uninit();
-
-    let (mut board, identity) = bring_up().unwrap_or_else(|| reset::after_panic());
-    let device = Device::start_in(DEVICE, &mut board, identity);
+    let places = &raw mut PLACES;
+    // SAFETY: `main` runs once, and nothing else names `PLACES`.
+    let (for_board, for_device) = unsafe { &mut *places };
+    let (board, identity) = bring_up(for_board).unwrap_or_else(|| reset::after_panic());
+    let device = Device::start_in(for_device, board, identity);
     loop {
-        device.step(&mut board);
+        device.step(board);
     }
 }
 
 /// Each `?` is something that can be claimed only once, and this is the only claim.
 #[inline(never)]
-fn bring_up() -> Option<(Samd21, Identity)> {
+fn bring_up(place: &mut MaybeUninit<Samd21>) -> Option<(&mut Samd21, Identity)> {
     let mut chip = pac::Peripherals::take()?;
     let core = pac::CorePeripherals::take()?;
     bus::set_up();
@@ -60,13 +66,13 @@ fn bring_up() -> Option<(Samd21, Identity)> {
     let serial = usb::serial_number()?;
     let usb =
         usb::Usb::new(chip.usb, gpio::Pins::new(chip.port), &mut clocks, &mut chip.pm, serial)?;
-    let board = Samd21::new(
+    let board = place.write(Samd21::new(
         clock::SysTick::new(core.SYST),
         usb,
         flash::Nvm::new(chip.nvmctrl),
         lights,
         watchdog,
         i2c,
-    );
+    ));
     Some((board, Identity { board: BOARD.name, serial, widest_bus: BOARD.widest_bus(), reset }))
 }

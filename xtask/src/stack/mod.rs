@@ -10,8 +10,11 @@
 
 mod thumb;
 
-use anyhow::{Context, Result};
-use object::{LittleEndian, Object, ObjectSection, ObjectSymbol, SymbolKind, read::elf::ElfFile32};
+use anyhow::{Context, Result, ensure};
+use object::{
+    LittleEndian, Object, ObjectSection, ObjectSymbol, RelocationFlags, SymbolKind,
+    elf::R_ARM_ABS32, read::elf::ElfFile32,
+};
 use std::{
     cmp,
     collections::{BTreeMap, BTreeSet},
@@ -24,7 +27,8 @@ const EXCEPTION_FRAME: u32 = 36;
 /// Places in the vector table. The image enables no interrupt.
 const RESET: usize = 1;
 const HARD_FAULT: usize = 3;
-/// The linker's stubs for a call that is too far for `bl`, as between flash and RAM.
+/// The linker's stubs for a call that is too far for `bl`, as between flash and RAM. Each ends
+/// with its target's address.
 const THUNK: &str = "__Thumbv6M";
 
 /// A chain of calls: each function's name and frame, from the outermost.
@@ -87,6 +91,23 @@ fn words(bytes: &[u8]) -> impl Iterator<Item = u32> {
     bytes.as_chunks().0.iter().map(|&word| u32::from_le_bytes(word))
 }
 
+/// The addresses of code that the linker has written into the image, apart from the vectors. They
+/// are stored with bit 0 set, for Thumb.
+fn stored_addresses(file: &ElfFile32<'_, LittleEndian>) -> Result<BTreeSet<u32>> {
+    let mut addresses = BTreeSet::new();
+    for name in [".text", ".rodata", ".data"] {
+        let section = file.section_by_name(name).with_context(|| format!("no {name}"))?;
+        for (place, relocation) in section.relocations() {
+            if relocation.flags() == (RelocationFlags::Elf { r_type: R_ARM_ABS32 }) {
+                let word = section.data_range(place, 4)?.context("a relocation is out of place")?;
+                addresses.extend(words(word).filter(|word| word & 1 == 1).map(|word| word - 1));
+            }
+        }
+    }
+    ensure!(!addresses.is_empty(), "the image was linked without --emit-relocs");
+    Ok(addresses)
+}
+
 impl Graph {
     fn read(file: &ElfFile32<'_, LittleEndian>) -> Result<Self> {
         // The symbols `$d` and `$t` mark where data and code begin.
@@ -103,12 +124,6 @@ impl Graph {
             .map(|symbol| (symbol.address() as u32 & !1, symbol))
             .collect();
         let mut functions = BTreeMap::new();
-        // Every stored word counts as a pointer, but for the vectors and the thunks' own targets.
-        let mut stored = BTreeMap::new();
-        for name in [".text", ".rodata", ".data"] {
-            let section = file.section_by_name(name).with_context(|| format!("no {name}"))?;
-            stored.extend((section.address() as u32..).step_by(4).zip(words(section.data()?)));
-        }
         for (&start, symbol) in &symbols {
             let name = format!("{:#}", rustc_demangle::demangle(symbol.name()?));
             let section = file.section_by_index(symbol.section_index().context("no section")?)?;
@@ -126,13 +141,9 @@ impl Graph {
             });
             let code = Code { start, bytes: bytes.context("no code")?, data: data.collect() };
             let mut needs = code.needs().with_context(|| format!("in {name}"))?;
-            let is_thunk = name.starts_with(THUNK);
-            for address in (start.next_multiple_of(4)..end).step_by(4) {
-                if !code.data.iter().any(|data| data.contains(&address)) {
-                    stored.remove(&address);
-                } else if is_thunk {
-                    needs.targets.extend(stored.remove(&address).map(|word| word & !1));
-                }
+            if name.starts_with(THUNK) {
+                let target = words(code.bytes).last().context("a thunk has no target")?;
+                needs.targets.insert(target & !1);
             }
             // A jump into the middle of a function counts as a call of all of it.
             let callee = |&target: &u32| {
@@ -144,8 +155,8 @@ impl Graph {
             let (frame, calls_pointer) = (needs.frame, needs.calls_pointer);
             functions.insert(start, Function { name, frame, callees, calls_pointer });
         }
-        let pointers = stored.into_values().filter(|word| word & 1 == 1).map(|word| word & !1);
-        let pointed_at = pointers.filter(|address| functions.contains_key(address)).collect();
+        let mut pointed_at = stored_addresses(file)?;
+        pointed_at.retain(|address| functions.contains_key(address));
         Ok(Self { functions, pointed_at })
     }
 
