@@ -4,7 +4,7 @@
 //! is kept alive meanwhile.
 
 use super::{
-    Display,
+    Module,
     bus::Bus,
     instruction,
     profile::{Profile, Step},
@@ -53,7 +53,10 @@ impl<B: Board> Direct<'_, B> {
     }
 
     pub fn read(&mut self, register: Register) -> u8 {
-        let byte = self.bus.read(self.board, Ticks::ZERO, register);
+        let byte = match register {
+            Register::Instruction => self.bus.probe(self.board, Ticks::ZERO),
+            Register::Data => self.bus.read(self.board, Ticks::ZERO, register),
+        };
         self.wait(self.profile.ordinary);
         byte
     }
@@ -77,7 +80,7 @@ impl<B: Board> Direct<'_, B> {
     }
 }
 
-impl Display {
+impl Module {
     /// Carries out a raw access, and pauses the painter. Returns the bytes read.
     pub fn raw(
         &mut self,
@@ -163,11 +166,11 @@ impl Display {
         controller: Controller,
     ) -> Result<(), Refusal> {
         let Some(backpack) = &mut self.shared.backpack else { return Ok(()) };
-        backpack.i2c.end_stream(board);
+        backpack.rest(board);
         if !backpack.i2c.has_failed {
             return Ok(());
         }
-        // Only a running display connects again.
+        // Only a running module connects again.
         self.paused = false;
         Err(Refusal::Module { controller, health: Health::Missing })
     }

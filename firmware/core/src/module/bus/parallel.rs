@@ -3,7 +3,7 @@
 //! Every pause here is a whole datasheet figure, and the time that pin calls take comes on top.
 //! So the figures hold on any CPU. All of it is inlined into [`Pins::without_delay`].
 
-use crate::display::instruction::BUSY;
+use crate::module::instruction::BUSY;
 use crate::{
     Ticks,
     board::{Pins, Pull, Register, Transfer},
@@ -11,7 +11,7 @@ use crate::{
 use lcdbridge_protocol::{BusWidth, Controller};
 
 /// The weakest pull-up in a module, 10 µA, takes 17 µs to raise 50 pF of wiring by 3.3 V.
-const PULL_UP_RISE: Ticks = Ticks::from_micros(25);
+pub const PULL_UP_RISE: Ticks = Ticks::from_micros(25);
 
 /// The way to one controller.
 #[derive(Clone, Copy, Debug)]
