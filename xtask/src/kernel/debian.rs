@@ -1,11 +1,11 @@
 //! `boot`: a whole Debian 12 with systemd, in which a user installs the packages and restarts.
 
-use super::{Console, run_guest};
+use super::{Console, TIME_LIMIT, run_guest};
 use crate::{
     dist::Platform,
-    shell::{self, output, root},
+    shell::{self, output, root, wait_for},
 };
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use std::{
     fs,
     path::{Path, PathBuf},
@@ -15,6 +15,8 @@ use std::{
 /// There is no polkit, so lingering takes sudo, as it does on a plain server.
 const PACKAGES: &str =
     "systemd-sysv,udev,dbus,libpam-systemd,sudo,iputils-ping,python3-venv,nano,linux-image-amd64";
+const KERNEL_OPTIONS: &str =
+    "root=/dev/vda rw console=ttyS0 quiet mitigations=off cryptomgr.notests";
 
 /// Makes the new system once, and returns its root.
 fn bootstrap(folder: &Path) -> Result<PathBuf> {
@@ -50,14 +52,18 @@ pub fn run(is_by_hand: bool) -> Result<()> {
     pack.arg(root().join("xtask/src/kernel/disk.sh")).args([&system, &wheel, &deb]);
     output(pack.arg(if is_by_hand { "by-hand" } else { "checks" }).current_dir(&scratch))?;
 
-    let mut qemu = Command::new("qemu-system-x86_64");
-    qemu.args(["-m", "1024", "-drive", "file=disk,format=raw,if=virtio,cache=unsafe"]);
-    qemu.arg("-kernel").arg(system.join("vmlinuz")).arg("-initrd").arg(system.join("initrd.img"));
-    qemu.args([
-        "-append",
-        "root=/dev/vda rw console=ttyS0 quiet mitigations=off cryptomgr.notests",
-    ]);
-    let console =
-        if is_by_hand { Console::Terminal } else { Console::File(folder.join("console.log")) };
-    run_guest(qemu, scratch.path(), &console, 4 * super::TIME_LIMIT)
+    let boot = |console: Console| {
+        let mut qemu = Command::new("qemu-system-x86_64");
+        qemu.args(["-m", "1024", "-drive", "file=disk,format=raw,if=virtio,cache=unsafe"]);
+        qemu.arg("-kernel").arg(system.join("vmlinuz"));
+        qemu.arg("-initrd").arg(system.join("initrd.img")).args(["-append", KERNEL_OPTIONS]);
+        run_guest(qemu, scratch.path(), &console, 4 * TIME_LIMIT)
+    };
+    if is_by_hand {
+        return boot(Console::Terminal).map(drop);
+    }
+    // Each boot gets a new QEMU, because the kernel can hang after a reset within one.
+    let mut first = boot(Console::File(folder.join("first.log")))?;
+    wait_for(TIME_LIMIT, || first.0.try_wait().ok()?).context("the guest does not shut down")?;
+    boot(Console::File(folder.join("second.log"))).map(drop)
 }

@@ -80,11 +80,13 @@ END
     await shows "$all"
     passed "installed, it shows the same"
     touch /second-boot
+    echo done >&3
     systemctl reboot
 }
 
 second_boot() {
-    # The boot has emptied /tmp, so this cannot be the screen from before.
+    ask plug
+    # The boot has emptied /tmp.
     await shows 'home --|ping 1 log|active|secret kept'
     nobody_is_logged_in || fail "somebody is logged in"
     echo tmp > /tmp/value

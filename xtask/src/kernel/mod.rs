@@ -43,14 +43,21 @@ enum Console {
 pub fn run() -> Result<()> {
     let (kernel, initramfs) = guest::build()?;
     let mut qemu = Command::new("qemu-system-x86_64");
-    qemu.args(["-m", "384", "-no-reboot"]).arg("-kernel").arg(kernel).arg("-initrd").arg(initramfs);
+    qemu.args(["-m", "384"]).arg("-kernel").arg(kernel).arg("-initrd").arg(initramfs);
     qemu.args(["-append", "console=ttyS0 quiet panic=-1 mitigations=off cryptomgr.notests"]);
     let console = Console::File(root().join("target/kernel/console.log"));
-    run_guest(qemu, tempfile::tempdir()?.path(), &console, TIME_LIMIT)
+    run_guest(qemu, tempfile::tempdir()?.path(), &console, TIME_LIMIT).map(drop)
 }
 
-/// Runs QEMU in `folder`, with the emulator as its USB device, until the guest has finished.
-fn run_guest(mut qemu: Command, folder: &Path, console: &Console, limit: Duration) -> Result<()> {
+/// Runs QEMU in `folder`, with the emulator as its USB device, until the guest says that it is done.
+///
+/// Returns QEMU, which may still be shutting down.
+fn run_guest(
+    mut qemu: Command,
+    folder: &Path,
+    console: &Console,
+    limit: Duration,
+) -> Result<Background> {
     let setup = Setup {
         system: System::Outside,
         control_gap: GAP..=GAP,
@@ -59,7 +66,9 @@ fn run_guest(mut qemu: Command, folder: &Path, console: &Console, limit: Duratio
     let emulator = Emulator::new(&image::build(setup.board)?.image, setup);
     let listeners =
         [UnixListener::bind(folder.join("usb"))?, UnixListener::bind(folder.join("bench"))?];
-    qemu.args("-accel tcg -smp 1 -nic none -display none -vga none -monitor none".split(' '));
+    qemu.args(
+        "-accel tcg -smp 1 -nic none -display none -vga none -monitor none -no-reboot".split(' '),
+    );
     qemu.args("-chardev socket,id=usb,path=usb -chardev socket,id=bench,path=bench".split(' '));
     qemu.args(
         "-device qemu-xhci,id=controller -device usb-redir,chardev=usb,bus=controller.0".split(' '),
@@ -82,6 +91,7 @@ fn run_guest(mut qemu: Command, folder: &Path, console: &Console, limit: Duratio
     let bench =
         Bench { emulator, is_plugged_in: false, adapter: Adapter::new(usb)?, socket: bench };
     let outcome = bench.serve(limit);
+    ["usb", "bench"].iter().try_for_each(|socket| fs::remove_file(folder.join(socket)))?;
     match console {
         Console::File(path) => outcome.with_context(|| {
             let text = fs::read(path).unwrap_or_default();
@@ -92,7 +102,8 @@ fn run_guest(mut qemu: Command, folder: &Path, console: &Console, limit: Duratio
             Some(status) if status.success() => Ok(()),
             _ => outcome,
         },
-    }
+    }?;
+    Ok(qemu)
 }
 
 struct Bench {

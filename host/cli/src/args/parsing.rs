@@ -46,9 +46,9 @@ const GUESSES: &[(&[&str], &str)] = &[
 ];
 
 const SERVICE_COMMANDS: &str = "use one of these:
-  lcdbridge service install [FILE]   starts a dashboard, now and whenever the computer starts
-  lcdbridge service status           says how it is doing
-  lcdbridge service remove           stops it";
+  lcdbridge service install [FILE]   starts or restarts it, now and at boot
+  lcdbridge service status           shows its state and its latest messages
+  lcdbridge service remove           stops it, until you install it again";
 
 /// The parser, with the commands grouped in its help.
 fn grouped() -> clap::Command {

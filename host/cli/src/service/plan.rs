@@ -86,7 +86,7 @@ pub fn text(word: impl AsRef<OsStr>) -> Result<String> {
     let word = word.as_ref();
     let text = word.to_str().filter(|text| !text.contains(char::is_control));
     text.map(String::from).with_context(|| {
-        format!("a service cannot use {word:?}, which is not plain UTF-8 text; rename it")
+        format!("a service cannot use {word:?}, which has a control character or is not UTF-8; rename it")
     })
 }
 

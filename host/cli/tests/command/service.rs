@@ -8,6 +8,7 @@ const DASHBOARD: &str = "# $GREETING\n[[page]]\nrows = [\"Hello\"]\n";
 /// Runs a command in a home folder of its own.
 fn run_at_home(home: &Path, arguments: &[&str]) -> Run {
     let mut command = lcdbridge(arguments);
+    command.env("LCDBRIDGE_DEVICE", home.join("no bridge"));
     command.current_dir(home).env("HOME", home).env("USERPROFILE", home);
     finish(command.env("GREETING", "a secret").env("UNRELATED", "x"), b"")
 }
@@ -40,6 +41,10 @@ fn what_could_never_start_is_refused() {
     print(home.path(), &["absent.toml"]).failed(1, "monitor --init");
     print(home.path(), &["--env", "ABSENT"]).failed(1, "ABSENT");
     print(home.path(), &["--", "--aera", "1"]).failed(1, "--aera");
+    print(home.path(), &["--", "--help"]).failed(1, "lcdbridge help monitor");
+    print(home.path(), &["--", "--device", "desk"]).failed(1, "before the `--`");
+    print(home.path(), &["."]).failed(1, "not a plain file");
+    print(home.path(), &["--sim"]).failed(1, "leave out --sim");
     for ending in ["--once", "--figures", "--sim", "other.toml"] {
         print(home.path(), &["--", ending]).failed(1, "after `--`");
     }
@@ -50,4 +55,12 @@ fn status_fails_when_nothing_is_installed() {
     let home = tempfile::tempdir().unwrap();
     let status = run_at_home(home.path(), &["service", "status"]);
     assert!(status.status == 1 && status.stdout.contains("service install"), "{}", status.stdout);
+}
+
+#[cfg(unix)]
+#[test]
+fn an_area_that_is_off_the_glass_is_refused() {
+    let served = crate::served::Served::new("20x4");
+    served.run("service install --print -- --area 9").failed(1, "off the screen");
+    served.run("service install --print -- --area 3").succeeded();
 }

@@ -2,12 +2,13 @@
 
 use super::{agrees, list, offer_port_rule, status};
 use crate::{
-    args::{self, Command, Global, Install},
+    args::{self, Command, Global, Install, Monitor},
     output::{Output, note},
     prose::{bullets, for_stdout, say},
     service::{Definition, Kind, Plan, Record, Start, check, plan, supervisor::wait_until},
 };
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use lcdbridge::Bridge;
 use lcdbridge_dashboard::run::{Options, Runner};
 use serde_json::json;
 use std::{env, fs, path::Path, thread, time::Duration};
@@ -18,10 +19,12 @@ const TRIAL_TIME: Duration = Duration::from_secs(2);
 pub fn run(global: &Global, args: &Install) -> Result<Output> {
     let record = Record { manager: Kind::here(), plan: make_plan(global, args)? };
     let (manager, plan) = (record.manager.manager(), &record.plan);
+    ensure!(global.sim.is_none(), "a service cannot use a simulated bridge; leave out --sim");
+    check_area(plan)?;
+    warn_of_surprises(plan);
     if args.print {
         return print(manager.definition(plan)?, plan);
     }
-    ensure!(global.sim.is_none(), "a service needs a real bridge; leave out --sim, or add --print");
     let failures = check::failures(plan).context("nothing was installed")?;
     manager.require(plan)?;
     if !failures.is_empty() {
@@ -32,7 +35,6 @@ pub fn run(global: &Global, args: &Install) -> Result<Output> {
              variable that it needs with --env NAME"
         );
     }
-    warn_of_surprises(plan);
     if let Some(port) = status::port_refused_at_boot(plan) {
         let reason = format!("With nobody logged in, you would not be allowed to use {port}.");
         offer_port_rule(global, &reason)?;
@@ -64,9 +66,10 @@ fn make_plan(global: &Global, args: &Install) -> Result<Plan> {
     let read = |path: &Path| {
         let name = path.display();
         ensure!(
-            path.is_file(),
+            path.exists(),
             "there is no file {name}; `lcdbridge monitor --init FILE` writes a starting one"
         );
+        ensure!(path.is_file(), "{name} is not a plain file; name the dashboard's own file");
         fs::read(path).with_context(|| format!("cannot read {name}"))
     };
     let dashboard = args.file.as_deref().map(read).transpose()?.unwrap_or_default();
@@ -90,31 +93,41 @@ fn make_plan(global: &Global, args: &Install) -> Result<Plan> {
         folder: plan::absolute(".")?,
         variables: plan::kept_variables(present, &String::from_utf8_lossy(&dashboard), &args.env)?,
     };
-    check_options(&plan)?;
+    monitor_arguments(&plan)?;
     Ok(plan)
 }
 
-/// Fails unless `monitor` would take the plan's options, and keep running with them.
-fn check_options(plan: &Plan) -> Result<()> {
+/// What `monitor` makes of the plan. It is an error unless that keeps the plan's file on its bridge.
+fn monitor_arguments(plan: &Plan) -> Result<Monitor> {
+    let help = "`lcdbridge help monitor` lists the options that can follow `--`";
+    let names_device = plan.options.iter().any(|option| option.starts_with("--device"));
+    ensure!(!names_device, "put --device before the `--`");
     let words = plan.arguments().split_off(plan.prelude.len());
     let words = ["lcdbridge".into()].into_iter().chain(words.into_iter().map(Into::into));
     let cli = args::parse(words.collect()).map_err(|error| {
-        let error = error.to_string();
-        let reason = error.lines().next().unwrap_or_default().trim_start_matches("error: ");
-        anyhow!("`monitor` does not take the options after `--`: {reason}")
-    })?;
-    let keeps_running = match &cli.command {
-        Command::Monitor(monitor) => {
-            let ends = monitor.once || monitor.init || monitor.figures || monitor.check;
-            !ends && monitor.file.is_some() == plan.file.is_some()
+        let text = error.to_string();
+        match text.lines().next().and_then(|line| line.strip_prefix("error: ")) {
+            Some(reason) => anyhow!("{reason}; {help}"),
+            None => anyhow!(help),
         }
-        _ => false,
-    };
-    ensure!(
-        keeps_running && cli.global.sim.is_none() && cli.global.device == plan.device,
-        "after `--`, give only options that change how `monitor` runs, such as --area or --interval"
-    );
-    Ok(())
+    })?;
+    match cli.command {
+        Command::Monitor(monitor)
+            if !(monitor.once || monitor.init || monitor.figures || monitor.check)
+                && monitor.file.is_some() == plan.file.is_some()
+                && cli.global.sim.is_none() =>
+        {
+            Ok(monitor)
+        }
+        _ => bail!("after `--`, give only options that change how `monitor` runs, such as --area"),
+    }
+}
+
+/// Fails if the bridge is attached, and the plan's area is off its glass.
+fn check_area(plan: &Plan) -> Result<()> {
+    let Some(area) = monitor_arguments(plan)?.sharing.area else { return Ok(()) };
+    let opened = plan.device.as_deref().map_or_else(Bridge::open, Bridge::open_device);
+    opened.map_or(Ok(()), |bridge| area.on(&bridge.screen()).map(drop))
 }
 
 fn warn_of_surprises(plan: &Plan) {
@@ -122,6 +135,11 @@ fn warn_of_surprises(plan: &Plan) {
         if Path::new(path).starts_with(env::temp_dir()) {
             note(format_args!("{path} is in a temporary folder, and may be gone after a restart"));
         }
+    }
+    if let Some(port) = plan.device.as_ref().filter(|device| Path::new(device).is_absolute()) {
+        note(format_args!(
+            "it will use only {port}; if that name can change, give --device the bridge's serial number"
+        ));
     }
     if env::var_os("SUDO_USER").is_some() && crate::service::is_root() {
         note("under sudo the dashboard and its commands run as root; without sudo they run as you");
@@ -132,6 +150,9 @@ fn print(Definition { place, text }: Definition, plan: &Plan) -> Result<Output> 
     let names: Vec<_> = plan.variables.keys().map(String::as_str).collect();
     say(format_args!("Nothing was written. This would go to {place}"));
     say(format_args!("These variables would be kept: {}.", names.join(", ")));
+    if plan.file.is_some() {
+        say("The sources were not tried; `lcdbridge monitor --check FILE` does that.");
+    }
     let json = json!({ "place": place, "definition": text, "variables": names, "file": plan.file });
     Ok(Output::new(text, json))
 }
