@@ -12,12 +12,14 @@ use lcdbridge::{Bridge, Color, Error, Key, Level, Light, Refusal};
 use std::time::{Duration, Instant};
 
 const KEY_POLL: Duration = Duration::from_millis(60);
+/// How often a bridge that has no keys is asked whether it has got some.
+const KEYLESS_POLL: Duration = Duration::from_secs(15);
 
 #[derive(Default)]
 pub struct Panel {
     has_keys: bool,
-    /// When the bridge was last asked whether it has any.
-    looked: Option<Instant>,
+    /// When the bridge is next asked whether it has any.
+    next_look: Option<Instant>,
     /// What the dashboard last asked for, and when.
     light: Light,
     asked: Option<Instant>,
@@ -38,7 +40,7 @@ impl Panel {
 
     /// The presses for the dashboard since the last call.
     pub fn take_keys(&mut self, live: &mut Live) -> Result<Vec<Key>> {
-        if !self.has_keys && !is_due(self.looked) {
+        if !self.has_keys && !self.is_look_due() {
             return Ok(Vec::new());
         }
         let keys = live.attempt(|bridge| {
@@ -83,14 +85,21 @@ impl Panel {
         Ok(())
     }
 
+    fn is_look_due(&self) -> bool {
+        self.next_look.is_none_or(|next| next <= Instant::now())
+    }
+
     fn look_for_keys(&mut self, bridge: &mut Bridge) -> Result<(), Error> {
-        if !is_due(self.looked) {
+        if !self.is_look_due() {
             return Ok(());
         }
-        self.looked = Some(Instant::now());
+        self.next_look = Some(Instant::now() + LONGEST_SILENCE);
         if bridge.is_up_to_date() {
             let status = bridge.status()?;
             self.has_keys = status.has_keys;
+            if bridge.shares_exactly() && !self.has_keys {
+                self.next_look = Some(Instant::now() + KEYLESS_POLL);
+            }
             // After a restart the light is as it was saved.
             if !bridge.shares_exactly() && !status.settings_changed {
                 (self.light, self.users) = Default::default();

@@ -133,8 +133,9 @@ pub fn level(text: &str) -> Result<Level, &'static str> {
 }
 
 pub fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let seconds =
-        text.replace(',', ".").parse().ok().filter(|seconds| (0.2..=3600.0).contains(seconds));
+    let bare = text.replace(',', ".").parse().ok();
+    let seconds = bare.or_else(|| duration(text).ok().map(|time| time.as_secs_f64()));
+    let seconds = seconds.filter(|seconds| (0.2..=3600.0).contains(seconds));
     seconds.map(Duration::from_secs_f64).ok_or("the range is 0.2 to 3600")
 }
 

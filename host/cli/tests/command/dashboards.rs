@@ -8,8 +8,9 @@ mod sources;
 
 use crate::{
     Run, finish, lcdbridge, run,
-    served::{Served, eventually, terminate},
+    served::{Served, eventually},
 };
+use running::Monitor;
 use std::{fs, io::Write, path::Path, process::Stdio};
 
 fn once(size: &str, file: impl AsRef<[u8]>) -> Run {
@@ -133,8 +134,7 @@ fn the_file_may_have_a_bom_crlf_or_be_utf_16() {
 #[test]
 fn a_row_that_does_too_much_is_reported_and_the_others_go_on() {
     let source = "source.n.command = 'echo 2000000000'";
-    for row in ["{{ ([1] * n) | sum }}", "{{ [1] | batch(n * n, 0) | list }}", "{{ 'x' * n }}"]
-    {
+    for row in ["{{ ([1] * n) | sum }}", "{{ [1] | batch(n * n, 0) | list }}", "{{ 'x' * n }}"] {
         let run = once("16x2", format!("{source}\n{}", page(&["fine", row])));
         assert!(run.stderr.starts_with("note: d.toml, line 3: "), "{}", run.stderr);
         assert_eq!(run.rows(), ["fine", "--"]);
@@ -143,26 +143,38 @@ fn a_row_that_does_too_much_is_reported_and_the_others_go_on() {
 
 #[test]
 fn keys_turn_pages_dismiss_a_notice_and_run_a_command() {
-    let mut served = Served::new("8x2,via=rgb-plate");
+    let served = Served::new("8x2,via=rgb-plate");
     let file = format!(
-        "page_time = '1h'\nkey.left.command = 'touch pressed'\n{}{}color = 'red'",
+        "page_time = '1h'\nkey.left.command = 'touch pressed'\n{}{}backlight = 20",
         page(&["one"]),
         page(&["two"])
     );
-    fs::write(served.path("d.toml"), file).unwrap();
-    let mut monitor = served.command("monitor d.toml").spawn().unwrap();
-    let mut keyboard = served.sim.stdin.take().unwrap();
+    let mut monitor = Monitor::start_on(served, &file, "monitor d.toml");
+    let mut keyboard = monitor.served.sim.stdin.take().unwrap();
+    let served = &monitor.served;
     served.wait_for("one");
     keyboard.write_all(b"\x1b[B").unwrap();
-    assert!(eventually(
-        || served.read()[0] == "two" && served.run("config").stdout.contains(" red")
-    ));
+    assert!(eventually(|| served.read()[0] == "two" && served.run("backlight").stdout == "20%\n"));
     served.run("notify --hold Alert").succeeded();
     keyboard.write_all(b"\x1b[B").unwrap();
     assert!(eventually(|| served.read()[0] == "two"));
     keyboard.write_all(b"\x1b[D").unwrap();
     assert!(eventually(|| served.path("pressed").exists()));
-    terminate(&mut monitor);
+    monitor.stop();
+}
+
+#[test]
+fn a_pages_colour_reaches_the_glass() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("d.toml"), page(&["x"]) + "color = 'red'").unwrap();
+    let tint = |words: &[&str]| {
+        let mut command = lcdbridge(&["--sim=8x2,via=rgb-plate", "--json"]);
+        finish(command.args(words).current_dir(&folder), b"").succeeded().json()["glass"]["tint"]
+            .take()
+    };
+    let shown = tint(&["monitor", "--once", "--page-time", "5s", "d.toml"]);
+    assert_eq!(shown, tint(&["backlight", "--color", "red"]));
+    assert_ne!(shown, tint(&["clear"]));
 }
 
 #[test]

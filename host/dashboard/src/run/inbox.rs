@@ -22,8 +22,8 @@ struct Contents {
 #[derive(Default)]
 pub struct News {
     pub values: BTreeMap<String, State>,
-    /// How each key's command that has ended went.
-    pub key_outcomes: Vec<(lcdbridge::Key, Result<(), String>)>,
+    /// Each key whose command has failed, and how.
+    pub key_failures: Vec<(lcdbridge::Key, String)>,
 }
 
 impl Inbox {

@@ -13,18 +13,18 @@ use std::{io, thread, time::Duration};
 /// How often it is asked whether what a command has left behind has ended.
 const LEFTOVER_POLL: Duration = Duration::from_secs(1);
 
-/// Starts a key's command. Its outcome comes through the inbox.
+/// Starts a key's command. A failure comes through the inbox.
 pub fn start(key: Key, line: &str, surroundings: &Surroundings) {
     let report = {
         let inbox = surroundings.inbox.clone();
-        move |outcome| inbox.post(|news| news.key_outcomes.push((key, outcome)))
+        move |failure| inbox.post(|news| news.key_failures.push((key, failure)))
     };
-    let cannot_run = |error: io::Error| Err(format!("cannot be run: {error}"));
+    let cannot_run = |error: io::Error| format!("cannot be run: {error}");
     let (line, Surroundings { keeper, folder, .. }) = (line.to_owned(), surroundings.clone());
     let own_report = report.clone();
     let work = move || match Running::start(&keeper, &line, &folder, Stdout::Discard) {
         Ok(mut running) => {
-            own_report(outcome(&running));
+            outcome(&running).unwrap_or_else(own_report);
             while !running.try_release() {
                 thread::sleep(LEFTOVER_POLL);
             }

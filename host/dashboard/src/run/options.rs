@@ -9,6 +9,7 @@ pub struct Options {
     pub(super) interval: Duration,
     pub(super) page_time: Option<Duration>,
     pub(super) page: Option<usize>,
+    pub(super) repeats: bool,
 }
 
 impl Options {
@@ -19,6 +20,7 @@ impl Options {
             interval: Duration::from_secs(1),
             page_time: None,
             page: None,
+            repeats: true,
         }
     }
 
@@ -44,6 +46,12 @@ impl Options {
     #[must_use]
     pub fn with_page(self, page: usize) -> Self {
         Self { page: Some(page), ..self }
+    }
+
+    /// Runs each source only once, as is enough for a [check](super::Runner::check).
+    #[must_use]
+    pub fn without_repeats(self) -> Self {
+        Self { repeats: false, ..self }
     }
 }
 

@@ -9,21 +9,30 @@ const MOST_QUOTED: usize = 200;
 
 /// The text of a file, in whichever encoding makes sense of it.
 pub fn of_file(bytes: &[u8]) -> String {
-    saved::decode(bytes, None)
-        .map_or_else(|_| String::from_utf8_lossy(bytes).into(), |found| found.0)
+    decode(bytes, || None)
 }
 
 /// The text that a command has printed.
 pub fn of_command(bytes: &[u8]) -> String {
-    printed(bytes, process::code_page)
+    decode(bytes, process::code_page)
 }
 
-fn printed(bytes: &[u8], code_page: fn() -> Option<u16>) -> String {
-    let is_unicode = str::from_utf8(bytes).is_ok()
-        || Encoding::for_bom(bytes).is_some()
-        || saved::unmarked_utf16(bytes).is_some();
-    let page = if is_unicode { None } else { code_page() };
-    page.and_then(|page| in_code_page(bytes, page)).unwrap_or_else(|| of_file(bytes))
+fn decode(bytes: &[u8], code_page: fn() -> Option<u16>) -> String {
+    let guess = |bytes: &[u8]| match saved::decode(bytes, None) {
+        Ok((text, _)) => text,
+        Err(_) => String::from_utf8_lossy(bytes).into(),
+    };
+    // In UTF-16 every other byte is tiny. A few zeros are noise, as from a serial line.
+    let is_wide = || bytes.iter().filter(|&&byte| byte <= 5).count() > bytes.len() / 4;
+    if Encoding::for_bom(bytes).is_some() || is_wide() && saved::unmarked_utf16(bytes).is_some() {
+        return guess(bytes);
+    }
+    String::from_utf8(bytes.iter().copied().filter(|&byte| byte != 0).collect()).unwrap_or_else(
+        |error| {
+            let bytes = error.as_bytes();
+            code_page().and_then(|page| in_code_page(bytes, page)).unwrap_or_else(|| guess(bytes))
+        },
+    )
 }
 
 fn in_code_page(bytes: &[u8], page: u16) -> Option<String> {
@@ -54,12 +63,19 @@ mod tests {
     #[test]
     fn a_windows_command_prints_in_the_consoles_code_page() {
         // The bytes are what Python's codecs give.
-        assert_eq!(printed(b"21\xF8C", || Some(850)), "21°C");
-        assert_eq!(printed(b"\x8C\xA8\xE0", || Some(866)), "Мир");
-        assert_eq!(printed(b"\x89\xB7\x93x", || Some(932)), "温度");
-        assert_eq!(printed(b"21\xB0C", || Some(1252)), "21°C");
-        assert_eq!(printed("21°C".as_bytes(), || Some(850)), "21°C");
-        assert_eq!(printed(b"\xFF\xFE2\x001\x00\xB0\x00", || Some(850)), "21°");
+        assert_eq!(decode(b"21\xF8C", || Some(850)), "21°C");
+        assert_eq!(decode(b"\x8C\xA8\xE0", || Some(866)), "Мир");
+        assert_eq!(decode(b"\x89\xB7\x93x", || Some(932)), "温度");
+        assert_eq!(decode(b"21\xB0C", || Some(1252)), "21°C");
+        assert_eq!(decode("21°C".as_bytes(), || Some(850)), "21°C");
+        assert_eq!(decode(b"\xFF\xFE2\x001\x00\xB0\x00", || Some(850)), "21°");
+    }
+
+    #[test]
+    fn a_stray_zero_does_not_make_utf_16() {
+        assert_eq!(of_file(b"temp 21\xB0C ok\0\n"), "temp 21°C ok\n");
+        assert_eq!(of_file(b"21\xB0C\0"), "21°C");
+        assert_eq!(of_file(b"2\x001\x00\xB0\x00C\x00"), "21°C");
     }
 
     #[test]

@@ -5,17 +5,16 @@ use super::{
     inbox::{Inbox, Values},
     keys,
     loader::{LoadError, Loader},
-    note::Note,
+    note::{Note, Notes},
     options::Options,
     process::Keeper,
     source::{Surroundings, Worker},
-    ticker::Ticker,
+    ticker::{Sleeps, Ticker},
     watch::Watcher,
 };
 use crate::{Dashboard, Engine, Light, Moment, State};
 use lcdbridge::{Key, Screen};
 use std::{
-    collections::HashMap,
     path::Path,
     sync::Arc,
     thread,
@@ -26,8 +25,6 @@ use std::{
 const RELOAD_POLL: Duration = Duration::from_secs(1);
 /// How often it is asked whether the first readings have come.
 const FIRST_POLL: Duration = Duration::from_millis(25);
-/// A program that never takes its notes must not fill the memory with them.
-const MOST_NOTES: usize = 1000;
 
 /// A running dashboard. Nothing runs before it is first drawn, checked or waited for.
 ///
@@ -45,12 +42,11 @@ pub struct Runner {
     has_started: bool,
     readings: Ticker,
     reloads: Ticker,
+    sleeps: Sleeps,
     /// When the last screen was drawn, and how long it stays right.
     last_drawn: Option<(Instant, Duration)>,
     has_changed: bool,
-    notes: Vec<Note>,
-    /// How each key's command failed, if it did so the last time.
-    key_failures: HashMap<Key, String>,
+    notes: Notes,
 }
 
 impl Runner {
@@ -75,7 +71,9 @@ impl Runner {
         Ok(Self::new(loader.load(&mut notes)?, loader, options, notes))
     }
 
-    fn new(dashboard: Dashboard, loader: Loader, options: &Options, notes: Vec<Note>) -> Self {
+    fn new(dashboard: Dashboard, loader: Loader, options: &Options, first: Vec<Note>) -> Self {
+        let mut notes = Notes::default();
+        notes.add_from_loading(first);
         let engine = Engine::new(dashboard).with_page(options.page);
         let inbox = Arc::<Inbox>::default();
         Self {
@@ -88,16 +86,17 @@ impl Runner {
                 keeper: Keeper::new(),
                 watcher: Watcher::default(),
                 inbox,
+                repeats: options.repeats,
             },
             loader,
             start: Instant::now(),
             has_started: false,
             readings: Ticker::new(options.interval),
             reloads: Ticker::new(RELOAD_POLL),
+            sleeps: Sleeps::new(),
             last_drawn: None,
             has_changed: false,
             notes,
-            key_failures: HashMap::new(),
         }
     }
 
@@ -131,12 +130,11 @@ impl Runner {
 
     /// Draws the dashboard as it is now on a blank screen, and returns what it asks of the light.
     pub fn draw(&mut self, screen: &mut Screen) -> Light {
-        if self.reloads.tick()
-            && let Some(dashboard) = self.loader.reload(screen, &mut self.notes)
-        {
-            self.engine.replace(dashboard);
-            self.key_failures.clear();
-            self.start_sources();
+        if self.reloads.tick() {
+            self.reload(screen);
+            if let Some(time) = self.sleeps.take_sleep() {
+                self.catch_up_after(time);
+            }
         }
         self.update();
         let moment = self.moment();
@@ -173,9 +171,10 @@ impl Runner {
         self.last_drawn = None;
     }
 
-    /// What there is to tell the user since the last call. Each cause is told once.
+    /// What there is to tell the user since the last call. A cause is told once, and again only
+    /// if it comes back after an hour, or after the file is saved.
     pub fn take_notes(&mut self) -> Vec<Note> {
-        std::mem::take(&mut self.notes)
+        self.notes.take()
     }
 
     /// The time until the next screen is due, unless a value changes first. It is at most a second.
@@ -214,8 +213,8 @@ impl Runner {
         for (name, state) in news.values {
             self.engine.set(&name, state);
         }
-        for (key, outcome) in news.key_outcomes {
-            self.note_key_outcome(key, outcome);
+        for (key, failure) in news.key_failures {
+            self.remark(None, &format!("the command of key {key} {failure}"));
         }
         for (figure, state) in self.figures.read_awaited() {
             self.engine.set(figure.name(), state);
@@ -225,11 +224,29 @@ impl Runner {
             if let Some(state) = worker.take_change() {
                 self.engine.set(worker.source().name(), state);
             }
-            if let Some(reminder) = worker.take_reminder() {
+            if let Some(remark) = worker.take_remark() {
                 let source = &self.engine.dashboard().sources()[index];
-                self.remark(Some(source.line()), &format!("source {}: {reminder}", source.name()));
+                self.remark(Some(source.line()), &format!("source {}: {remark}", source.name()));
             }
         }
+    }
+
+    fn reload(&mut self, screen: &Screen) {
+        let mut notes = Vec::new();
+        let dashboard = self.loader.reload(screen, &mut notes);
+        self.notes.add_from_loading(notes);
+        if let Some(dashboard) = dashboard {
+            self.engine.replace(dashboard);
+            self.start_sources();
+        }
+    }
+
+    /// Starts afresh the sources whose values have grown old while the computer slept.
+    fn catch_up_after(&mut self, sleep: Duration) {
+        for worker in self.workers.extract_if(.., |worker| worker.is_outdated_by(sleep)) {
+            self.engine.set(worker.source().name(), State::Waiting);
+        }
+        self.start_sources();
     }
 
     /// Starts what the dashboard needs, and stops the rest. A source that is unchanged runs on.
@@ -249,20 +266,8 @@ impl Runner {
         }
     }
 
-    fn note_key_outcome(&mut self, key: Key, outcome: Result<(), String>) {
-        let last = self.key_failures.remove(&key);
-        if let Err(failure) = outcome {
-            if last.as_ref() != Some(&failure) {
-                self.remark(None, &format!("the command of key {key} {failure}"));
-            }
-            self.key_failures.insert(key, failure);
-        }
-    }
-
     fn remark(&mut self, line: Option<usize>, message: &str) {
-        if self.notes.len() < MOST_NOTES {
-            self.notes.push(Note::remark(self.loader.name(), line, message));
-        }
+        self.notes.add(Note::remark(self.loader.name(), line, message));
     }
 }
 
@@ -270,5 +275,55 @@ impl Drop for Runner {
     fn drop(&mut self) {
         self.workers.clear();
         self.surroundings.keeper.close();
+    }
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use super::*;
+    use crate::Data;
+    use lcdbridge::Settings;
+
+    const PATIENCE: Duration = Duration::from_secs(30);
+
+    #[test]
+    fn after_a_long_sleep_only_values_that_last_for_ever_are_kept() {
+        let file = r#"
+            source.hourly = { command = "echo $$", every = "1h" }
+            source.daily = { command = "echo $$", every = "1d" }
+            source.limited = { stream = "echo $$; sleep 100", timeout = "1h" }
+            source.lasting.stream = "echo $$; sleep 100"
+            page = [{ rows = ["x"] }]
+        "#;
+        let (mut runner, screen) =
+            (Runner::from_text(file, &Options::new()).unwrap(), Screen::new(&Settings::default()));
+        let before = runner.check(&screen);
+        runner.catch_up_after(Duration::from_secs(8 * 3600));
+        assert_eq!(runner.engine.value("hourly", &screen, &runner.moment()), None);
+        let after = runner.check(&screen);
+        let kept = before.sources().iter().filter(|source| after.sources().contains(source));
+        assert_eq!(kept.map(|(name, _)| name).collect::<Vec<_>>(), ["daily", "lasting"]);
+        assert!(after.is_sound());
+    }
+
+    #[test]
+    fn a_programs_value_comes_from_any_thread_and_can_fail() {
+        let options = Options::new().with_names(["job"]);
+        let mut runner = Runner::from_text("page = [{ rows = ['{{ job }}'] }]", &options).unwrap();
+        let (values, mut screen) = (runner.values(), Screen::new(&Settings::default()));
+        let mistake = values.set("jbo", true).unwrap_err().to_string();
+        assert_eq!(mistake, "there is no value `jbo`; did you mean `job`?");
+        thread::scope(|scope| drop(scope.spawn(|| values.set("job", "benchy").unwrap())));
+        assert!(runner.wait(PATIENCE));
+        runner.draw(&mut screen);
+        assert_eq!(
+            runner.engine.value("job", &screen, &runner.moment()),
+            Some(Data::from("benchy"))
+        );
+        values.fail("job", "the printer is off").unwrap();
+        assert_eq!(runner.due_in(), Duration::ZERO);
+        runner.draw(&mut screen);
+        let notes: Vec<_> = runner.take_notes().iter().map(ToString::to_string).collect();
+        assert!(matches!(&notes[..], [note] if note.ends_with("the printer is off")), "{notes:?}");
     }
 }

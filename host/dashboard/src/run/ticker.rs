@@ -1,10 +1,12 @@
-//! Work that is due again and again.
+//! Work that is due again and again, and time that has passed unseen.
 
 use std::time::{Duration, Instant, SystemTime};
 
 /// Work that is due this soon is done now, which saves waking up twice.
 const SLACK: Duration = Duration::from_millis(5);
 const SHORTEST_INTERVAL: Duration = Duration::from_millis(10);
+/// A smaller jump of the time of day is only a correction.
+const SHORTEST_SLEEP: Duration = Duration::from_secs(30);
 
 /// Is due at once, and then at each interval. Whole seconds keep to the clock's, so that the work
 /// goes with the screen that shows a new time.
@@ -42,9 +44,34 @@ fn gap(interval: Duration, clock: Duration) -> Duration {
     }
 }
 
+/// Notices that the computer has slept. The clock that paces everything here stands still
+/// meanwhile, while the time of day goes on. Setting that forward looks the same, and does no harm.
+pub struct Sleeps(Instant, SystemTime);
+
+impl Sleeps {
+    pub fn new() -> Self {
+        Self(Instant::now(), SystemTime::now())
+    }
+
+    /// For how long it has slept since the last call, if it has.
+    pub fn take_sleep(&mut self) -> Option<Duration> {
+        let Self(moment, time) = std::mem::replace(self, Self::new());
+        let passed = self.1.duration_since(time).ok()?;
+        passed.checked_sub(self.0 - moment).filter(|&sleep| sleep >= SHORTEST_SLEEP)
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_sleep_is_time_of_day_that_the_steady_clock_has_missed() {
+        let hour = Duration::from_secs(3600);
+        let mut sleeps = Sleeps(Instant::now(), SystemTime::now() - hour);
+        assert!(sleeps.take_sleep().unwrap().abs_diff(hour) < SHORTEST_SLEEP);
+        assert_eq!(sleeps.take_sleep(), None);
+    }
 
     #[test]
     fn whole_seconds_end_as_the_clock_turns() {

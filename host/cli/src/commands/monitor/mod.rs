@@ -40,6 +40,7 @@ const SLACK: Duration = Duration::from_millis(100);
 
 fn options(args: &Monitor) -> Options {
     let options = Options::new().with_interval(args.interval).with_page_time(args.page_time);
+    let options = if args.check { options.without_repeats() } else { options };
     args.page.map(|page| page.saturating_sub(1)).into_iter().fold(options, Options::with_page)
 }
 

@@ -87,6 +87,15 @@ fn nor_does_one_that_ends_and_the_others_run_on() {
     assert!(others.iter().all(|process| runs(process)));
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn nor_does_one_that_ends_while_its_program_is_still_starting() {
+    let line = "setsid env env env sleep 100 >/dev/null 2>&1 & echo $! >> started; sleep 0.001";
+    let file = format!("source.a = {{ command = '{line}', every = '50ms' }}\n");
+    let monitor = Monitor::start(&(file + &page(&["x"])));
+    expect_gone(&[monitor.expect_lines("started", 30).join(",")]);
+}
+
 #[test]
 fn a_keys_command_is_reported_if_it_fails_and_may_leave_a_program_running() {
     let detach = if cfg!(target_os = "linux") { "setsid" } else { "" };

@@ -56,6 +56,17 @@ fn check_passes_a_sound_file_and_refuses_a_broken_one() {
 }
 
 #[test]
+fn check_runs_a_command_once_while_it_waits_for_another() {
+    let file = "source.often = { command = 'echo >> runs', every = '50ms' }\n\
+                source.runs.command = 'until [ -e runs ]; do sleep 0.1; done; sleep 0.3; wc -l < runs'\n";
+    let run = without_bridge(
+        &["--json", "monitor", "--check", "d.toml"],
+        &(file.to_owned() + &page(&["x"])),
+    );
+    assert_eq!(run.succeeded().json()["sources"]["runs"]["value"], 1);
+}
+
+#[test]
 fn the_figures_are_this_computers() {
     let figures = without_bridge(&["--json", "monitor", "--figures"], "").succeeded().json();
     assert!(figures["memory_total"].as_u64() > Some(0));

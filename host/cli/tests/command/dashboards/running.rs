@@ -78,8 +78,8 @@ impl Drop for Monitor {
     }
 }
 
-/// Whether the process with this number runs.
+/// Whether the process with this number runs, or any in a list with commas.
 pub fn runs(process: &str) -> bool {
     let state = Command::new("ps").args(["-o", "stat=", "-p", process]).output().unwrap().stdout;
-    !matches!(state.trim_ascii().first(), None | Some(b'Z'))
+    String::from_utf8(state).unwrap().split_whitespace().any(|state| !state.starts_with('Z'))
 }

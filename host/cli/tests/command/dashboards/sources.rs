@@ -56,6 +56,38 @@ fn a_complaint_that_comes_in_pieces_is_whole() {
 }
 
 #[test]
+fn a_complaint_is_passed_on_even_if_the_pipeline_succeeds() {
+    let file = format!("source.n.command = 'cat nowhere | wc -l'\n{}", page(&["{{ n }}"]));
+    let run = once("16x2", file);
+    assert!(run.stderr.contains("line 1: source n: it succeeded, but complained: cat: nowhere"));
+    assert_eq!(run.rows()[0], "0");
+}
+
+#[test]
+fn a_program_that_holds_the_output_open_is_named_as_the_cause() {
+    let source = "source.n = { command = 'sleep 100 & echo 4', timeout = '2s' }";
+    let stderr = once("16x2", format!("{source}\n{}", page(&["{{ n }}"]))).stderr;
+    assert!(stderr.contains("keeps its output open; put `> /dev/null`"), "{stderr}");
+}
+
+#[test]
+fn a_source_that_comes_and_goes_is_reported_once() {
+    let line = "echo >> runs; [ $(($(wc -l < runs) % 2)) = 0 ]";
+    let file = format!("source.n = {{ command = '{line}', every = '100ms' }}\n");
+    let monitor = Monitor::start(&(file + &page(&["{{ n }}"])));
+    monitor.expect_note("source n: it failed");
+    monitor.expect_lines("runs", monitor.lines("runs").len() + 6);
+    assert_eq!(monitor.lines("notes").len(), 1);
+}
+
+#[test]
+fn a_stream_goes_on_after_a_line_that_is_too_long_and_may_end_one_with_cr() {
+    let line = "head -c 100000 /dev/zero; echo; printf '1%%\\r2%%\\r'; sleep 100";
+    let monitor = Monitor::start(&format!("source.n.stream = \"{line}\"\n{}", page(&["{{ n }}"])));
+    monitor.expect_row("2%");
+}
+
+#[test]
 fn once_waits_for_a_slow_source_and_says_why_a_silent_one_is_missing() {
     let file = r#"
         source.slow = { command = "sleep 3.2; echo late", timeout = "1m" }

@@ -3,6 +3,7 @@
 //! A *gauge* gives a few figures that come from one place. It is read only if a template uses one
 //! of them, and never blocks: what may hang is left to a [`Slow`](slow::Slow).
 
+mod cpu;
 mod disks;
 mod mounts;
 mod network;
@@ -29,7 +30,7 @@ type Kind = (&'static [Figure], fn() -> Box<dyn Gauge>);
 const KINDS: &[Kind] = &[
     (&[Figure::Host], make::<system::Host>),
     (&[Figure::Uptime], make::<system::Uptime>),
-    (&[Figure::Cpu], make::<system::Cpu>),
+    (&[Figure::Cpu], make::<cpu::Cpu>),
     (&[Figure::Load], make::<system::Load>),
     (
         &[Figure::Memory, Figure::MemoryUsed, Figure::MemoryTotal, Figure::Swap],

@@ -1,15 +1,23 @@
-//! The computer's name, uptime, CPU and memory.
+//! The computer's name, uptime, load and memory.
 
 use super::{Gauge, Readings, UNREADABLE, rounded};
 use crate::{Data, Figure};
-use std::time::Instant;
-use sysinfo::{MINIMUM_CPU_UPDATE_INTERVAL, MemoryRefreshKind, System};
+use std::time::{Duration, Instant};
+use sysinfo::{MemoryRefreshKind, System};
 
+/// A computer is seldom renamed.
+const HOST_INTERVAL: Duration = Duration::from_secs(10);
+
+/// It holds the time of its last reading.
 #[derive(Default)]
-pub struct Host;
+pub struct Host(Option<Instant>);
 
 impl Gauge for Host {
     fn read(&mut self) -> Readings {
+        if self.0.is_some_and(|last| last.elapsed() < HOST_INTERVAL) {
+            return Vec::new();
+        }
+        self.0 = Some(Instant::now());
         let name = System::host_name().or(Err(UNREADABLE));
         vec![(Figure::Host, name.map(|name| name.split('.').next().unwrap_or_default().into()))]
     }
@@ -34,35 +42,6 @@ impl Gauge for Load {
             load => load.map(|load| rounded(load.one, 100.0)).or(Err(UNREADABLE)),
         };
         vec![(Figure::Load, load)]
-    }
-}
-
-/// Its figure is the difference between two readings.
-pub struct Cpu {
-    system: Option<System>,
-    last_read: Instant,
-}
-
-impl Default for Cpu {
-    fn default() -> Self {
-        let mut system = System::new().ok();
-        system.iter_mut().for_each(System::refresh_cpu_usage);
-        Self {
-            system: system.filter(|system| !system.cpus().is_empty()),
-            last_read: Instant::now(),
-        }
-    }
-}
-
-impl Gauge for Cpu {
-    fn read(&mut self) -> Readings {
-        let Some(system) = &mut self.system else { return vec![(Figure::Cpu, Err(UNREADABLE))] };
-        if self.last_read.elapsed() < MINIMUM_CPU_UPDATE_INTERVAL {
-            return Vec::new();
-        }
-        system.refresh_cpu_usage();
-        self.last_read = Instant::now();
-        vec![(Figure::Cpu, Ok((system.global_cpu_usage().round() as u64).into()))]
     }
 }
 

@@ -43,34 +43,87 @@ pub fn find(search: &Search<'_>) -> Vec<Pid> {
 }
 
 #[cfg(target_os = "linux")]
-fn list(mark: &str, since: Option<Pid>) -> Vec<Process> {
-    use std::fs;
+use linux::list;
+
+/// Reads the files that proc(5) describes.
+#[cfg(target_os = "linux")]
+mod linux {
+    use super::{Pid, Process};
+    use std::{fs, thread, time::Duration};
+
     /// Up to this many numbers are cheaper to try than all processes are to read.
     const FEW: i32 = 100;
+    /// How often a process that is loading a program is asked for its environment.
+    const LOADING_TRIES: usize = 200;
+    const LOADING_PAUSE: Duration = Duration::from_millis(1);
 
-    let read = |id: i32| {
-        let status = fs::read(format!("/proc/{id}/stat")).ok()?;
-        let status = String::from_utf8_lossy(&status);
-        // The name before these fields is in brackets, and may hold anything.
-        let mut fields = status.rsplit_once(") ")?.1.split(' ');
-        fields.next().filter(|state| !matches!(*state, "Z" | "X"))?;
-        let (parent, group) = (fields.next()?.parse().ok()?, fields.next()?.parse().ok()?);
-        let environment = fs::read(format!("/proc/{id}/environ")).unwrap_or_default();
-        let mut entries = environment.split(|&byte| byte == 0);
-        let is_marked = entries.any(|entry| entry.starts_with(mark.as_bytes()));
-        Some(Process { id, parent, group, is_marked })
-    };
-    // Numbers are given out in order, and the last field of this file is the newest.
-    let newest =
-        || fs::read_to_string("/proc/loadavg").ok()?.rsplit(' ').next()?.trim().parse().ok();
-    match since.map(|since| since.as_raw_nonzero().get()).zip(newest()) {
-        Some((first, last)) if (0..FEW).contains(&(last - first)) => {
-            (first..=last).filter_map(read).collect()
+    struct Status {
+        parent: i32,
+        group: i32,
+        /// When it started, in ticks.
+        start: u64,
+        is_loading: bool,
+    }
+
+    pub fn list(mark: &str, since: Option<Pid>) -> Vec<Process> {
+        let own_start = status(std::process::id().cast_signed()).map_or(0, |own| own.start);
+        let read = |id: i32| {
+            let Status { parent, group, .. } = status(id).filter(|it| it.start >= own_start)?;
+            let environment = environment(id);
+            let mut entries = environment.split(|&byte| byte == 0);
+            let is_marked = entries.any(|entry| entry.starts_with(mark.as_bytes()));
+            Some(Process { id, parent, group, is_marked })
+        };
+        match since.map(|since| since.as_raw_nonzero().get()).zip(newest()) {
+            Some((first, last)) if (0..FEW).contains(&(last - first)) => {
+                (first..=last).filter_map(read).collect()
+            }
+            _ => {
+                let entries = fs::read_dir("/proc").into_iter().flatten().flatten();
+                let ids = entries.filter_map(|entry| entry.file_name().to_str()?.parse().ok());
+                ids.filter_map(read).collect()
+            }
         }
-        _ => {
-            let entries = fs::read_dir("/proc").into_iter().flatten().flatten();
-            entries.filter_map(|entry| read(entry.file_name().to_str()?.parse().ok()?)).collect()
+    }
+
+    /// The number that was given out last. They are given out in order.
+    fn newest() -> Option<i32> {
+        fs::read_to_string("/proc/loadavg").ok()?.rsplit(' ').next()?.trim().parse().ok()
+    }
+
+    /// The status of a process that lives.
+    fn status(id: i32) -> Option<Status> {
+        let bytes = fs::read(format!("/proc/{id}/stat")).ok()?;
+        let text = String::from_utf8_lossy(&bytes);
+        // The second field is its name in brackets, which may hold anything.
+        let fields: Vec<_> = text.rsplit_once(") ")?.1.split(' ').collect();
+        let field = |number: usize| fields.get(number - 3).copied();
+        field(3).filter(|state| !matches!(*state, "Z" | "X"))?;
+        Some(Status {
+            parent: field(4)?.parse().ok()?,
+            group: field(5)?.parse().ok()?,
+            start: field(22)?.parse().ok()?,
+            // It has memory, and no code yet.
+            is_loading: field(23)? != "0" && field(26)? == "0",
+        })
+    }
+
+    /// It reads as empty while a process changes to another program, as `setsid` does at once.
+    fn environment(id: i32) -> Vec<u8> {
+        let mut was_loaded = false;
+        for _ in 0..LOADING_TRIES {
+            match fs::read(format!("/proc/{id}/environ")) {
+                Ok(bytes) if bytes.is_empty() => {}
+                outcome => return outcome.unwrap_or_default(),
+            }
+            let is_loaded = status(id).is_none_or(|status| !status.is_loading);
+            match (std::mem::replace(&mut was_loaded, is_loaded), is_loaded) {
+                (true, true) => break,
+                (_, false) => thread::sleep(LOADING_PAUSE),
+                (false, true) => {}
+            }
         }
+        Vec::new()
     }
 }
 

@@ -131,6 +131,11 @@ impl Running {
         self.complaint()
     }
 
+    /// Whether its shell has ended, though its output may still be open.
+    pub fn has_shell_ended(&self) -> bool {
+        self.family.has_shell_ended()
+    }
+
     /// Lets what remains of its family run until the keeper closes. Returns false if this must
     /// still be held for that, and should be tried again later.
     pub fn try_release(&mut self) -> bool {

@@ -9,7 +9,10 @@
 
 use super::members::{self, Search};
 use crate::run::lock;
-use rustix::process::{Pid, Signal, kill_process, kill_process_group, test_kill_process_group};
+use rustix::process::{
+    Pid, Signal, WaitId, WaitIdOptions, kill_process, kill_process_group, test_kill_process_group,
+    waitid,
+};
 use std::{
     hash::{BuildHasher, RandomState},
     io::{self, Write},
@@ -132,6 +135,11 @@ impl State {
 }
 
 impl Family {
+    pub fn has_shell_ended(&self) -> bool {
+        let only_look = WaitIdOptions::EXITED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT;
+        matches!(waitid(WaitId::Pid(self.group), only_look), Ok(Some(_)))
+    }
+
     /// Succeeds once the group is empty, as its number may then go to a stranger. Members that have
     /// left it are still found by their mark.
     pub fn try_release(&mut self) -> bool {

@@ -18,7 +18,10 @@ type Held = Mutex<Option<Job>>;
 pub struct Keeper(Arc<Mutex<Option<Vec<Weak<Held>>>>>);
 
 /// A command, with all that it starts. Dropping it kills them.
-pub struct Family(Arc<Held>);
+pub struct Family {
+    job: Arc<Held>,
+    shell: usize,
+}
 
 pub fn shell(line: &str) -> Command {
     let mut command = Command::new("cmd");
@@ -57,7 +60,8 @@ impl Keeper {
         let held = Arc::new(Mutex::new(Some(job)));
         jobs.retain(|job| job.strong_count() > 0);
         jobs.push(Arc::downgrade(&held));
-        Ok((child, Family(held)))
+        let shell = child.id() as usize;
+        Ok((child, Family { job: held, shell }))
     }
 
     /// Kills every family, and starts no more.
@@ -68,9 +72,16 @@ impl Keeper {
 }
 
 impl Family {
+    fn members(&self) -> Option<Vec<usize>> {
+        lock(&self.job).as_ref().map_or(Some(Vec::new()), |job| job.query_process_id_list().ok())
+    }
+
+    pub fn has_shell_ended(&self) -> bool {
+        self.members().is_some_and(|members| !members.contains(&self.shell))
+    }
+
     /// Succeeds once the job is empty.
     pub fn try_release(&mut self) -> bool {
-        let is_empty = |job: &Job| job.query_process_id_list().is_ok_and(|ids| ids.is_empty());
-        lock(&self.0).as_ref().is_none_or(is_empty)
+        self.members().is_some_and(|members| members.is_empty())
     }
 }

@@ -16,6 +16,7 @@ use std::{
 
 /// What makes the shell take any exit status for a success.
 const ALWAYS_SUCCEED: &str = if cfg!(windows) { "|| exit 0" } else { "|| true" };
+const NOWHERE: &str = if cfg!(windows) { "NUL" } else { "/dev/null" };
 /// How often a killed command is looked at, if it does not go at once.
 const GONE_POLL: Duration = Duration::from_secs(1);
 
@@ -56,15 +57,30 @@ fn read_answer(task: &mut Task, running: &Running) -> Result<(), Stopped> {
                 continue;
             }
             Some(Event::Printed(_)) => task.fail(TOO_MUCH),
-            Some(Event::Ended(Ok(()))) => task.take_output(&output::of_command(&bytes)),
+            Some(Event::Ended(Ok(()))) => {
+                pass_on_complaint(task, running);
+                task.take_output(&output::of_command(&bytes));
+            }
             Some(Event::Ended(Err(failure))) => {
                 let complaint = output::complaint(&running.last_complaint());
                 task.fail(format!("it {failure}{complaint}{}", advice(&bytes)));
             }
+            None if running.has_shell_ended() => task.fail(format!(
+                "it has ended, but a program that it started keeps its output open; \
+                 put `> {NOWHERE}` after that program"
+            )),
             None => task.time_out(),
         }
         return Ok(());
     }
+}
+
+/// A pipeline succeeds if its last program does, so a complaint may be all that shows of a fault.
+pub fn pass_on_complaint(task: &mut Task, running: &Running) {
+    task.remark_once(|| {
+        let complaint = output::complaint(&running.last_complaint());
+        (!complaint.is_empty()).then(|| format!("it succeeded, but complained{complaint}"))
+    });
 }
 
 /// `grep -c` and `systemctl is-active` answer, and still fail.

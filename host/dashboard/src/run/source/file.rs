@@ -23,54 +23,93 @@ use std::{
 /// How long a writer gets to finish.
 const SETTLING: Duration = Duration::from_millis(50);
 
+/// A file's bytes, or why there are none.
+type Reading = Result<Vec<u8>, String>;
+
+struct Reader<'a> {
+    task: &'a mut Task,
+    path: &'a Path,
+    watch: Watch,
+    /// The reading that the source's state comes from.
+    taken: Option<Reading>,
+    /// Whether nothing has happened since the watch was renewed, so that it is on the right file.
+    is_quiet: bool,
+}
+
 pub fn run(task: &mut Task, path: &Path) -> Result<Infallible, Stopped> {
-    let (mut watch, mut throttle) = (task.surroundings().watcher.watch(path), Throttle::new());
+    let watch = task.surroundings().watcher.watch(path);
+    let mut reader = Reader { task, path, watch, taken: None, is_quiet: false };
+    let mut throttle = Throttle::new();
     loop {
         let start = Instant::now();
-        read_carefully(task, path, &mut watch)?;
-        while let Some(mut change) = next_change(task, &watch, task.pause_since(start))? {
+        reader.take_with_care()?;
+        while let Some(change) = reader.next_change(start)? {
             throttle.count();
-            if change == Change::Begun {
-                let finish = || watch.take_change().filter(|&next| next == Change::Finished);
-                change = task.wait_for(SETTLING, finish)?.unwrap_or(change);
-            }
             match change {
-                Change::Finished => read_carefully(task, path, &mut watch)?,
+                Change::Finished => reader.take_with_care()?,
                 // Its writer may keep it empty for as long as it works, as `curl > file` does.
-                Change::Begun => drop(take_if_sound(task, path, &mut watch)),
+                Change::Begun => drop(reader.take_if_sound()),
             }
-            if start.elapsed() >= task.source().every() {
+            if start.elapsed() >= reader.task.source().every() {
                 break;
             }
         }
     }
 }
 
-fn next_change(task: &mut Task, watch: &Watch, limit: Duration) -> Result<Option<Change>, Stopped> {
-    task.wait_for(limit, || watch.take_change())
-}
-
-/// Reads it, and does so again a moment later if it gives nothing of use.
-fn read_carefully(task: &mut Task, path: &Path, watch: &mut Watch) -> Result<(), Stopped> {
-    if !take_if_sound(task, path, watch) {
-        task.sleep(SETTLING)?;
-        match read(task, path, watch) {
-            Ok(text) => task.take_output(&text),
-            Err(reason) => task.fail(reason),
+impl Reader<'_> {
+    /// Waits for a change until the next reading is due, and gives its writer a moment to finish.
+    fn next_change(&mut self, last_due: Instant) -> Result<Option<Change>, Stopped> {
+        let Self { task, watch, .. } = self;
+        let change = task.wait_for(task.pause_since(last_due), || watch.take_change())?;
+        self.is_quiet &= change.is_none();
+        if change != Some(Change::Begun) {
+            return Ok(change);
         }
+        let finish = || watch.take_change().filter(|&next| next == Change::Finished);
+        Ok(task.wait_for(SETTLING, finish)?.or(change))
     }
-    Ok(())
-}
 
-fn take_if_sound(task: &mut Task, path: &Path, watch: &mut Watch) -> bool {
-    read(task, path, watch).is_ok_and(|text| !text.is_empty() && task.take_output_if_sound(&text))
-}
+    /// Takes a reading. If it gives nothing of use, it takes another a moment later in its place.
+    fn take_with_care(&mut self) -> Result<(), Stopped> {
+        if self.take_if_sound() {
+            return Ok(());
+        }
+        self.task.sleep(SETTLING)?;
+        if let Some(reading) = self.read_if_changed() {
+            match &reading {
+                Ok(bytes) => self.task.take_output(&output::of_file(bytes)),
+                Err(reason) => self.task.fail(reason),
+            }
+            self.taken = Some(reading);
+        }
+        Ok(())
+    }
 
-fn read(task: &Task, path: &Path, watch: &mut Watch) -> Result<String, String> {
-    let bytes = task.call(|| {
-        watch.renew();
-        File::open(path).and_then(|file| saved::read_within(file, Feed::MOST_BYTES))
-    });
-    let bytes = bytes.map_err(|error| format!("cannot read {}: {error}", paths::shown(path)))?;
-    Ok(output::of_file(&bytes.ok_or(TOO_MUCH)?))
+    /// Takes a reading only if it gives a value. Returns whether the source is now up to date.
+    fn take_if_sound(&mut self) -> bool {
+        let Some(reading) = self.read_if_changed() else { return true };
+        let is_taken = reading.as_ref().is_ok_and(|bytes| {
+            !bytes.is_empty() && self.task.take_output_if_sound(&output::of_file(bytes))
+        });
+        if is_taken {
+            self.taken = Some(reading);
+        }
+        is_taken
+    }
+
+    fn read_if_changed(&mut self) -> Option<Reading> {
+        let (bytes, was_in_time) = self.task.call(|| {
+            if !self.is_quiet {
+                self.watch.renew();
+            }
+            File::open(self.path).and_then(|file| saved::read_within(file, Feed::MOST_BYTES))
+        });
+        let reading = bytes
+            .map_err(|error| format!("cannot read {}: {error}", paths::shown(self.path)))
+            .and_then(|bytes| bytes.ok_or_else(|| TOO_MUCH.into()));
+        self.taken.take_if(|_| !was_in_time);
+        self.is_quiet = self.taken.as_ref() == Some(&reading);
+        (!self.is_quiet).then_some(reading)
+    }
 }

@@ -5,6 +5,7 @@
 
 mod command;
 mod file;
+mod lines;
 mod stream;
 mod task;
 
@@ -29,6 +30,8 @@ pub struct Surroundings {
     pub keeper: Keeper,
     pub watcher: Watcher,
     pub inbox: Arc<Inbox>,
+    /// Whether a source is tried again after its `every`.
+    pub repeats: bool,
 }
 
 /// A source at work. Dropping it stops it.
@@ -84,8 +87,22 @@ impl Worker {
         self.slot.has_answered()
     }
 
+    /// Whether its value is too old to show after the computer has slept for a time.
+    pub fn is_outdated_by(&self, sleep: Duration) -> bool {
+        let life = match self.source.origin() {
+            Origin::Stream(_) => self.source.timeout(),
+            Origin::Command(_) | Origin::File(_) => Some(self.source.every()),
+        };
+        life.is_some_and(|life| sleep >= life)
+    }
+
+    /// What there is to say of it beside its state.
+    pub fn take_remark(&mut self) -> Option<String> {
+        self.slot.take_remark().or_else(|| self.take_reminder())
+    }
+
     /// Says, once, that it is taking long to answer.
-    pub fn take_reminder(&mut self) -> Option<String> {
+    fn take_reminder(&mut self) -> Option<String> {
         self.started.take_if(|started| started.elapsed() >= LONG_WAIT)?;
         let timeout = self.source.timeout().filter(|_| self.state() == State::Waiting)?;
         Some(format!("it has not answered yet; its timeout is {timeout:?}"))

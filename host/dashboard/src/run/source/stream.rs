@@ -4,11 +4,11 @@
 //! not a run that then gives no line.
 
 use super::{
-    command::run_once,
+    command::{pass_on_complaint, run_once},
+    lines::{Lines, TooLong},
     task::{Stopped, TOO_MUCH, Task},
 };
 use crate::{
-    Feed,
     run::{
         output,
         process::{Event, Running},
@@ -24,6 +24,7 @@ use std::{
 const FLOOD: usize = 16 * 1024;
 /// After such a helping, it rests this many times as long as it has worked.
 const FLOOD_REST: u32 = 20;
+const LONGEST_REST: Duration = Duration::from_secs(1);
 
 pub fn run(task: &mut Task, line: &str) -> Result<Infallible, Stopped> {
     loop {
@@ -33,7 +34,7 @@ pub fn run(task: &mut Task, line: &str) -> Result<Infallible, Stopped> {
 }
 
 fn follow(task: &mut Task, running: &Running) -> Result<(), Stopped> {
-    let (start, mut unfinished, mut has_line) = (Instant::now(), Vec::new(), false);
+    let (start, mut lines, mut has_line) = (Instant::now(), Lines::default(), false);
     // The time that the first line may take. It is `None` once that is settled either way.
     let mut patience = Some(task.timeout());
     loop {
@@ -41,26 +42,19 @@ fn follow(task: &mut Task, running: &Running) -> Result<(), Stopped> {
         match task.wait_for(limit, || running.try_event())? {
             Some(Event::Printed(bytes)) => {
                 let work_start = Instant::now();
-                unfinished.extend(&bytes);
-                if let Some(end) = unfinished.iter().rposition(|&byte| byte == b'\n') {
-                    take_lines(task, &unfinished[..end]);
-                    unfinished.drain(..=end);
+                if take_bytes(task, &mut lines, &bytes) {
                     (has_line, patience) = (true, None);
                 }
-                if unfinished.len() > Feed::MOST_BYTES {
-                    task.fail(format!("{TOO_MUCH} in one line"));
-                    return Ok(());
-                }
                 if bytes.len() >= FLOOD {
-                    task.sleep(FLOOD_REST * work_start.elapsed().min(Duration::from_millis(50)))?;
+                    task.sleep((FLOOD_REST * work_start.elapsed()).min(LONGEST_REST))?;
                 }
             }
             Some(Event::Ended(outcome)) => {
+                has_line |= lines.has_unfinished() && take_bytes(task, &mut lines, b"\n");
                 let complaint = || output::complaint(&running.last_complaint());
                 match outcome {
                     Err(failure) => task.fail(format!("it {failure}{}", complaint())),
-                    Ok(()) if !unfinished.is_empty() => take_lines(task, &unfinished),
-                    Ok(()) if has_line => {}
+                    Ok(()) if has_line => pass_on_complaint(task, running),
                     Ok(()) => task.fail(format!("it ended with no line{}", complaint())),
                 }
                 return Ok(());
@@ -76,11 +70,20 @@ fn follow(task: &mut Task, running: &Running) -> Result<(), Stopped> {
     }
 }
 
-fn take_lines(task: &mut Task, bytes: &[u8]) {
-    let mut lines = bytes.split(|&byte| byte == b'\n');
-    match task.source().form {
-        // Each line would only replace the one before.
-        Form::Plain => task.take_lines(lines.next_back().into_iter().map(output::of_command)),
-        _ => task.take_lines(lines.map(output::of_command)),
+/// Takes the lines that these bytes end, and returns whether there were any.
+fn take_bytes(task: &mut Task, lines: &mut Lines, bytes: &[u8]) -> bool {
+    let keeps_only_last = task.source().form == Form::Plain;
+    let (mut whole, mut was_too_long) = (Vec::<Vec<u8>>::new(), false);
+    lines.push(bytes, |line| match (line, whole.last_mut()) {
+        (Ok(line), Some(last)) if keeps_only_last => line.clone_into(last),
+        (Ok(line), _) => whole.push(line.into()),
+        (Err(TooLong), _) => (whole, was_too_long) = (Vec::new(), true),
+    });
+    if was_too_long {
+        task.fail(format!("{TOO_MUCH} in one line"));
     }
+    if !whole.is_empty() {
+        task.take_lines(whole.iter().map(|line| output::of_command(line)));
+    }
+    was_too_long || !whole.is_empty()
 }

@@ -40,6 +40,7 @@ struct Contents {
     answered: Option<Instant>,
     /// When a call that may hang began, and how long it may take.
     call: Option<(Instant, Duration)>,
+    remark: Option<String>,
     is_stopped: bool,
 }
 
@@ -52,6 +53,7 @@ pub struct Task {
     /// The feed's times count from here.
     start: Instant,
     next_expiry: Option<Duration>,
+    has_remarked: bool,
 }
 
 fn too_slow(timeout: Duration) -> String {
@@ -60,8 +62,9 @@ fn too_slow(timeout: Duration) -> String {
 
 impl Slot {
     pub fn new(inbox: Arc<Inbox>) -> Self {
-        let (has_changed, answered, call, is_stopped) = Default::default();
-        let contents = Contents { state: State::Waiting, has_changed, answered, call, is_stopped };
+        let (has_changed, answered, call, remark, is_stopped) = Default::default();
+        let contents =
+            Contents { state: State::Waiting, has_changed, answered, call, remark, is_stopped };
         Self { contents: Mutex::new(contents), inbox }
     }
 
@@ -83,6 +86,10 @@ impl Slot {
             contents.answered.get_or_insert_with(Instant::now);
         }
         std::mem::take(&mut contents.has_changed).then(|| contents.state.clone())
+    }
+
+    pub fn take_remark(&self) -> Option<String> {
+        lock(&self.contents).remark.take()
     }
 
     pub fn state(&self) -> State {
@@ -107,6 +114,7 @@ impl Task {
             feed: Feed::new(source),
             start: Instant::now(),
             next_expiry: None,
+            has_remarked: false,
         }
     }
 
@@ -125,7 +133,10 @@ impl Task {
 
     /// The pause before the next try, if `every` counts from `start`.
     pub fn pause_since(&self, start: Instant) -> Duration {
-        self.source.every().saturating_sub(start.elapsed()).max(SHORTEST_PAUSE)
+        match self.surroundings.repeats {
+            true => self.source.every().saturating_sub(start.elapsed()).max(SHORTEST_PAUSE),
+            false => Duration::MAX,
+        }
     }
 
     /// Takes one whole answer.
@@ -164,13 +175,22 @@ impl Task {
         self.fail(too_slow(self.timeout()));
     }
 
+    /// Tells the user something that is no failure, unless this source has done so before.
+    pub fn remark_once(&mut self, make: impl FnOnce() -> Option<String>) {
+        if !self.has_remarked
+            && let Some(remark) = make()
+        {
+            self.has_remarked = true;
+            lock(&self.slot.contents).remark = Some(remark);
+        }
+    }
+
     /// Makes a call that may never return, such as a read of a dead mount. The runner then fails
-    /// the source at its timeout.
-    pub fn call<T>(&self, call: impl FnOnce() -> T) -> T {
+    /// the source at its timeout, so this also returns whether the call was in time.
+    pub fn call<T>(&self, call: impl FnOnce() -> T) -> (T, bool) {
         lock(&self.slot.contents).call = Some((Instant::now(), self.timeout()));
         let outcome = call();
-        lock(&self.slot.contents).call = None;
-        outcome
+        (outcome, lock(&self.slot.contents).call.take().is_some())
     }
 
     /// Waits until `poll` gives something, or for `limit`.

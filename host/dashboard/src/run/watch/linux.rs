@@ -91,7 +91,7 @@ impl Watcher {
 }
 
 impl Watch {
-    /// Watches what is at the path now. Call it before each reading, since a file may be replaced.
+    /// Watches what is at the path now. Call it again after each change, since a file may be replaced.
     pub fn renew(&mut self) {
         let Some(inotify) = self.watcher.inotify() else { return };
         // No lock is held here, as a dead mount never answers.

@@ -25,7 +25,7 @@ impl Watcher {
 }
 
 impl Watch {
-    /// Starts to watch, unless it does so already. Call it before each reading.
+    /// Starts to watch, unless it does so already. Call it again after each change.
     pub fn renew(&mut self) {
         self.watcher = self.watcher.take().or_else(|| self.start());
     }
