@@ -20,8 +20,7 @@ use std::{
 pub enum Change {
     /// It has been written to, and more may follow.
     Begun,
-    /// Its writer has closed it, or it has been replaced or removed.
-    #[cfg_attr(not(target_os = "linux"), expect(dead_code, reason = "only Linux tells"))]
+    /// Its writer has closed it, or it has been replaced or removed. Only Linux tells this.
     Finished,
 }
 
