@@ -42,6 +42,8 @@ pub fn without_controls(text: &str) -> String {
     if !text.contains(|each: char| each.is_control() && each != '\n') {
         return text.into();
     }
+    // A lone carriage return ends a line, or else two figures would run into one.
+    let text = text.replace("\r\n", "\n").replace('\r', "\n");
     let mut printed = Printed(String::new());
     vte::Parser::new().advance(&mut printed, text.as_bytes());
     printed.0
@@ -63,7 +65,7 @@ pub fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Opti
 
 /// About the work of comparing a word with one other, in the search for the nearest.
 pub fn search_work(word: &str) -> usize {
-    8 + word.len().min(LONGEST_WORD).pow(2) / 4
+    8 + word.len().min(LONGEST_WORD).pow(2)
 }
 
 /// Says that a word is unknown. It names the nearest if one is near, or else all if they are few.

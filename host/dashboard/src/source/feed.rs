@@ -169,8 +169,15 @@ impl Feed {
         };
         match self.form {
             Form::Plain => Ok(scalar(text).0),
-            Form::Json => json::read(text.trim_start_matches('\u{feff}'), printable)
-                .map_err(|error| format!("it gives no JSON: {error}; {}", printed())),
+            Form::Json => {
+                let text = text.trim_start_matches('\u{feff}');
+                json::read(text, printable).map_err(|error| {
+let is_json = |line: &str| line.starts_with('{') && json::read(line, printable).is_ok();
+match text.lines().next().is_some_and(is_json) {
+true => "it gives JSON and then more; for one value on each line, leave json out and write `| lines | map('from_json')`".into(),
+false => format!("it gives no JSON: {error}; {}", printed()),
+} })
+            }
             Form::Pairs => {
                 let text = printable(text);
                 let fields: Vec<_> =

@@ -77,7 +77,7 @@ pub fn field(fields: &Fields, key: &Value, world: &mut World<'_>) -> Result<Valu
             format!("; for a name like that, write ['{}']", quoted(other))
         }
         Some(other) => format!("; did you mean `{}`?", quoted(other)),
-        None => String::new(),
+        None => "; if it may be absent, use the filter `default` or the test `defined`".into(),
     };
     Err(fail(format!("there is no field {}{hint}", shown(key))))
 }
@@ -90,7 +90,7 @@ fn position(index: i64, length: usize, things: &str) -> Result<usize, Fault> {
     let from_start = if index < 0 { index + length as i64 } else { index };
     let position = usize::try_from(from_start).ok().filter(|&position| position < length);
     position.ok_or_else(|| {
-        fail(format!("there is no [{index}] among {length} {things}, counted from 0"))
+        fail(format!("there is no [{index}]: its {things} count from 0, and it has {length}"))
     })
 }
 

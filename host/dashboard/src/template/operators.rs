@@ -5,7 +5,7 @@ use super::{
     output::Output,
     tree::{Comparison, Operator},
 };
-use crate::value::{Fault, Number, Value, check_weight, fail};
+use crate::value::{Fault, Made, Number, Text, Value, check_weight, fail};
 use std::cmp::Ordering;
 
 pub fn negate(value: &Value) -> Result<Value, Fault> {
@@ -37,6 +37,11 @@ pub fn apply(
     };
     match (operator, left, right) {
         (Operator::Join, ..) => Output::joined([left, right]),
+        (Operator::Add, Value::Text(left), Value::Text(right))
+            if left.number().is_ok() && right.number().is_ok() =>
+        {
+            Ok(Value::Text(Text::made([&**left, &**right].concat(), Made::Joined)))
+        }
         (Operator::Add, ..) if is_text(left) && is_text(right) => Output::joined([left, right]),
         (Operator::Add, List(left), List(right)) => Value::list([&left[..], right].concat()),
         (Operator::Add, Tuple(left), Tuple(right)) => Value::tuple([&left[..], right].concat()),
@@ -53,6 +58,9 @@ pub fn apply(
         _ if let Some(outcome) = builtins::time_arithmetic(operator, left, right) => outcome,
         _ => {
             let (left, right) = (left.present()?, right.present()?);
+            if operator == Operator::Subtract {
+                left.check_units(right)?;
+            }
             let numbers = left.number().and_then(|left| Ok((left, right.number()?)));
             let (left, right) = numbers.map_err(|fault| match operator {
                 Operator::Add if is_text(left) || is_text(right) => {
@@ -66,6 +74,7 @@ pub fn apply(
 }
 
 fn repeat(value: &Value, times: i64) -> Result<Value, Fault> {
+    let factor = Number::Int(times.into());
     let times = usize::try_from(times.max(0)).unwrap_or(usize::MAX);
     let repeated = |items: &[Value]| {
         let weight = items.iter().map(Value::weight).sum::<usize>().saturating_mul(times);
@@ -74,7 +83,13 @@ fn repeat(value: &Value, times: i64) -> Result<Value, Fault> {
     };
     match value.present()? {
         Value::Text(text) => {
-            check_weight(text.len().saturating_mul(times)).map(|()| text.repeat(times).into())
+            check_weight(text.len().saturating_mul(times))?;
+            let product =
+                text.number().and_then(|number| arithmetic(Operator::Multiply, number, factor));
+            Ok(Value::Text(match product {
+                Ok(product) => Text::made(text.repeat(times), Made::Repeated(product)),
+                Err(_) => Text::new(text.repeat(times)),
+            }))
         }
         Value::List(items) => Value::list(repeated(items)?),
         Value::Tuple(items) => Value::tuple(repeated(items)?),
@@ -170,7 +185,9 @@ fn contains(whole: &Value, part: &Value) -> Result<bool, Fault> {
             }
             Ok(false)
         }
-        (Value::Text(whole), Value::Text(part)) => Ok(whole.contains(&**part)),
+        (Value::Text(whole), Value::Text(_) | Value::Number(_) | Value::Written(_)) => {
+            Ok(whole.contains(&*part.text()?))
+        }
         (Value::Text(_), _) => Err(builtins::no_text(part)),
         _ => Err(builtins::no_text(whole)),
     }

@@ -60,6 +60,14 @@ fn refusal(code: &Code, error: &minijinja::Error) -> FileError {
     let place = error.range().map_or(0, |range| range.start);
     let detail = error.detail().map_or_else(|| error.kind().to_string(), quoted);
     let rest = code.text.get(place..).unwrap_or_default();
+    let detail = match rest.chars().next().filter(|_| detail == "unexpected character") {
+        Some(odd) if odd.is_whitespace() || odd == '\u{200b}' => format!(
+            "there is a no-break or invisible space, U+{:04X}; type it again",
+            u32::from(odd)
+        ),
+        Some(odd) => format!("unexpected `{odd}`"),
+        None => detail,
+    };
     let has_near = |marks: &[char]| rest.chars().take(2).any(|each| marks.contains(&each));
     let cure = match &detail[..] {
         _ if has_near(&['‘', '’', '“', '”', '„']) => {
@@ -68,6 +76,9 @@ fn refusal(code: &Code, error: &minijinja::Error) -> FileError {
         _ if has_near(&['&']) => "; write `and` for &&",
         _ if has_near(&['!']) => "; write `not` for !",
         _ if has_near(&['?']) => "; write `a if condition else b`",
+        _ if rest.starts_with(|odd: char| !odd.is_ascii() && !odd.is_whitespace()) => {
+            "; text needs quotes round it"
+        }
         _ if detail.starts_with("unexpected `|`") => "; write `or` for ||",
         _ if detail.starts_with("unexpected `{`") || detail.starts_with("unexpected `}`") => {
             "; between {{ and }}, a name needs no braces of its own"

@@ -87,6 +87,8 @@ pub enum Callee {
     Loop,
     /// `loop.cycle(...)`.
     Cycle,
+    /// `loop.changed(...)`.
+    Changed,
 }
 
 #[derive(Debug)]

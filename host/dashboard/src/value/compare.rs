@@ -10,7 +10,7 @@ impl Value {
     /// Python's `==`. It fails if it meets a missing value.
     pub fn equals(&self, other: &Self) -> Result<bool, Fault> {
         Ok(match (self.present()?, other.present()?) {
-            (Self::Text(left), Self::Text(right)) => left == right,
+            (Self::Text(left), Self::Text(right)) => **left == **right,
             (Self::List(left), Self::List(right)) | (Self::Tuple(left), Self::Tuple(right)) => {
                 left.len() == right.len() && first_difference(left, right)?.is_none()
             }
@@ -53,7 +53,7 @@ impl Value {
     /// The order of two plain values of one kind.
     fn order_of_like(&self, other: &Self) -> Option<Option<Ordering>> {
         Some(Some(match (self, other) {
-            (Self::Text(left), Self::Text(right)) => left.cmp(right),
+            (Self::Text(left), Self::Text(right)) => str::cmp(left, right),
             (Self::Time(left), Self::Time(right)) => left.timestamp().cmp(&right.timestamp()),
             (Self::Date(left), Self::Date(right)) => left.cmp(right),
             (Self::TimeOfDay(left), Self::TimeOfDay(right)) => left.cmp(right),
@@ -119,7 +119,7 @@ impl Eq for Value {}
 impl Hash for Value {
     fn hash<H: Hasher>(&self, state: &mut H) {
         match self {
-            Self::Text(text) => text.hash(state),
+            Self::Text(text) => str::hash(text, state),
             Self::Tuple(items) => items.hash(state),
             Self::Time(time) => time.timestamp().hash(state),
             Self::Date(date) => date.hash(state),

@@ -11,9 +11,11 @@ mod fault;
 pub mod json;
 mod number;
 mod print;
+mod text;
 
 pub use fault::{Cause, Fault, Limit, Missing, fail};
 pub use number::Number;
+pub use text::{Made, Text};
 
 use crate::layout::Piece;
 use indexmap::IndexMap;
@@ -40,7 +42,7 @@ pub enum Value {
     Number(Number),
     /// A number that prints as it came, such as `19.90`.
     Written(Arc<(Number, String)>),
-    Text(Arc<str>),
+    Text(Text),
     List(Arc<Measured<Vec<Value>>>),
     Tuple(Arc<Measured<Vec<Value>>>),
     Object(Arc<Measured<Fields>>),
@@ -200,9 +202,26 @@ impl Value {
 
     /// The number that it is, or that it stands for as a reading.
     pub fn number(&self) -> Result<Number, Fault> {
-        match self.present()?.as_text() {
-            Some(text) => Number::reading(text),
-            None => self.as_number().ok_or_else(|| self.is_no("a number")),
+        match self.present()? {
+            Self::Text(text) => text.number(),
+            _ => self.as_number().ok_or_else(|| self.is_no("a number")),
+        }
+    }
+
+    /// The unit of a reading.
+    pub fn unit(&self) -> Option<&str> {
+        if let Self::Text(text) = self { text.unit() } else { None }
+    }
+
+    /// Fails if two readings have units that differ, as `900M` and `1.2G` do.
+    pub fn check_units(&self, other: &Self) -> Result<(), Fault> {
+        match (self.unit(), other.unit()) {
+            (Some(own), Some(others)) if own != others => Err(fail(format!(
+                "{} and {} have different units",
+                self.described(),
+                other.described()
+            ))),
+            _ => Ok(()),
         }
     }
 
@@ -251,8 +270,8 @@ value_from! {
     i64: whole => i128::from(whole).into(),
     usize: count => (count as i128).into(),
     f64: float => Self::Number(Number::Float(float)),
-    &str: text => Self::Text(text.into()),
-    String: text => Self::Text(text.into()),
-    char: character => Self::Text((&*character.encode_utf8(&mut [0; 4])).into()),
+    &str: text => Self::Text(Text::new(text)),
+    String: text => Self::Text(Text::new(text)),
+    char: character => Self::Text(Text::new(&*character.encode_utf8(&mut [0; 4]))),
     ZonedDateTime: time => Self::Time(Arc::new(time)),
 }

@@ -103,6 +103,19 @@ fn number_length(text: &str) -> usize {
     exponent.unwrap_or(end)
 }
 
+/// The fewest digits that give a float back. Of two that are as near, Python takes the even one.
+fn shortest(float: f64) -> String {
+    let text = format!("{float:?}");
+    let digits = text.split('e').next().unwrap_or_default();
+    let decimals = digits.split_once('.').map_or(0, |(_, decimals)| decimals.len());
+    let even = match text.contains('e') {
+        _ if digits.len() < 16 => return text,
+        true => format!("{float:.decimals$e}"),
+        false => format!("{float:.decimals$}"),
+    };
+    if even.parse() == Ok(float) { even } else { text }
+}
+
 /// As Python prints it.
 impl fmt::Display for Number {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -110,7 +123,7 @@ impl fmt::Display for Number {
             Self::Int(whole) => write!(out, "{whole}"),
             Self::Float(float) if float.is_nan() => out.write_str("nan"),
             // Rust turns to an exponent at the same sizes, but writes it more briefly.
-            Self::Float(float) => match &format!("{float:?}")[..] {
+            Self::Float(float) => match &shortest(float)[..] {
                 text if let Some((digits, exponent)) = text.split_once('e') => {
                     write!(out, "{digits}e{:+03}", exponent.parse::<i32>().unwrap_or(0))
                 }

@@ -92,6 +92,8 @@ fn mistakes_in_a_template() {
         ("{{ cpu ", "close it with }}"),
         ("{% if cpu %}a", "{% endif %}"),
         ("{% if cpu = 1 %}{% endif %}", "write == to compare"),
+        ("{{ cpu ~ °C }}", "unexpected `°`; text needs quotes"),
+        ("{{ cpu\u{a0}}}", "invisible space, U+00A0"),
         ("{{ cpu && up }}", "write `and`"),
         ("{{ bar({{ cpu }}) }}", "needs no braces of its own"),
         ("{{ now(‘%H’) }}", "curly quote"),

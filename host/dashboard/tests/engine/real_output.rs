@@ -12,7 +12,7 @@ fn everyday_templates_show_the_right_text_and_say_nothing() {
         (JSON, r#"{"load": 48.3}"#, "{{ '%3d%%' | format(s.load) }}", " 48%"),
         ("", "48312\n", "CPU {{ '%.1f' % (s / 1000) }}", "CPU 48.3"),
         (JSON, r#"{"top": {"z.test": 90, "a.test": 7}}"#, "{{ s.top | first }}", "z.test"),
-        ("", "unavailable", "{{ s | float(0) | round(1) }} {{ s | int(0) }}", "0.0 0"),
+        ("", "unavailable", "{{ s | float(0) | round(1) }} {{ s | int(0) }}", "0 0"),
         ("", "temp=48.3'C", "{{ s.split('=')[1].replace(\"'\", '°') }}", "48.3°C"),
         ("", "A rather long song title", "{{ s | truncate(12, true, '..') }}", "A rather l.."),
         ("", "48312", "{{ s | multiply(0.001) | round(1) }}", "48.3"),
@@ -21,6 +21,7 @@ fn everyday_templates_show_the_right_text_and_say_nothing() {
         (JSON, r#"{"grid": -420}"#, "Export {{ -s.grid }} W", "Export 420 W"),
         (JSON, r#"{"percent": "12.5"}"#, "{{ s.percent | round(1) }}%", "12.5%"),
         ("", "19.90\n", "EUR {{ s }}", "EUR 19.90"),
+        ("", "12\r34\r", "{{ s }}", "12 34"),
         ("", "007", "{{ s }} {{ s is string }}", "007 True"),
         ("text = true", "22.10", "{{ s.split('.')[1] }}", "10"),
         ("", "sda 31C\nsdb 35C\n", "{{ s }}", "sda 31C sdb 35C"),
@@ -84,6 +85,7 @@ fn what_cannot_be_shown_has_dashes_and_a_cause() {
             "--",
             "it printed 'Connection refused'",
         ),
+        (JSON, "{\"a\": 1}\n{\"a\": 2}", "{{ s.a }}", "--", "map('from_json')"),
         ("", "1,234", "{{ s / 2 }} W", "-- W", "may be thousands or a fraction"),
     ] {
         let mut bench = with_output(keys, output, &[row]);

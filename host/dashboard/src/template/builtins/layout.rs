@@ -93,6 +93,7 @@ fn fraction(call: &Call<'_, '_>) -> Result<f32, Fault> {
         call.option(index).map_or(Ok(usual), |end| end.number().map(|end| end.float()))
     };
     let (value, most, least) = (call.value(0).number()?.float(), end(1, 100.0)?, end(2, 0.0)?);
+    [1, 2].iter().try_for_each(|&end| call.value(0).check_units(call.value(end)))?;
     let fraction = Some((value - least) / (most - least)).filter(|fraction| fraction.is_finite());
     let fraction =
         fraction.ok_or_else(|| fail(format!("it has no scale from {least} to {most}")))?;
@@ -162,8 +163,28 @@ fn field(call: &mut Call<'_, '_>, align: Align) -> Result<Value, Fault> {
         parts.take(call.value(0).present())?;
         return parts.stretch(kind.clone(), call.option(1));
     }
-    let content = parts.content(call.value(0))?;
+    let content = match would_lose_digits(call.value(0), width, align) {
+        true => vec![Inline::Text("#".repeat(width.into()))],
+        false => parts.content(call.value(0))?,
+    };
     parts.finish(vec![Piece::Field { content, width, align }])
+}
+
+/// Whether a field would cut a number into another. Text is taken for a number only at the right,
+/// since `left` is also the way to keep the start of a code.
+fn would_lose_digits(value: &Value, width: u8, align: Align) -> bool {
+    let is_figure = match value {
+        Value::Text(text) => align == Align::Right && text.number().is_ok(),
+        _ => value.as_number().is_some(),
+    };
+    let text = value.text().unwrap_or_default();
+    let is_digit = |each: char| each.is_ascii_digit();
+    let whole = if text.contains(['e', 'E']) {
+        &*text
+    } else {
+        text.split(['.', ',']).next().unwrap_or_default()
+    };
+    is_figure && whole.chars().skip(width.into()).any(is_digit)
 }
 
 /// Text that is made to be joined to more. If it is missing, the rest still shows.
@@ -172,7 +193,14 @@ fn short_text(outcome: Result<String, Fault>) -> Result<Value, Fault> {
     parts.take(outcome)?.map_or_else(|| parts.finish(vec![Piece::DASHES]), |text| Ok(text.into()))
 }
 
-fn finite(value: &Value) -> Result<(&'static str, f64), Fault> {
+/// The sign and the size of a number, or of a reading in one of these units.
+fn finite(value: &Value, units: &[&str]) -> Result<(&'static str, f64), Fault> {
+    if value.unit().is_some_and(|unit| !units.contains(&unit)) {
+        return Err(value.is_no(&format!(
+            "in {}; take its number with `| float`, and multiply that",
+            units[0]
+        )));
+    }
     let number = Some(value.number()?.float()).filter(|number| number.is_finite());
     let number = number.ok_or_else(|| value.is_no("a figure"))?;
     Ok((if number <= -1.0 { "-" } else { "" }, number.abs()))
@@ -180,22 +208,22 @@ fn finite(value: &Value) -> Result<(&'static str, f64), Fault> {
 
 /// Bytes in at most four cells.
 fn bytes(call: &Call<'_, '_>) -> Result<String, Fault> {
-    let (sign, mut count) = finite(call.value(0))?;
-    for unit in ["B", "k", "M", "G", "T"] {
+    let (sign, mut count) = finite(call.value(0), &["bytes", "Bytes", "B", "B/s"])?;
+    for unit in ["B", "k", "M", "G", "T", "P", "E"] {
         match count {
             ..9.95 if unit != "B" => return Ok(format!("{sign}{count:.1}{unit}")),
             ..999.5 => return Ok(format!("{sign}{count:.0}{unit}")),
             _ => count /= 1000.0,
         }
     }
-    Ok(format!("{sign}{count:.1}P"))
+    Err(fail("the number is too large"))
 }
 
 /// The two largest units, or as a player shows it.
 fn duration(call: &Call<'_, '_>) -> Result<String, Fault> {
     let (sign, seconds) = match call.value(0) {
-        Value::Span(span) => finite(&span.as_secs_f64().into())?,
-        other => finite(other)?,
+        Value::Span(span) => finite(&span.as_secs_f64().into(), &[])?,
+        other => finite(other, &["seconds", "Seconds", "s", "sec", "secs"])?,
     };
     let is_clock = call.optional_text(1)?.is_some_and(|form| form == "clock");
     let seconds = seconds as u64;

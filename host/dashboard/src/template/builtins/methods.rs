@@ -273,6 +273,9 @@ fn index(call: &Call<'_, '_>, from_end: bool) -> Result<Value, Fault> {
 
 fn count(call: &mut Call<'_, '_>) -> Result<Value, Fault> {
     if let Some(items) = call.value(0).as_items() {
+        if call.given(2).is_some() {
+            return Err(fail("a list's count takes only the item"));
+        }
         return Ok(places(call, items)?.len().into());
     }
     let (searched, part) = (searched(call)?, call.text(1)?);

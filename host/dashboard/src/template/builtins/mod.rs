@@ -50,6 +50,9 @@ const LEFT_OUT: &[(&[&str], &str)] = &[
         ],
         "it reads Home Assistant's entities; give the value a [source.NAME] instead",
     ),
+    (&["as_timedelta"], "write timedelta(seconds=x)"),
+    (&["intersect", "difference"], "write `a | select('in', b)`, or the same with reject"),
+    (&["timetuple"], "write t.strftime('%j') for the day of the year"),
     (&["value_json"], "give the source json = true, and use the source's name"),
     (
         &[
@@ -67,7 +70,7 @@ const LEFT_OUT: &[(&[&str], &str)] = &[
     ),
     (&["random", "shuffle", "lipsum"], "it would change at every frame"),
     (&["urlize", "xmlattr", "forceescape", "escaped"], "it is for web pages"),
-    (&["cycler", "joiner", "changed"], "use loop.cycle(), loop.first or loop.previtem"),
+    (&["cycler", "joiner"], "use loop.cycle() or loop.first"),
     (
         &["callable", "debug", "encode", "decode", "pack", "unpack"],
         "it is about Python's own objects",

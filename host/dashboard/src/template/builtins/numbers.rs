@@ -30,7 +30,7 @@ pub const FILTERS: &[Builtin] = &[
 ];
 
 pub const FILTERS_AND_FUNCTIONS: &[Builtin] = &[
-    builtin("float", WITH_DEFAULT, 1, |call| math(call, |value| value)).seeing_missing(),
+    builtin("float", WITH_DEFAULT, 1, to_float).seeing_missing(),
     builtin("int", &["value", "default", "base"], 1, |call| call.or_default(1, int(call)))
         .seeing_missing(),
     builtin("bool", WITH_DEFAULT, 1, |call| call.or_default(1, boolean(call.value(0))))
@@ -65,6 +65,14 @@ pub fn float(value: &Value) -> Result<f64, Fault> {
         _ => value.number(),
     }
     .map(Number::float)
+}
+
+/// The filter. Like Jinja2's, it takes text that is all number at its word, however it was made.
+fn to_float(call: &mut Call<'_, '_>) -> Result<Value, Fault> {
+    match call.value(0).as_text().and_then(Number::parse) {
+        Some(number) if number.float() != 0.0 => Ok(number.float().into()),
+        _ => math(call, |value| value),
+    }
 }
 
 fn real(result: f64) -> Result<Value, Fault> {
@@ -137,7 +145,16 @@ fn round(call: &mut Call<'_, '_>) -> Result<Value, Fault> {
             }
         },
     };
-    if precision == 0 { Number::Float(rounded).truncated().map(Value::from) } else { real(rounded) }
+    // As in Jinja2, a whole number gains no decimals.
+    let is_whole =
+        matches!(call.value(0).as_number(), Some(Number::Int(_))) && call.option(2).is_none();
+    if is_whole && precision >= 0 {
+        call.value(0).number().map(Value::from)
+    } else if is_whole || precision == 0 {
+        Number::Float(rounded).truncated().map(Value::from)
+    } else {
+        real(rounded)
+    }
 }
 
 fn abs(call: &mut Call<'_, '_>) -> Result<Value, Fault> {

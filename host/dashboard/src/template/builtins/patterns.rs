@@ -89,7 +89,12 @@ fn compiled(call: &mut Call<'_, '_>, case: usize) -> Result<Pattern, Fault> {
     if let Some(pattern) = kept.get(&key) {
         return call.world.spend(pattern.work.saturating_mul(STEP_WORK)).map(|()| pattern.clone());
     }
-    call.world.spend(MOST_BYTES + key.0.len() * 8 * STEP_WORK)?;
+    // To ignore case, each class is gone through letter by letter, and it may hold all of Unicode.
+    let has_flags = key.0.split("(?").skip(1).any(|group| !group.starts_with([':', 'P', '<']));
+    let classes: usize =
+        ["[", "&&", "--", "~~"].map(|mark| key.0.matches(mark).count()).iter().sum();
+    let folded = if key.1 || has_flags { classes.min(LONGEST_PATTERN) } else { 0 };
+    call.world.spend(MOST_BYTES * (1 + folded) + key.0.len() * 8 * STEP_WORK)?;
     let work = parse(&key.0)?;
     let regex =
         RegexBuilder::new(&key.0).case_insensitive(key.1).size_limit(MOST_BYTES).build().ok();

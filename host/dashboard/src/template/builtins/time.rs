@@ -198,9 +198,14 @@ fn timestamp_custom(call: &mut Call<'_, '_>) -> Result<Value, Fault> {
 
 fn strptime(call: &Call<'_, '_>) -> Result<Value, Fault> {
     let wrong = |_| call.value(0).is_no("a time of that pattern");
-    let pattern = call.text(1)?.replace("%f", "%N");
+    let (pattern, text) = (call.text(1)?.replace("%f", "%N"), call.printed(0)?);
+    // A zone's name is the last word in capitals. As in Python, it is UTC or the local one.
+    let is_name = |word: &&str| word.len() > 2 && !word.contains(char::is_lowercase);
+    let name = text.rsplit(|each: char| !each.is_alphabetic()).find(is_name);
+    let name = name.filter(|name| name.len() < 6 && pattern.contains("%Z")).map(str::to_owned);
+    let pattern = name.as_ref().map_or(pattern.clone(), |name| pattern.replace("%Z", name));
     // Python takes an offset with or without its colon, and Z for UTC.
-    let text = call.printed(0)?;
+
     let text = text
         .strip_suffix('Z')
         .filter(|_| pattern.ends_with("%z"))
@@ -215,8 +220,16 @@ fn strptime(call: &Call<'_, '_>) -> Result<Value, Fault> {
             parts.day().unwrap_or(1),
         )
     });
-    let zone = parts.offset().map_or_else(|| call.world.zone(), TimeZone::fixed);
-    local(date.map_err(wrong)?.to_datetime(parts.to_time().map_err(wrong)?), zone).map(Value::from)
+    let is_utc = matches!(name.as_deref(), Some("UTC" | "GMT"));
+    let usual = if is_utc { TimeZone::UTC } else { call.world.zone() };
+    let zone = parts.offset().map_or(usual, TimeZone::fixed);
+    let time = local(date.map_err(wrong)?.to_datetime(parts.to_time().map_err(wrong)?), zone)?;
+    match name.filter(|_| !is_utc && parts.offset().is_none()) {
+        Some(name) if time.strftime("%Z").to_string() != name => {
+            Err(fail(format!("{name} is neither UTC nor the local time zone")))
+        }
+        _ => Ok(time.into()),
+    }
 }
 
 fn today_at(call: &mut Call<'_, '_>) -> Result<Value, Fault> {
@@ -348,6 +361,9 @@ pub fn time_arithmetic(
         (Add | Subtract, Date(date), Span(span)) | (Add, Span(span), Date(date)) => {
             let days = SignedDuration::from_hours(24 * span.as_micros().div_euclid(DAY) as i64);
             date.checked_add(signed(&days)).map(Date).map_err(out_of_range)
+        }
+        (Subtract, Time(left), Time(right)) if left.time_zone() == right.time_zone() => {
+            whole_span(left.datetime().duration_since(right.datetime()).as_micros())
         }
         (Subtract, Time(left), Time(right)) => whole_span(left.duration_since(right).as_micros()),
         (Subtract, Date(left), Date(right)) => whole_span(left.duration_since(*right).as_micros()),

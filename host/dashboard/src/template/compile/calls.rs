@@ -45,6 +45,7 @@ impl Lowering<'_> {
         let callee = match callee {
             ast::Expr::GetAttr(method) => match (&method.expr, method.name) {
                 (ast::Expr::Var(name), "cycle") if name.id == "loop" => Callee::Cycle,
+                (ast::Expr::Var(name), "changed") if name.id == "loop" => Callee::Changed,
                 (subject, name) => {
                     let subject = self.operand(subject, signs)?;
                     return self.builtin(Kind::Method, name, Some(subject), &call.args, span);

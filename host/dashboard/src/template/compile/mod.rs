@@ -221,6 +221,9 @@ impl<'a> Lowering<'a> {
             ast::Stmt::Macro(definition) => Statement::Macro(self.definition(definition)?),
             ast::Stmt::Break(_) => Statement::Break,
             ast::Stmt::Continue(_) => Statement::Continue,
+            ast::Stmt::AutoEscape(it) if matches!(&it.enabled, ast::Expr::Const(on) if !on.value.is_true()) => {
+                Statement::Scope(self.statements(&it.body)?)
+            }
             ast::Stmt::AutoEscape(it) => return left_out(it.span(), "autoescape"),
             ast::Stmt::Block(it) => return left_out(it.span(), "block"),
             ast::Stmt::Import(it) => return left_out(it.span(), "import"),

@@ -214,6 +214,17 @@ impl<'t> Run<'t, '_, '_> {
                     .map(|index| arguments.plain[index].clone())
                     .ok_or_else(|| fail("there is nothing to cycle through"))
             }
+            Callee::Changed => {
+                let values = Value::tuple(arguments.plain)?;
+                self.world.spend(values.weight())?;
+                let last = self
+                    .rounds
+                    .last_mut()
+                    .ok_or_else(outside_loop)?
+                    .watched
+                    .replace(values.clone());
+                Ok((!last.map_or(Ok(false), |last| last.equals(&values))?).into())
+            }
             Callee::Loop => {
                 let round = self.rounds.last().ok_or_else(outside_loop)?;
                 let (each, depth) = (round.of, round.depth + 1);

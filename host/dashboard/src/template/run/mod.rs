@@ -41,6 +41,8 @@ struct Round<'t> {
     of: &'t Loop,
     items: Arc<[Value]>,
     index: usize,
+    /// What `loop.changed()` was last given.
+    watched: Option<Value>,
     /// How many calls of `loop()` have led here.
     depth: usize,
 }
@@ -205,14 +207,15 @@ impl<'t, 'w, 'a> Run<'t, 'w, 'a> {
             }
             Err(limit) => return Err(limit),
         };
+        let mut watched = None;
         for (index, item) in items.iter().enumerate() {
             self.world.spend(STEP_WORK)?;
-            self.rounds.push(Round { of: each, items: items.clone(), index, depth });
+            self.rounds.push(Round { of: each, items: items.clone(), index, watched, depth });
             let flow = self.scope(|run| {
                 run.variables.assign(&each.target, item.clone(), run.world)?;
                 run.block(&each.body)
             });
-            self.rounds.pop();
+            watched = self.rounds.pop().and_then(|round| round.watched);
             match flow? {
                 Flow::On | Flow::Continue => {}
                 Flow::Break => break,

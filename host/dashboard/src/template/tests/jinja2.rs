@@ -88,9 +88,24 @@ fn by_jinja2(templates: &[&str]) -> Vec<Outcome> {
 }
 
 /// The difference that docs/templates.md gives for two unlike outcomes.
-fn deliberate_difference(theirs: &Outcome, ours: &Outcome) -> Option<&'static str> {
+fn deliberate_difference(rule: &str, theirs: &Outcome, ours: &Outcome) -> Option<&'static str> {
     let has = |text: &str, words: &[&str]| words.iter().any(|word| text.contains(word));
     match (theirs, ours) {
+        (Ok(zero), Err(_))
+            if rule.ends_with("|int") && zero == "0"
+                || rule.ends_with("|float") && zero == "0.0" =>
+        {
+            Some("Home Assistant's int and float")
+        }
+        (Ok(text), Err(_)) if text.contains("Undefined") => Some("a missing item"),
+        (Err(why), Ok(_))
+            if has(
+                why,
+                &["expected str instance", "left operand, not int", "left operand, not float"],
+            ) =>
+        {
+            Some("a number as it prints")
+        }
         (Ok(_), Err(why))
             if has(why, &["too large", "more than 4 MiB", "128 KiB", "cannot be made a whole"]) =>
         {
@@ -155,7 +170,7 @@ fn seeded_templates_agree_with_jinja2() {
         let verdict = match (theirs, &ours) {
             (Err(_), Err(_)) => Some("both fail"),
             _ if *theirs == ours => Some("the same text"),
-            _ => deliberate_difference(theirs, &ours),
+            _ => deliberate_difference(case.rule, theirs, &ours),
         };
         proven.extend((verdict == Some("the same text")).then_some(case.rule));
         match verdict {
