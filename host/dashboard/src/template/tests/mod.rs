@@ -22,8 +22,8 @@ fn rendered(template: &str) -> Result<String, String> {
         compiler.template(&code).map_err(|error| format!("refused: {}", error.message()))?;
     let time = "2026-12-24T14:05:09.25[Europe/Berlin]".parse().unwrap();
     let mut world = World::new(&dialect, &values, &time, (2, 16));
-    let text = layout::as_text(&template.render(&mut world)).map_err(|fault| fault.reason())?;
-    world.failures().first().map_or(Ok(text), |failure| Err(format!("{:?}", failure.cause)))
+    let text = layout::as_text(&template.render(&mut world)).map_err(|fault| fault.reason());
+    world.failures().first().map_or(text, |failure| Err(format!("{:?}", failure.cause)))
 }
 
 /// The lines of a file, without its comments.
