@@ -110,9 +110,10 @@ fn follow_shows_its_newest_line_once_the_port_is_free() {
     let (mut follow, mut stopped) =
         (start(&served, "a", "follow"), start(&served, "b", "follow --area 0,12-15"));
     say(&mut follow, "old");
+    // Each blanks its area at its start, and the first one's area holds the other's.
+    assert!(eventually(|| served.read()[0].starts_with("old")));
     say(&mut stopped, "x");
-    served.wait_for("old");
-    served.wait_for("x");
+    assert!(eventually(|| served.read()[0].ends_with('x')));
     let keeper = open(&served);
     say(&mut follow, "new");
     say(&mut stopped, "lost");
