@@ -27,7 +27,7 @@ const DASHBOARD_FILE: &str = "my 100% board.toml";
 const DASHBOARD: &str =
     "[source.n]\ncommand = \"echo 21\"\n[[page]]\nrows = [\"twice {{ n }} is {{ n * 2 }}\"]\n";
 const DASHBOARD_ROW: &[u8] = b"twice 21 is 42";
-const SCRIPT: &str = "import lcdbridge\nwith lcdbridge.Bridge() as lcd:\n    lcd.write('from Python')\n    print(lcd.read().text)\n";
+const SCRIPT: &str = "import lcdbridge\nwith lcdbridge.Bridge() as lcd:\n    lcd.write('from Python')\n    print(lcd.read().text[0])\n";
 
 /// Tries the packages that `dist` has made for these platforms.
 pub fn run(platforms: &[Platform]) -> Result<()> {
