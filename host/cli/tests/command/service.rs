@@ -44,8 +44,9 @@ fn what_could_never_start_is_refused() {
     print(home.path(), &["--", "--help"]).failed(1, "lcdbridge help monitor");
     print(home.path(), &["--", "--device", "desk"]).failed(1, "before the `--`");
     print(home.path(), &["."]).failed(1, "not a plain file");
+    print(home.path(), &["--", "--sim"]).failed(1, "simulate");
     print(home.path(), &["--sim"]).failed(1, "leave out --sim");
-    for ending in ["--once", "--figures", "--sim", "other.toml"] {
+    for ending in ["--once", "--figures", "other.toml"] {
         print(home.path(), &["--", ending]).failed(1, "after `--`");
     }
 }
