@@ -40,13 +40,6 @@ struct Layout {
     stale_host: Option<String>,
 }
 
-/// What became of one try at a screen.
-enum Try {
-    /// The bridge has it. With `None`, its module is faulty or the area is off the glass.
-    Taken(Option<(Screen, Presented)>),
-    Again,
-}
-
 impl Layout {
     /// The part of the area that is on the glass, if any is.
     fn screen(&self, bridge: &Bridge) -> Option<Screen> {
@@ -125,17 +118,18 @@ impl<'a> Live<'a> {
                 let screen = draw(blank)?;
                 anyhow::Ok(bridge.present(&screen).map(|shown| Some((screen, shown))))
             })?;
-            let tried = match outcome {
+            // A screen that was taken has no outcome if the module is faulty or the area is off the glass.
+            let taken = match outcome {
                 // The size or the firmware has changed.
-                Err(Error::WrongScreen | Error::OldFirmware(_)) => Try::Again,
+                Err(Error::WrongScreen | Error::OldFirmware(_)) => None,
                 // The bridge keeps the screen, and shows it when the module works again.
                 Err(error @ Error::Refused(Refusal::Module { .. })) => {
                     self.report(error.to_string());
-                    Try::Taken(None)
+                    Some(None)
                 }
-                outcome => self.get_over(outcome)?.map_or(Try::Again, Try::Taken),
+                outcome => self.get_over(outcome)?,
             };
-            if let Try::Taken(shown) = tried {
+            if let Some(shown) = taken {
                 self.note_outcome(shown);
                 return self.target.draw().map(|()| true);
             }
