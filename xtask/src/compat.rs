@@ -1,4 +1,4 @@
-//! The released command against today's image, and today's command against the released image.
+//! Each released command against today's image, and today's command against each released image.
 
 use crate::{
     control, emulate, image,
@@ -12,102 +12,171 @@ use std::{
     path::{Path, PathBuf},
     process::{Command, Stdio},
     sync::Mutex,
+    thread,
     time::Duration,
 };
 
-/// The commit whose programs and boards must keep working.
-const RELEASED: &str = "2a65461";
 const BOARD: Board = Board::Xiao;
+const RECORD_SIZE: usize = 512;
+const PATIENCE: Duration = Duration::from_secs(20);
+/// What each release is told before it saves the record in its fixture.
+const SAVED_BY_ALL: &str = "--name kept --backlight 40 --startup current";
+
+/// A commit whose programs and boards must keep working.
+struct Release {
+    commit: &'static str,
+    protocol: u8,
+    /// More for its `config save`, and what today's `config` then shows of that.
+    options: (&'static str, &'static [&'static str]),
+    /// The record that its image writes then.
+    record: &'static str,
+}
+
+const RELEASES: [Release; 2] = [
+    Release {
+        commit: "2a65461",
+        protocol: 1,
+        options: ("--blind-repair off", &["off"]),
+        record: include_str!("../../firmware/core/tests/fixtures/saved-by-2a65461.hex"),
+    },
+    Release {
+        commit: "c15641a",
+        protocol: 2,
+        options: (
+            "--text-port unicode --light-timeout 5m --keys encoder --color cyan",
+            &["unicode", "5m", "encoder", "cyan"],
+        ),
+        record: include_str!("../../firmware/core/tests/fixtures/saved-by-c15641a.hex"),
+    },
+];
+
+/// A command, and the image that came with it.
+struct Build {
+    cli: PathBuf,
+    image: Image,
+}
 
 /// Runs every check.
 pub fn run() -> Result<()> {
-    let (old_cli, old_image) = build_released()?;
-    let (new_cli, new_image) = (shell::build_cli()?, image::build(BOARD)?.image.clone());
-
-    serve(&new_image, |bench| {
-        bench.check_basics(&old_cli)?;
-        bench.run(&new_cli, "config --text-port unicode --light-timeout 5m")?;
-        bench.run(&old_cli, "config save --name old")?;
-        let _clock = Background::start(&mut bench.command(&new_cli, "clock --area 0"))?;
-        bench.wait_for(":")?;
-        (0..10).try_for_each(|_| bench.run(&old_cli, "write --at 1,0 through").map(drop))?;
-        bench.wait_for("through")
-    })
-    .and_then(|emulator| {
-        serve_on(emulator.power_cycled(), |bench| {
-            bench.expect(&new_cli, "config", &["unicode", "5m", "old"])
-        })
-    })
-    .context("the released command, with today's image")?;
-    println!(
-        "the released command works with today's image, beside a clock, and its save keeps the new settings"
-    );
-
-    serve(&old_image, |bench| {
-        bench.check_basics(&new_cli)?;
-        let refusal = bench.run(&new_cli, "notify hello").err().context("a notice was taken")?;
-        ensure!(
-            refusal.to_string().contains("lcdbridge flash"),
-            "the refusal names no cure: {refusal}"
+    let new = Build { cli: shell::build_cli()?, image: image::build(BOARD)?.image.clone() };
+    for release in &RELEASES {
+        let (old, commit) = (release.build()?, release.commit);
+        release
+            .check_its_command(&old, &new)
+            .with_context(|| format!("the command of {commit}, with today's image"))?;
+        println!(
+            "{commit}: its command works with today's image, and its save keeps newer settings"
         );
-        let monitor = Background::start(&mut bench.command(&new_cli, "monitor"))?;
-        bench.wait_for("Host")?;
-        drop(monitor);
-        bench.run(&new_cli, "write Größe start")?;
-        bench.run(&new_cli, "config save --name kept --startup current")?;
-        bench.expect(
-            &new_cli,
-            "--json info",
-            &[concat!("\"newer_firmware\":\"", env!("CARGO_PKG_VERSION"))],
-        )?;
-        bench.run(&new_cli, "write other")?;
-        bench.expect(
-            &new_cli,
-            "flash --drive drive",
-            &[concat!("firmware ", env!("CARGO_PKG_VERSION"))],
-        )?;
-        bench.expect(&new_cli, "info", &["protocol 2", "kept", "16x2"])?;
-        bench.expect(&new_cli, "read", &["Größe", "start"])
-    })
-    .context("today's command, with the released image")?;
-    println!(
-        "today's command works with the released image, and updates it with settings and start-up screen kept"
-    );
-
-    ensure!(
-        control::enumerate(&old_image, Corner::Slow, Duration::from_micros(20)).is_err(),
-        "the check of short gaps passes on the released image, which has the fault"
-    );
-    println!("the check of short gaps fails on the released image, as it must");
+        release
+            .check_its_image(&old, &new)
+            .with_context(|| format!("today's command, with the image of {commit}"))?;
+        println!("{commit}: today's command works with its image");
+        release.check_its_record(&old, &new).with_context(|| format!("the record of {commit}"))?;
+        println!("{commit}: it saves the fixture's record, which an update keeps whole");
+        if release.protocol == 1 {
+            ensure!(
+                control::enumerate(&old.image, Corner::Slow, Duration::from_micros(20)).is_err(),
+                "the check of short gaps passes on the image of {commit}, which has the fault"
+            );
+            println!("{commit}: the check of short gaps fails on its image, as it must");
+        }
+    }
     Ok(())
 }
 
-fn build_released() -> Result<(PathBuf, Image)> {
-    let folder = root().join("target/released");
-    if !folder.join("Cargo.toml").exists() {
-        fs::create_dir_all(&folder)?;
-        let archive = root().join("target/released.tar");
-        shell::run(
-            Command::new("git")
-                .args(["archive", RELEASED, "--output"])
-                .arg(&archive)
-                .current_dir(root()),
-        )
-        .context("this needs the whole git history")?;
-        shell::run(Command::new("tar").arg("-xf").arg(&archive).current_dir(&folder))?;
+impl Release {
+    fn check_its_command(&self, old: &Build, new: &Build) -> Result<()> {
+        let emulator = serve(&new.image, |bench| {
+            bench.check_basics(&old.cli)?;
+            // Its draws do not name their cells, and must still end an expiry that they replace.
+            bench.run(&new.cli, "write --expire 2s first-figure second")?;
+            bench.run(&old.cli, "write fresh-writing stays")?;
+            thread::sleep(Duration::from_millis(2500));
+            bench.expect(&new.cli, "read", &["fresh-writing   \nstays           "])?;
+            if self.protocol >= 2 {
+                bench.check_expiry_and_notice(&old.cli)?;
+            }
+            bench.run(&new.cli, "config --text-port unicode --light-timeout 5m")?;
+            bench.run(&old.cli, "config save --name old")?;
+            let _clock = Background::start(&mut bench.command(&new.cli, "clock --area 0"))?;
+            bench.wait_for(":")?;
+            (0..10).try_for_each(|_| bench.run(&old.cli, "write --at 1,0 through").map(drop))?;
+            bench.wait_for("through")
+        })?;
+        let kept = ["unicode", "5m", "old"];
+        serve_on(emulator.power_cycled(), |bench| bench.expect(&new.cli, "config", &kept)).map(drop)
     }
-    let unoptimised =
-        ["--config", "profile.dev.opt-level=0", "--config", "profile.dev.debug=false"];
-    shell::run(
-        shell::cargo("build --quiet --locked --package lcdbridge-cli --target-dir target")
-            .args(unoptimised)
-            .current_dir(&folder),
-    )?;
-    let image = image::compile(BOARD, &folder)?.0.image;
-    Ok((
-        folder.join("target/debug").join(format!("lcdbridge{}", std::env::consts::EXE_SUFFIX)),
-        image,
-    ))
+
+    fn check_its_image(&self, old: &Build, new: &Build) -> Result<()> {
+        let checks = |bench: &Bench<'_>| {
+            bench.check_basics(&new.cli)?;
+            if self.protocol >= 2 {
+                bench.check_expiry_and_notice(&new.cli)?;
+            } else {
+                let refusal = bench.run(&new.cli, "notify hello").err();
+                let refusal = refusal.context("a notice was taken")?.to_string();
+                ensure!(
+                    refusal.contains("lcdbridge flash"),
+                    "the refusal names no cure: {refusal}"
+                );
+            }
+            fs::write(bench.folder.join("dim.toml"), "backlight = 10\n[[page]]\nrows = ['dim']")?;
+            let _monitor = Background::start(&mut bench.command(&new.cli, "monitor dim.toml"))?;
+            bench.wait_for("dim")?;
+            shell::wait_for(PATIENCE, || bench.expect(&new.cli, "backlight", &["10%"]).ok())
+                .context("the dashboard's light does not show")
+        };
+        serve(&old.image, checks).map(drop)
+    }
+
+    fn check_its_record(&self, old: &Build, new: &Build) -> Result<()> {
+        let emulator = serve(&old.image, |bench| {
+            bench.run(&old.cli, "write Größe żółw")?;
+            bench.run(&old.cli, &format!("config save {SAVED_BY_ALL} {}", self.options.0))?;
+            bench.run(&old.cli, "write other").map(drop)
+        })?;
+        // The first record of the ring is the emulator's own set-up.
+        let area = emulator.settings_area();
+        let record = &area[RECORD_SIZE..2 * RECORD_SIZE];
+        let length = record.iter().rposition(|&byte| byte != 0xFF).map_or(0, |last| last + 1);
+        let saved: Vec<_> = record[..length].iter().map(|byte| format!("{byte:02X}")).collect();
+        let lines = self.record.lines().filter(|line| !line.starts_with('#'));
+        let fixture: Vec<_> = lines.flat_map(str::split_whitespace).collect();
+        ensure!(saved == fixture, "its image saved another record: {}", saved.join(" "));
+
+        let update = |bench: &Bench<'_>| {
+            let version = env!("CARGO_PKG_VERSION");
+            bench.expect(&new.cli, "--json info", &[&format!("\"newer_firmware\":\"{version}")])?;
+            bench.expect(&new.cli, "flash --drive drive", &[&format!("firmware {version}")])?;
+            bench.expect(&new.cli, "info", &["protocol 3", "kept", "16x2", "40%"])?;
+            bench.expect(&new.cli, "config", self.options.1)?;
+            bench.expect(&new.cli, "read", &["Größe", "żółw"])
+        };
+        serve_on(emulator.power_cycled(), update).map(drop)
+    }
+
+    fn build(&self) -> Result<Build> {
+        let releases = root().join("target/releases");
+        let folder = releases.join(self.commit);
+        if !folder.join("Cargo.toml").exists() {
+            fs::create_dir_all(&folder)?;
+            let archive = folder.with_extension("tar");
+            let mut git = Command::new("git");
+            git.args(["archive", self.commit, "--output"]).arg(&archive).current_dir(root());
+            shell::run(&mut git).context("this needs the whole git history")?;
+            shell::run(Command::new("tar").arg("-xf").arg(&archive).current_dir(&folder))?;
+        }
+        // One target folder serves all, so that the crates that they share are compiled once.
+        let unoptimised =
+            ["--config", "profile.dev.opt-level=0", "--config", "profile.dev.debug=false"];
+        let mut cargo =
+            shell::cargo("build --quiet --locked --package lcdbridge-cli --target-dir ../target");
+        shell::run(cargo.args(unoptimised).current_dir(&folder))?;
+        let name = format!("lcdbridge{}", std::env::consts::EXE_SUFFIX);
+        let cli = folder.join(&name);
+        fs::copy(releases.join("target/debug").join(name), &cli)?;
+        Ok(Build { cli, image: image::compile(BOARD, &folder)?.0.image })
+    }
 }
 
 struct Bench<'a> {
@@ -117,11 +186,10 @@ struct Bench<'a> {
 }
 
 fn serve(image: &Image, checks: impl FnOnce(&Bench<'_>) -> Result<()> + Send) -> Result<Emulator> {
-    // The released image loses requests that come sooner.
+    // The first released image loses requests that come sooner.
     let gap = Duration::from_millis(1);
-    let stack_floor = image.stack_floor.max(image::build(BOARD)?.image.stack_floor);
     let setup = Setup { control_gap: gap..=gap, ..Setup::new(BOARD, "16x2".parse()?) };
-    serve_on(Emulator::new(&Image { stack_floor, ..image.clone() }, setup), checks)
+    serve_on(Emulator::new(image, setup), checks)
 }
 
 fn serve_on(
@@ -171,11 +239,24 @@ impl Bench<'_> {
                 .is_ok_and(|glass| String::from_utf8_lossy(&glass).contains(text))
                 .then_some(())
         };
-        shell::wait_for(Duration::from_secs(20), shows)
-            .with_context(|| format!("the glass does not show {text}"))
+        shell::wait_for(PATIENCE, shows).with_context(|| format!("the glass does not show {text}"))
     }
 
-    /// One use of each request that the released protocol has.
+    /// What came with protocol 2.
+    fn check_expiry_and_notice(&self, cli: &Path) -> Result<()> {
+        self.run(cli, "write --expire 200ms 21.5")?;
+        self.wait_for("out of date")?;
+        self.run(cli, "notify --hold Alert")?;
+        self.expect(cli, "read", &["Alert"])?;
+        self.run(cli, "notify --dismiss")?;
+        let clock = Background::start(&mut self.command(cli, "clock --area 1"))?;
+        self.wait_for(":")?;
+        self.run(cli, "write --at 0,0 beside")?;
+        drop(clock);
+        self.expect(cli, "read", &["beside"])
+    }
+
+    /// One use of each request that protocol 1 has.
     fn check_basics(&self, cli: &Path) -> Result<()> {
         let steps = [
             "write żółw 21°C",

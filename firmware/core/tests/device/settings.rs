@@ -2,8 +2,8 @@
 
 use crate::desk::{Desk, TestRig};
 use lcdbridge::{
-    Bridge, BusWidth, Color, Error, Figures, Level, Options, Refusal, Rom, Settings, StartupScreen,
-    TextPort, Timing, sim::Cable,
+    Bridge, BusWidth, Color, Error, Figures, KeyInput, Level, Options, Refusal, Rom, Settings,
+    StartupScreen, TextPort, Timing, sim::Cable,
 };
 use lcdbridge_sim::{SettingsFlash, Simulator};
 
@@ -16,6 +16,7 @@ on_both!(
 on_simulator!(
     a_power_cut_during_a_save_leaves_the_old_settings_or_the_new,
     a_version_1_record_opens_whole,
+    the_records_that_released_images_saved_open_whole,
     a_power_cut_during_the_first_option_over_a_version_1_record_loses_nothing,
     options_come_back_and_a_reset_drops_them,
     a_record_with_an_impossible_shift_gives_the_defaults,
@@ -142,10 +143,33 @@ fn a_power_cut_during_a_save_leaves_the_old_settings_or_the_new() {
     }
 }
 
-/// Never change this file: boards in use hold records like it.
+/// Never change these files: boards in use hold records like them.
 fn version_1_flash() -> SettingsFlash {
-    let hex =
-        include_str!("../fixtures/settings-v1.hex").lines().filter(|line| !line.starts_with('#'));
+    flash_of(include_str!("../fixtures/settings-v1.hex"))
+}
+
+fn the_records_that_released_images_saved_open_whole() {
+    let mut options = Options::default();
+    (options.text_port, options.light_timeout_s) = (TextPort::Unicode, 300);
+    (options.keys, options.color) = (KeyInput::Encoder, Color(0, 255, 255));
+    for (fixture, blind_repair, options) in [
+        (include_str!("../fixtures/saved-by-2a65461.hex"), false, Options::default()),
+        (include_str!("../fixtures/saved-by-c15641a.hex"), true, options),
+    ] {
+        let mut desk = boot(flash_of(fixture));
+        let mut expected = named("kept", &Settings::default());
+        (expected.geometry, expected.blind_repair) = ("16x2".parse().unwrap(), blind_repair);
+        expected.levels.backlight = Level(102);
+        assert_eq!(
+            (desk.bridge.settings().clone(), desk.bridge.options().unwrap()),
+            (expected, options)
+        );
+        assert_eq!(desk.bridge.read().unwrap().text, ["Größe           ", "żółw            "]);
+    }
+}
+
+fn flash_of(fixture: &str) -> SettingsFlash {
+    let hex = fixture.lines().filter(|line| !line.starts_with('#'));
     let record: Vec<_> = hex
         .flat_map(str::split_whitespace)
         .map(|byte| u8::from_str_radix(byte, 16).unwrap())
