@@ -9,7 +9,9 @@ if not jinja2.__version__.startswith("3.1."):
     sys.exit(f"this is Jinja2 {jinja2.__version__}, not 3.1")
 
 values, templates = json.load(sys.stdin.buffer)
-environment = jinja2.Environment(undefined=jinja2.StrictUndefined, extensions=["jinja2.ext.loopcontrols"])
+environment = jinja2.Environment(
+    undefined=jinja2.StrictUndefined, extensions=["jinja2.ext.loopcontrols"]
+)
 outcomes = []
 for template in templates:
     try:
