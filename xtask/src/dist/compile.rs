@@ -72,7 +72,8 @@ fn with_zig(platform: &Platform) -> Result<Command> {
             put(&root().join(&stubs).join(name), EMPTY_LIBRARY)?;
         }
         cargo.env(flags_variable(platform), format!("-L {stubs}"));
-        cargo.args(["--target", platform.triple]);
+        // With this, PyO3 gives Python's import library a name that Zig looks for.
+        cargo.env("ZIG_COMMAND", "python-zig").args(["--target", platform.triple]);
     } else {
         cargo.args(["--target", &format!("{}.{GLIBC}", platform.triple)]);
     }
