@@ -30,4 +30,9 @@ jobs:
       - run: git config --global core.autocrlf false
       - uses: actions/checkout@v4
       - run: rustup update stable
+      # Templates are compared with the real Jinja2.
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.12"
+      - run: python -m pip install "jinja2>=3.1,<3.2"
       - run: cargo test --locked
