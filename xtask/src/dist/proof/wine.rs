@@ -22,6 +22,11 @@ __declspec(dllexport) int ProcessPrng(void *data, unsigned long long length) {
 }
 ";
 
+/// Under Wine 8, Python cannot start with a Linux file as one of its standard streams.
+///
+/// Wine hands the pipes on to a service that the program starts, so their end cannot be waited for.
+const THROUGH_PIPES: &str = r#"wine "$@" < <(:) > >(cat) 2> >(cat >&2); s=$?; sleep 1; exit $s"#;
+
 pub struct Wine {
     prefix: PathBuf,
 }
@@ -61,7 +66,8 @@ impl Wine {
     }
 
     pub fn command(&self, program: &[PathBuf]) -> Command {
-        let mut command = self.program("wine");
+        let mut command = self.program("bash");
+        command.args(["-c", THROUGH_PIPES, "wine"]);
         command.args(program).env("LCDBRIDGE_DEVICE", PORT);
         command
     }
