@@ -8,7 +8,7 @@ use super::{
     programs::{self, as_root, for_shell, output},
     remove_file, write_private,
 };
-use crate::output::say;
+use crate::prose::say;
 use anyhow::{Context, Result, ensure};
 use std::{env, path::Path, process::Command};
 
