@@ -54,7 +54,7 @@ mod linux {
     /// Up to this many numbers are cheaper to try than all processes are to read.
     const FEW: i32 = 100;
     /// How often a process that is loading a program is asked for its environment.
-    const LOADING_TRIES: usize = 200;
+    const LOADING_TRIES: usize = 1000;
     const LOADING_PAUSE: Duration = Duration::from_millis(1);
 
     struct Status {
@@ -63,6 +63,8 @@ mod linux {
         /// When it started, in ticks.
         start: u64,
         is_loading: bool,
+        /// The bytes in its environment.
+        environment: u64,
     }
 
     pub fn list(mark: &str, since: Option<Pid>) -> Vec<Process> {
@@ -98,6 +100,7 @@ mod linux {
         // The second field is its name in brackets, which may hold anything.
         let fields: Vec<_> = text.rsplit_once(") ")?.1.split(' ').collect();
         let field = |number: usize| fields.get(number - 3).copied();
+        let address = |number| field(number).and_then(|text| text.parse().ok()).unwrap_or(0_u64);
         field(3).filter(|state| !matches!(*state, "Z" | "X"))?;
         Some(Status {
             parent: field(4)?.parse().ok()?,
@@ -105,22 +108,20 @@ mod linux {
             start: field(22)?.parse().ok()?,
             // It has memory, and no code yet.
             is_loading: field(23)? != "0" && field(26)? == "0",
+            environment: address(51).saturating_sub(address(50)),
         })
     }
 
-    /// It reads as empty while a process changes to another program, as `setsid` does at once.
+    /// It reads as empty or cut short while a process changes to another program, as `setsid` does
+    /// at once. So a reading counts only if it has the length that the status then gives.
     fn environment(id: i32) -> Vec<u8> {
-        let mut was_loaded = false;
         for _ in 0..LOADING_TRIES {
-            match fs::read(format!("/proc/{id}/environ")) {
-                Ok(bytes) if bytes.is_empty() => {}
-                outcome => return outcome.unwrap_or_default(),
-            }
-            let is_loaded = status(id).is_none_or(|status| !status.is_loading);
-            match (std::mem::replace(&mut was_loaded, is_loaded), is_loaded) {
-                (true, true) => break,
-                (_, false) => thread::sleep(LOADING_PAUSE),
-                (false, true) => {}
+            let Ok(bytes) = fs::read(format!("/proc/{id}/environ")) else { break };
+            match status(id) {
+                Some(now) if now.is_loading || (bytes.len() as u64) < now.environment => {
+                    thread::sleep(LOADING_PAUSE)
+                }
+                _ => return bytes,
             }
         }
         Vec::new()
