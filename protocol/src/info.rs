@@ -65,6 +65,7 @@ pub struct Info {
     /// The widest bus that the board has pins for.
     pub widest_bus: BusWidth,
     /// The settings in force.
+    #[serde(serialize_with = "crate::settings::with_stand_in")]
     pub settings: Settings,
     /// Whether the bridge would start with these settings.
     pub saved: bool,

@@ -8,8 +8,10 @@
 
 #![no_std]
 
+mod built_in;
 mod catalogue;
 mod cells;
+mod displays;
 mod edit;
 pub mod frame;
 mod geometry;
@@ -27,8 +29,10 @@ mod status;
 mod timing;
 pub mod usb;
 
+pub use built_in::{Booster, BuiltIn, LightChip, LightKind};
 pub use catalogue::Preset;
 pub use cells::Cells;
+pub use displays::{Addressed, DisplayNumber, Wall, WallError};
 pub use edit::{Edit, Edits, Expiry};
 pub use geometry::{
     Address, Controller, Font, Geometry, GeometryError, LineMode, Location, Position, Run,

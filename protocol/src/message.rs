@@ -30,7 +30,8 @@ pub enum Request<'a> {
     Read(Controller),
     /// Sets backlight and contrast.
     Levels(Levels),
-    /// Applies settings without storing them. A new geometry empties the screen.
+    /// Applies settings without storing them. A new geometry empties the screen. A ROM that is the
+    /// [stand-in](crate::Rom::stand_in) of the one in force leaves that one.
     Configure(Settings),
     /// Stores the settings in force in flash.
     Save(StartupScreen),
@@ -77,6 +78,8 @@ pub enum Request<'a> {
     },
     /// Asks for [`Reply::Saved`].
     Saved,
+    /// As [`Request::Configure`], from a host that knows every ROM and means the one that it names.
+    SetSettings(Settings),
 }
 
 /// Text that covers the wanted screen for a while.
@@ -103,7 +106,7 @@ impl Notice<'_> {
 
 impl<'a> Request<'a> {
     /// The number of variants, which tells a newer host's request from a malformed one.
-    const KNOWN: u8 = 22;
+    const KNOWN: u8 = 23;
 
     /// Decodes the message of a frame.
     pub fn decode(message: &'a [u8]) -> Result<Self, Refusal> {
@@ -177,6 +180,6 @@ pub enum Reply<'a> {
 impl<'a> Reply<'a> {
     /// Decodes the message of a frame. Later versions may append fields, which are skipped.
     pub fn decode(message: &'a [u8]) -> Option<Self> {
-        postcard::from_bytes(message).ok()
+        crate::Answer::decode(message).map(|answer| answer.reply)
     }
 }

@@ -3,7 +3,7 @@
 //! On the wire and in flash they are a list of entries: a tag, a length, and the value in postcard.
 //! An option that is left out stays as it is, so no host undoes one that it does not know.
 
-use crate::Refusal;
+use crate::{Booster, LightKind, Refusal, Wall};
 use core::{fmt, ops::RangeInclusive};
 use serde::{Deserialize, Serialize};
 
@@ -33,6 +33,18 @@ pub enum Via {
     Mcp23008,
     /// Adafruit's MCP23017 plate, with five keys and a colour backlight.
     RgbPlate,
+    /// An AiP31068, which has I²C built in: Grove's, Waveshare's and DFRobot's modules.
+    Aip31068,
+    /// An ST7032i, which has I²C built in.
+    St7032,
+}
+
+impl Via {
+    /// Whether the module's controller speaks I²C itself.
+    #[inline]
+    pub const fn is_built_in(self) -> bool {
+        matches!(self, Self::Aip31068 | Self::St7032)
+    }
 }
 
 /// How a PCF8574's port is wired to the module.
@@ -190,8 +202,14 @@ options! {
     7 i2c_khz: Option<u16>,
     /// What is on the key pins.
     8 keys: KeyInput,
-    /// The colour of the plate's backlight.
+    /// The colour of a backlight that has one.
     9 color: Color,
+    /// Whether the two displays make one glass. It is the first display's option.
+    10 wall: Wall,
+    /// An ST7032's booster.
+    11 booster: Booster,
+    /// What the light chip beside an AiP31068 drives.
+    12 light_kind: LightKind,
 }
 
 impl Options {

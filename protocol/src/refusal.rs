@@ -1,6 +1,6 @@
 //! The reasons for which a request is refused.
 
-use crate::{Controller, Figure, Geometry, GeometryError, Health, Position, Slot};
+use crate::{Controller, Figure, Geometry, GeometryError, Health, I2cAddress, Position, Slot};
 use serde::{Deserialize, Serialize};
 
 /// Why a request was not carried out.
@@ -130,6 +130,21 @@ pub enum Refusal {
         /// How many it keeps.
         most: u8,
     },
+    /// No second display has been set up.
+    #[error(
+        "the bridge has no second display; name one with `lcdbridge --display 2 config --address \
+         0x26`, or with `--via pins`"
+    )]
+    NoSecondDisplay,
+    /// The board has no E3 and E4.
+    #[error("this board has no pins for a second display; put both displays on I²C")]
+    NoPinsForSecondDisplay,
+    /// One display would be on the pins, and the other on I²C.
+    #[error("both displays must be on the pins, or both on I²C, since I²C needs the same pins")]
+    MixedWays,
+    /// The other display has this address.
+    #[error("the other display is at {0}; give each its own address, by its backpack's jumpers")]
+    AddressInUse(I2cAddress),
 }
 
 impl Refusal {

@@ -1,8 +1,8 @@
 //! How a bridge is set up for its module.
 
-use crate::{Figure, Geometry, Refusal, Timing};
+use crate::{Figure, Font, Geometry, Refusal, Timing};
 use core::str::FromStr;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, Serializer};
 
 /// How many data lines are wired.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -25,6 +25,33 @@ pub enum Rom {
     A02,
     /// English and Russian, as in the Sunplus SPLC780C-02.
     Cyrillic,
+    /// Sitronix ST7032-0D: ASCII, katakana, accented letters and Greek capitals. It has no full block.
+    St7032,
+    /// The same, in a module whose maker has left room for only six glyphs.
+    St7032SixGlyphs,
+    /// The same, with room for no glyph.
+    St7032NoGlyphs,
+}
+
+impl Rom {
+    /// How many glyphs one controller can show with this ROM, from slot 0 on.
+    pub const fn slots(self, font: Font) -> u8 {
+        match (self, font) {
+            (Self::St7032NoGlyphs, _) => 0,
+            (Self::St7032SixGlyphs, Font::Dots5x8) => 6,
+            _ => font.slots(),
+        }
+    }
+
+    /// Whether it is the ST7032's, with any number of glyphs.
+    pub const fn is_st7032(self) -> bool {
+        matches!(self, Self::St7032 | Self::St7032SixGlyphs | Self::St7032NoGlyphs)
+    }
+
+    /// The nearest ROM that hosts of versions 1 and 2 know. They cannot decode any other.
+    pub const fn stand_in(self) -> Self {
+        if self.is_st7032() { Self::A00 } else { self }
+    }
 }
 
 /// What the bridge assumes about the module's R/W pin.
@@ -132,6 +159,14 @@ impl Default for Settings {
             name: Name::default(),
         }
     }
+}
+
+/// Writes settings that every host can decode.
+pub(crate) fn with_stand_in<S: Serializer>(
+    settings: &Settings,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    Settings { rom: settings.rom.stand_in(), ..settings.clone() }.serialize(serializer)
 }
 
 impl Settings {

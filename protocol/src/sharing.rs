@@ -1,6 +1,6 @@
 //! What programs need in order to share a bridge. It came with version 3.
 
-use crate::{Cells, Color, Level, Reply};
+use crate::{Cells, Color, Level, Reply, Rom, Status, Wall};
 use serde::{Deserialize, Serialize, Serializer};
 
 /// What a program asks of the backlight. Whatever it leaves out stays the user's.
@@ -35,11 +35,19 @@ pub struct Sharing {
     pub ticking: Cells,
     /// What running programs ask of the backlight.
     pub light: Light,
+    /// Whether the bridge has a second display.
+    pub has_second_display: bool,
+    /// How the two make one glass, if they do.
+    pub wall: Wall,
+    /// The ROM, for which [`Reply::Info`] may only have a [stand-in](Rom::stand_in) on the wire.
+    #[serde(deserialize_with = "crate::built_in::none_if_unknown")]
+    pub rom: Option<Rom>,
 }
 
 /// The whole message of a reply's frame.
 ///
 /// [`Sharing`] follows each [`Reply::Info`], where hosts of earlier versions pass over it.
+/// So does [`Status::built_in`] each [`Reply::Status`] that has one.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Answer<'a> {
@@ -52,8 +60,16 @@ pub struct Answer<'a> {
 impl<'a> Answer<'a> {
     /// Decodes the message of a frame.
     pub fn decode(message: &'a [u8]) -> Option<Self> {
-        let (reply, rest) = postcard::take_from_bytes(message).ok()?;
-        let sharing = postcard::from_bytes(rest).ok().filter(|_| matches!(reply, Reply::Info(_)));
+        let (mut reply, rest) = postcard::take_from_bytes(message).ok()?;
+        let mut sharing: Option<Sharing> = None;
+        match &mut reply {
+            Reply::Info(info) => {
+                sharing = postcard::from_bytes(rest).ok();
+                info.settings.rom = sharing.and_then(|each| each.rom).unwrap_or(info.settings.rom);
+            }
+            Reply::Status(status) => status.built_in = postcard::from_bytes(rest).ok(),
+            _ => {}
+        }
         Some(Self { reply, sharing })
     }
 }
@@ -67,9 +83,12 @@ impl<'a> From<Reply<'a>> for Answer<'a> {
 
 impl Serialize for Answer<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        match &self.sharing {
-            Some(sharing) => (&self.reply, sharing).serialize(serializer),
-            None => self.reply.serialize(serializer),
+        match (&self.reply, &self.sharing) {
+            (reply, Some(sharing)) => (reply, sharing).serialize(serializer),
+            (reply @ Reply::Status(Status { built_in: Some(built_in), .. }), _) => {
+                (reply, built_in).serialize(serializer)
+            }
+            _ => self.reply.serialize(serializer),
         }
     }
 }

@@ -25,17 +25,17 @@ enum Reason {
     #[error("that is a graphic module; a bridge drives character modules, such as 16x2 or 20x4")]
     Graphic,
     #[error(
-        "that needs four controllers, and a bridge drives two; the largest sizes are 40x4 and 80x2"
+        "that has four controllers, and so is a wall of two displays; set it with `lcdbridge config --size 80x4`"
     )]
-    FourControllers,
+    Wall,
     #[error(
-        "that is more than two controllers hold; the largest sizes are 40x4 and 80x2, and `lcdbridge modules` lists the usual ones"
+        "that is more than two controllers hold; the largest sizes are 40x4, 80x2 and 80x4, and `lcdbridge modules` lists the usual ones"
     )]
     TooLarge,
     #[error("that names the controller, not a size; count the cells, and write it like 16x2")]
     Controller,
     #[error(
-        "that part has a serial interface of its own; a bridge drives the HD44780's, direct or by a backpack"
+        "that part has a serial interface of its own; a bridge drives the HD44780's, and the I²C of an AiP31068 or ST7032i"
     )]
     Serial,
 }
@@ -75,6 +75,12 @@ const GRAPHIC: &[&str] = &[
     "12864", "12832", "12232", "14432", "16032", "16064", "16080", "19232", "19264", "24064",
     "25664", "128128", "160128", "160160", "240128", "320240", "10016", "8448", "5110",
 ];
+
+impl UnknownModule {
+    pub(crate) fn is_wall(self) -> bool {
+        self.0 == Reason::Wall
+    }
+}
 
 impl Size {
     pub const fn new(columns: u8, rows: u8) -> Self {
@@ -116,7 +122,7 @@ impl Size {
         match (columns, rows) {
             (0, _) | (_, 0) => Err(Reason::Unknown),
             (48.., 16..) => Err(Reason::Graphic),
-            (41..=80, 3..=4) => Err(Reason::FourControllers),
+            (80, 4) => Err(Reason::Wall),
             _ if rows > 4 || columns > 160 / rows.next_power_of_two() => Err(Reason::TooLarge),
             (..=80, 1) if is_split && columns % 2 == 0 => Ok(Self::split(columns as u8)),
             _ if is_split => Err(Reason::Unknown),

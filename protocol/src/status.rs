@@ -1,6 +1,6 @@
 //! What a bridge reports beyond [`Info`](crate::Info).
 
-use crate::{I2cAddress, Mapping, Polarity, Via};
+use crate::{BuiltIn, I2cAddress, Mapping, Polarity, Via};
 use core::fmt;
 use serde::{Deserialize, Serialize};
 
@@ -24,6 +24,10 @@ pub struct Status {
     pub backpack: Option<Backpack>,
     /// Where the firmware panicked, if that is why it last started.
     pub panic: Option<PanicPlace>,
+    /// The module with I²C built in that is in use, if there is one. It travels in the
+    /// [`Answer`](crate::Answer), after the rest.
+    #[serde(skip)]
+    pub built_in: Option<BuiltIn>,
 }
 
 /// A backpack, as it was found or set.

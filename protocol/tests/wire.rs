@@ -78,7 +78,7 @@ fn every_request_has_its_bytes() {
         assert_eq!(bytes(&request), expected, "{request:?}");
         assert_eq!(Request::decode(expected), Ok(request));
     }
-    assert_eq!(Request::decode(&[22, 1, 2]), Err(Refusal::UnknownRequest { tag: 22 }));
+    assert_eq!(Request::decode(&[23, 1, 2]), Err(Refusal::UnknownRequest { tag: 23 }));
     assert_eq!(Request::decode(&[12, 0]), Err(Refusal::Malformed));
     assert_eq!(Request::decode(&[]), Err(Refusal::Malformed));
 }
@@ -292,11 +292,59 @@ fn version_3_has_its_bytes() {
     assert_eq!(Answer::decode(&info).as_ref(), Some(&answer), "earlier firmware adds nothing");
     (sharing.first_session, sharing.redraws, sharing.needs_written) = (300, 4, true);
     (sharing.ticking, sharing.light.level) = (cells, Some(Level(9)));
+    (sharing.has_second_display, sharing.wall) = (true, Wall::Stacked);
     answer.sharing = Some(sharing);
-    let whole = [&info[..], &[0xAC, 2, 4, 1], &bits, &[1, 9, 0]].concat();
+    let whole = [&info[..], &[0xAC, 2, 4, 1], &bits, &[1, 9, 0], &[1, 2], &[0]].concat();
     assert_eq!(bytes(&answer), whole);
     assert_eq!(Reply::decode(&whole).as_ref(), Some(&answer.reply), "earlier hosts skip it");
     assert_eq!(Answer::decode(&whole), Some(answer));
+}
+
+#[test]
+fn a_second_display_has_its_bytes() {
+    let (first, second) = (DisplayNumber::First, DisplayNumber::Second);
+    assert_eq!(bytes(&Addressed(first, &Request::Screen)), [4]);
+    assert_eq!(bytes(&Addressed(second, &Request::Screen)), [0x7F, 4]);
+    assert_eq!(Addressed::split(&[0x7F, 4]), (second, &[4][..]));
+    assert_eq!(Request::decode(&[0x7F, 4]), Err(Refusal::UnknownRequest { tag: 0x7F }));
+    assert_eq!(bytes(&Reply::Refused(Refusal::NoSecondDisplay)), [1, 20]);
+    assert_eq!(bytes(&Reply::Refused(Refusal::NoPinsForSecondDisplay)), [1, 21]);
+    assert_eq!(bytes(&Reply::Refused(Refusal::MixedWays)), [1, 22]);
+    assert_eq!(bytes(&Reply::Refused(Refusal::AddressInUse(I2cAddress(0x27)))), [1, 23, 0x27]);
+    let mut options = Options::default();
+    options.wall = Wall::SideBySide;
+    assert_eq!(options.changes_from(&Options::default()), [10, 1, 1]);
+}
+
+/// Released hosts fail on a choice that they do not know, wherever it is before a reply's end.
+#[test]
+fn a_module_with_i2c_built_in_is_told_only_after_what_released_hosts_read() {
+    let mut status = Status::default();
+    let released = bytes(&Reply::Status(status.clone()));
+    let built_in = status.built_in.insert(BuiltIn::default());
+    (built_in.via, built_in.address, built_in.khz) = (Via::Aip31068, I2cAddress(0x3E), 100);
+    (built_in.light, built_in.has_color) = (Some((LightChip::Sgm31323, I2cAddress(0x30))), true);
+    let answer = Answer::from(Reply::Status(status));
+    assert_eq!(bytes(&answer), [&released[..], &[5, 0x3E, 100, 1, 1, 0x30, 1]].concat());
+    assert_eq!(Answer::decode(&bytes(&answer)), Some(answer));
+
+    let (mut info, mut sharing) = (Info::default(), Sharing::default());
+    let released = bytes(&Reply::Info(info.clone()));
+    (info.settings.rom, sharing.rom) = (Rom::St7032SixGlyphs, Some(Rom::St7032SixGlyphs));
+    assert_eq!(bytes(&Request::SetSettings(info.settings.clone()))[..1], [22]);
+    let mut answer = Answer::from(Reply::Info(info));
+    answer.sharing = Some(sharing);
+    let mut whole = bytes(&answer);
+    assert!(whole.starts_with(&released) && whole.ends_with(&[1, 4]));
+    assert_eq!(Answer::decode(&whole), Some(answer));
+    *whole.last_mut().unwrap() = 99;
+    let later = Answer::decode(&whole).unwrap();
+    assert_eq!((bytes(&later.reply), later.sharing), (released, Some(Sharing::default())));
+
+    let mut options = Options::default();
+    (options.via, options.booster, options.light_kind) =
+        (Via::St7032, Booster::Off, LightKind::None);
+    assert_eq!(options.changes_from(&Options::default()), [3, 1, 6, 11, 1, 1, 12, 1, 4]);
 }
 
 /// These bytes are in boards' flash too.

@@ -2,7 +2,7 @@
 
 use crate::{Instant, Ticks};
 use lcdbridge_protocol::{
-    BusWidth, Controller, I2cAddress, Levels, PanicPlace, ResetCause, usb::Port,
+    BusWidth, Controller, DisplayNumber, I2cAddress, Levels, PanicPlace, ResetCause, usb::Port,
 };
 
 /// A source of time.
@@ -59,6 +59,14 @@ pub trait Pins: Clock {
 
     /// Sets one controller's E line.
     fn set_enable(&mut self, controller: Controller, high: bool);
+
+    /// The same on either display. A board that has E3 and E4 must provide it.
+    #[inline(always)]
+    fn set_enable_of(&mut self, display: DisplayNumber, controller: Controller, high: bool) {
+        if display == DisplayNumber::First {
+            self.set_enable(controller, high);
+        }
+    }
 
     /// Drives all data lines.
     fn drive(&mut self, pattern: Self::Pattern);
@@ -183,6 +191,8 @@ pub struct PinsInUse {
     pub parallel: bool,
     /// E2.
     pub second_enable: bool,
+    /// E4.
+    pub fourth_enable: bool,
 }
 
 /// A whole board. With the provided methods it has no I²C bus and no keys.
@@ -228,6 +238,14 @@ pub trait Board: Pins + Ports + Flash {
     fn i2c_progress(&mut self) -> I2cProgress {
         I2cProgress::Failed
     }
+
+    /// Whether it has E3 and E4, for a second display on the pins.
+    fn has_second_enables(&self) -> bool {
+        false
+    }
+
+    /// Makes low outputs of this many of E3 and E4, and lets go of the others.
+    fn claim_second_enables(&mut self, _count: usize) {}
 
     /// Makes inputs of the key pins that are free, or with `None` of none.
     fn claim_key_pins(&mut self, _beside: Option<PinsInUse>) {}

@@ -1,6 +1,6 @@
 //! The main loop's step, and whose turn it is.
 //!
-//! A request is carried out when the module has settled, with one exception. A draw that arrives
+//! A request is carried out when its display has settled, with one exception. A draw that arrives
 //! while the one before it is on its way to the glass is applied to the wanted screen at once, in the
 //! controller's busy time. So a draw passes through up to three places, each of which holds one:
 //!
@@ -9,23 +9,33 @@
 //! | `ahead` | In the wanted screen, but not yet given to the module | The module settles |
 //! | `drawing` | Being painted | The module settles again |
 //! | `finished` | On the glass | Its reply can be sent |
+//!
+//! A draw that is ahead of one for the other display is painted at once, so that all the controllers
+//! of a wall work together. Replies keep their order.
 
 use crate::{
     Instant, Ticks,
     board::{Board, Identity},
     bridge::{Bridge, Deferred, Outcome},
     link::Link,
-    store::{self, Saved},
 };
 use core::mem::MaybeUninit;
-use lcdbridge_protocol::{Refusal, Reply, Request, frame::Header};
+use lcdbridge_protocol::{DisplayNumber, Refusal, Reply, Request, frame::Header};
+
+/// A request whose reply waits for its display.
+#[derive(Clone, Copy)]
+struct Job {
+    header: Header,
+    display: DisplayNumber,
+    deferred: Deferred,
+}
 
 /// A bridge. It holds the wanted screen, and keeps the glass in line with it.
 // In this order, the fields of the inner loop are within reach of the short load instructions.
 #[repr(C)]
 pub struct Device {
-    ahead: Option<(Header, Deferred)>,
-    drawing: Option<(Header, Deferred)>,
+    ahead: Option<Job>,
+    drawing: Option<Job>,
     finished: Option<(Header, Result<(), Refusal>)>,
     /// Whether a request has been answered since the text port was last read.
     is_texts_turn: bool,
@@ -36,9 +46,8 @@ pub struct Device {
 impl Device {
     /// Starts a bridge with the settings in the board's flash.
     pub fn new(board: &mut impl Board, identity: Identity) -> Self {
-        let saved = store::load(board, identity.widest_bus);
-        let mut device = Self::idle(&saved, identity, board.now());
-        device.bridge.start(board, &saved);
+        let mut device = Self::idle(identity, board.now());
+        device.bridge.start(board);
         device
     }
 
@@ -49,31 +58,25 @@ impl Device {
         board: &mut impl Board,
         identity: Identity,
     ) -> &'a mut Self {
-        let saved = store::load(board, identity.widest_bus);
-        let device = Self::idle_in(place, &saved, identity, board.now());
-        device.bridge.start(board, &saved);
+        let device = Self::idle_in(place, identity, board.now());
+        device.bridge.start(board);
         device
     }
 
     /// Its frame holds parts of the device for a moment, so it must not last while flash is read.
     #[inline(never)]
-    fn idle_in<'a>(
-        place: &'a mut MaybeUninit<Self>,
-        saved: &Saved,
-        identity: Identity,
-        now: Instant,
-    ) -> &'a mut Self {
-        place.write(Self::idle(saved, identity, now))
+    fn idle_in(place: &mut MaybeUninit<Self>, identity: Identity, now: Instant) -> &mut Self {
+        place.write(Self::idle(identity, now))
     }
 
     #[inline(always)]
-    fn idle(saved: &Saved, identity: Identity, now: Instant) -> Self {
+    fn idle(identity: Identity, now: Instant) -> Self {
         Self {
             ahead: None,
             drawing: None,
             finished: None,
             is_texts_turn: false,
-            bridge: Bridge::new(saved, identity, now),
+            bridge: Bridge::new(identity, now),
             link: Link::new(),
         }
     }
@@ -82,7 +85,7 @@ impl Device {
     ///
     /// Returns how long nothing will need doing, unless a port becomes ready.
     pub fn step(&mut self, board: &mut impl Board) -> Ticks {
-        let idle = self.bridge.display().module_mut().serve(board);
+        let idle = self.bridge.serve(board);
         board.keep_alive();
         let until_tick = self.bridge.until_tick(board.now());
         if until_tick == Ticks::ZERO {
@@ -99,27 +102,26 @@ impl Device {
         if self.finished.is_some() {
             return self.send_finished();
         }
-        let has_request = self.link.has_frame() && self.link.can_reply() && self.drawing.is_none();
-        if !self.bridge.display().module().is_settled() {
-            // A hello is answered at once, even while the module starts.
-            let is_hello = has_request && self.link.is_hello();
-            let may_go_ahead =
-                self.link.has_next_draw() && self.drawing.is_some() && self.ahead.is_none();
-            if is_hello {
-                self.handle_request(board);
-            } else if may_go_ahead {
-                self.take_draw_ahead(board);
+        if let Some(job) = &self.drawing {
+            if self.bridge.is_settled(job.display) {
+                self.advance(board);
+                return true;
             }
-            return is_hello || may_go_ahead;
+            if self.ahead.is_none() && self.link.has_next_draw() {
+                self.take_draw_ahead(board);
+                return true;
+            }
         }
-        if self.drawing.is_some() {
-            self.finish_drawing(board);
+        if self.bridge.show_timed_change(board) {
             return true;
         }
-        if self.bridge.display().show_timed_change(board) {
-            return true;
-        }
-        if (core::mem::take(&mut self.is_texts_turn) || !has_request)
+        // A hello is answered at once, even while the module starts.
+        let has_request = self.drawing.is_none()
+            && self.link.has_frame()
+            && self.link.can_reply()
+            && (self.link.is_hello() || self.bridge.is_settled(self.link.message().0));
+        if self.bridge.is_settled(DisplayNumber::First)
+            && (core::mem::take(&mut self.is_texts_turn) || !has_request)
             && self.bridge.take_text(board)
         {
             return true;
@@ -133,28 +135,46 @@ impl Device {
     #[inline(never)]
     fn take_draw_ahead(&mut self, board: &mut impl Board) {
         let Some(header) = self.link.accept() else { return };
-        let outcome = match Request::decode(self.link.message()) {
-            Ok(Request::Draw { guarded, edits }) => self.bridge.draw(board, guarded, edits),
+        let (display, message) = self.link.message();
+        let outcome = match Request::decode(message) {
+            Ok(Request::Draw { guarded, edits }) => {
+                self.bridge.draw(board, display, guarded, edits)
+            }
             _ => Err(Refusal::Malformed),
         };
-        self.ahead = Some((header, outcome.map_or_else(Deferred::Refused, |()| Deferred::Drawn)));
+        let deferred = outcome.map_or_else(Deferred::Refused, |()| Deferred::Unshown);
+        let job = Job { header, display, deferred };
+        let is_for_other = self.drawing.is_some_and(|before| before.display != display);
+        self.ahead = Some(if is_for_other { self.show_if_settled(board, job) } else { job });
     }
 
+    /// Moves the draw whose display has settled on to its next place.
     #[inline(never)]
-    fn finish_drawing(&mut self, board: &mut impl Board) {
-        self.finished = self.drawing.take().map(|(header, deferred)| match deferred {
-            Deferred::Drawn => (header, self.bridge.display().module().check_health()),
-            Deferred::Configured => (header, Ok(())),
-            Deferred::Refused(refusal) => (header, Err(refusal)),
-        });
-        self.drawing = self.ahead.take();
-        if let Some((_, Deferred::Drawn)) = self.drawing {
-            // The text port has a turn between any two draws, and what it changes is shown at once.
-            self.bridge.take_text(board);
-            if self.bridge.display().module().is_settled() {
-                self.bridge.display().show(board);
-            }
+    fn advance(&mut self, board: &mut impl Board) {
+        let Some(job) = self.drawing else { return };
+        let outcome = match job.deferred {
+            Deferred::Unshown => None,
+            Deferred::Drawn => Some(self.bridge.check_health(job.display)),
+            Deferred::Configured => Some(Ok(())),
+            Deferred::Refused(refusal) => Some(Err(refusal)),
+        };
+        self.finished = outcome.map(|outcome| (job.header, outcome));
+        let next = if outcome.is_some() { self.ahead.take() } else { Some(job) };
+        self.drawing = next.map(|job| self.show_if_settled(board, job));
+    }
+
+    fn show_if_settled(&mut self, board: &mut impl Board, job: Job) -> Job {
+        if !matches!(job.deferred, Deferred::Unshown) || !self.bridge.is_settled(job.display) {
+            return job;
         }
+        // The text port has a turn between any two draws, and what it changes is shown at once.
+        if job.display == DisplayNumber::First {
+            self.bridge.take_text(board);
+        }
+        if self.bridge.is_settled(job.display) {
+            self.bridge.show(board, job.display);
+        }
+        Job { deferred: Deferred::Drawn, ..job }
     }
 
     #[inline(never)]
@@ -172,11 +192,12 @@ impl Device {
         self.is_texts_turn = true;
         let mut bytes = heapless::Vec::new();
         let tally = self.link.tally();
-        let outcome: Result<_, Refusal> = Request::decode(self.link.message())
-            .and_then(|request| self.bridge.handle(board, request, tally, &mut bytes));
+        let (display, message) = self.link.message();
+        let outcome: Result<_, Refusal> = Request::decode(message)
+            .and_then(|request| self.bridge.handle(board, display, request, tally, &mut bytes));
         match &outcome {
             Ok(Outcome::Now(answer)) => self.link.reply(header, answer),
-            Ok(Outcome::Later(deferred)) => self.drawing = Some((header, *deferred)),
+            &Ok(Outcome::Later(deferred)) => self.drawing = Some(Job { header, display, deferred }),
             Err(refusal) => self.link.reply(header, &Reply::Refused(*refusal).into()),
         }
     }

@@ -23,6 +23,7 @@ pub mod board;
 mod bridge;
 mod device;
 mod display;
+mod displays;
 mod keys;
 mod light;
 mod link;
@@ -33,5 +34,5 @@ mod text_port;
 mod time;
 
 pub use device::Device;
-pub use store::{provision, provision_with_options};
+pub use store::{provision, provision_display, provision_with_options};
 pub use time::{Instant, Ticks};

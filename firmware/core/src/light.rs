@@ -14,7 +14,7 @@
 //! Nothing here is ever written into the settings.
 
 use crate::{board::Board, display::Display, time::Countdown};
-use lcdbridge_protocol::{Color, Level, Levels, Light, Refusal};
+use lcdbridge_protocol::{Color, DisplayNumber, Level, Levels, Light, Refusal};
 
 /// More dashboards than fit on one glass.
 const MOST_PROGRAMS: usize = 8;
@@ -41,11 +41,17 @@ pub struct Lights {
     /// The lowest first.
     programs: heapless::Vec<Program, MOST_PROGRAMS>,
     idle_millis: u32,
+    /// Whether the board's backlight and contrast pins are this display's.
+    has_pins: bool,
     /// The levels that the board was last given.
     levels_set: Option<Levels>,
 }
 
 impl Lights {
+    pub fn new(display: DisplayNumber) -> Self {
+        Self { has_pins: display == DisplayNumber::First, ..Self::default() }
+    }
+
     /// The user's levels, with a guest's in their place. These are what hosts are told.
     pub fn levels(&self, user: Levels) -> Levels {
         Levels {
@@ -138,6 +144,12 @@ impl Lights {
         self.idle_millis = 0;
     }
 
+    /// Has both lights time out together, as the halves of a wall must.
+    pub fn share_time_out(&mut self, other: &mut Self) {
+        let idle_millis = self.idle_millis.min(other.idle_millis);
+        (self.idle_millis, other.idle_millis) = (idle_millis, idle_millis);
+    }
+
     pub fn pass(&mut self, millis: u32, user: Levels) {
         self.idle_millis = self.idle_millis.saturating_add(millis);
         self.programs.retain_mut(|program| !program.left.pass(millis));
@@ -163,7 +175,7 @@ impl Lights {
         } else {
             asked
         };
-        if self.levels_set.replace(levels) != Some(levels) {
+        if self.has_pins && self.levels_set.replace(levels) != Some(levels) {
             board.set_levels(levels);
         }
         let is_lit = levels.backlight > Level(0) && board.may_light();

@@ -6,7 +6,7 @@ use crate::{
 };
 use core::ops::Range;
 use lcdbridge_protocol::{
-    Answer, Refusal, Reply,
+    Addressed, Answer, DisplayNumber, Refusal, Reply,
     frame::{self, Arrival, Decoder, Direction, Frame, Header},
     usb::Port,
 };
@@ -88,23 +88,23 @@ impl Link {
 
     /// Whether the frame that arrived last is a hello.
     pub fn is_hello(&self) -> bool {
-        self.message() == HELLO
+        self.message().1 == HELLO
     }
 
     /// Whether the waiting frame is a draw, and the next request of the session.
     #[inline]
     pub fn has_next_draw(&self) -> bool {
         self.arrived.is_some()
-            && self.message().first() == Some(&DRAW)
+            && self.message().1.first() == Some(&DRAW)
             && self.arrived
                 == self
                     .latest
                     .map(|latest| Header { sequence: latest.sequence.wrapping_add(1), ..latest })
     }
 
-    /// The message of the frame that arrived last. It stays until the next pump.
-    pub fn message(&self) -> &[u8] {
-        self.decoder.message()
+    /// The display and the request of the frame that arrived last. It stays until the next pump.
+    pub fn message(&self) -> (DisplayNumber, &[u8]) {
+        Addressed::split(self.decoder.message())
     }
 
     /// Takes the waiting frame. Returns its header if it is a new request, which then needs a reply;

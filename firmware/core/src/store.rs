@@ -1,14 +1,15 @@
 //! Settings in flash.
 //!
-//! The area is a ring of eight records. A save goes to the one after the newest whole record and
-//! touches no other, so a power cut leaves the old record or the new one. Each row is erased once
-//! in eight saves and written four times between erases; the chip allows eight.
+//! The area is a ring of eight records, each of one display. A save goes to the one after that
+//! display's newest whole record, passes over the other display's newest, and touches no other. So a
+//! power cut leaves the old record or the new one. Each row is erased about once in eight saves and
+//! written four times between erases; the chip allows eight.
 //!
 //! | Bytes | Field |
 //! |---|---|
-//! | 4 | `LCDB` |
+//! | 4 | `LCDB`, or `LCD2` for the second display |
 //! | 1 | format version |
-//! | 4 | generation, one more for each save |
+//! | 4 | generation, one more for each save of that display |
 //! | 2 | length of the contents |
 //! | n | postcard of the settings and an optional start-up screen, then the entries of the options |
 //! | 4 | CRC-32 of all that |
@@ -17,17 +18,17 @@
 
 use crate::board::{FLASH_AREA, FLASH_PAGE, FLASH_ROW, Flash};
 use lcdbridge_protocol::{
-    BusWidth, Geometry, Options, Refusal, ScreenState, Settings, frame::checksum,
+    BusWidth, DisplayNumber, Geometry, Options, Refusal, ScreenState, Settings, frame::checksum,
 };
 
 const RECORD_SIZE: usize = 512;
 const RECORDS: usize = FLASH_AREA / RECORD_SIZE;
-const MAGIC: [u8; 4] = *b"LCDB";
+const MAGIC: [[u8; 4]; 2] = [*b"LCDB", *b"LCD2"];
 const VERSION: u8 = 1;
 const HEADER: usize = 11;
 const CHECK: usize = 4;
 
-/// What a bridge starts with.
+/// What a display starts with.
 #[derive(Clone, Default, PartialEq)]
 pub struct Saved {
     pub settings: Settings,
@@ -35,19 +36,31 @@ pub struct Saved {
     pub options: Options,
 }
 
-/// The board's flash, with a copy of its settings for quick comparing.
+/// One display's records, with a copy of their settings for quick comparing.
 ///
 /// Invariant: the copy is what [`load`] would give.
 pub struct Store {
+    display: DisplayNumber,
     settings: Settings,
     options: Options,
     widest: BusWidth,
 }
 
 impl Store {
-    /// The store from which [`load`] has just given `saved`.
-    pub fn holding(saved: &Saved, widest: BusWidth) -> Self {
-        Self { settings: saved.settings.clone(), options: saved.options.clone(), widest }
+    /// A store that has yet to [load](Self::load).
+    pub fn new(display: DisplayNumber, widest: BusWidth) -> Self {
+        Self { display, settings: Settings::default(), options: Options::default(), widest }
+    }
+
+    pub fn load(&mut self, flash: &mut impl Flash) -> Saved {
+        let saved = load(flash, self.display, self.widest);
+        self.copy(&saved);
+        saved
+    }
+
+    fn copy(&mut self, saved: &Saved) {
+        self.settings.clone_from(&saved.settings);
+        self.options.clone_from(&saved.options);
     }
 
     #[inline]
@@ -66,13 +79,15 @@ impl Store {
         flash: &mut impl Flash,
         geometry: &Geometry,
     ) -> Option<ScreenState> {
-        load(flash, self.widest).screen.filter(|_| self.settings.geometry == *geometry)
+        load(flash, self.display, self.widest)
+            .screen
+            .filter(|_| self.settings.geometry == *geometry)
     }
 
     #[inline(never)]
     pub fn save(&mut self, flash: &mut impl Flash, saved: &Saved) -> Result<(), Refusal> {
-        save(flash, saved, self.widest)?;
-        *self = Self::holding(saved, self.widest);
+        save(flash, self.display, saved, self.widest)?;
+        self.copy(saved);
         Ok(())
     }
 }
@@ -85,9 +100,10 @@ struct Record<'a> {
 
 /// The saved values, or the defaults if there are none that this board can use.
 #[inline(never)]
-pub fn load(flash: &mut impl Flash, widest: BusWidth) -> Saved {
+fn load(flash: &mut impl Flash, display: DisplayNumber, widest: BusWidth) -> Saved {
     let mut bytes = [0; RECORD_SIZE];
-    let record = newest(flash).and_then(|(index, _)| read(flash, index, &mut bytes));
+    let record =
+        newest(flash, display).and_then(|(index, _)| read(flash, display, index, &mut bytes));
     let contents = record.filter(|record| record.version == VERSION).map(|record| record.contents);
     let saved = contents.and_then(|contents| postcard::take_from_bytes(contents).ok());
     let saved = saved.map(|((settings, screen), rest)| Saved {
@@ -99,16 +115,23 @@ pub fn load(flash: &mut impl Flash, widest: BusWidth) -> Saved {
 }
 
 /// Stores values, unless the bridge would start with them already.
-fn save(flash: &mut impl Flash, saved: &Saved, widest: BusWidth) -> Result<(), Refusal> {
-    if load(flash, widest) == *saved {
+fn save(
+    flash: &mut impl Flash,
+    display: DisplayNumber,
+    saved: &Saved,
+    widest: BusWidth,
+) -> Result<(), Refusal> {
+    if load(flash, display, widest) == *saved {
         return Ok(());
     }
     let (first, generation) =
-        newest(flash).map_or((0, 0), |(at, last)| (at + 1, last.wrapping_add(1)));
+        newest(flash, display).map_or((0, 0), |(at, last)| (at + 1, last.wrapping_add(1)));
     let mut bytes = [0xFF; RECORD_SIZE];
-    let length = encode(saved, generation, &mut bytes).ok_or(Refusal::Storage)?;
+    let length = encode(saved, display, generation, &mut bytes).ok_or(Refusal::Storage)?;
     // A worn record is passed over. The last one in the ring holds the old record, and is spared.
-    for index in (first..first + RECORDS - 1).map(|index| index % RECORDS) {
+    let others = newest(flash, display.other()).map(|(index, _)| index);
+    let ring = (first..first + RECORDS - 1).map(|index| index % RECORDS);
+    for index in ring.filter(|&index| Some(index) != others) {
         for row in (0..RECORD_SIZE).step_by(FLASH_ROW) {
             flash.erase_row(index * RECORD_SIZE + row);
         }
@@ -116,7 +139,7 @@ fn save(flash: &mut impl Flash, saved: &Saved, widest: BusWidth) -> Result<(), R
         for (number, page) in pages.enumerate() {
             flash.write_page(index * RECORD_SIZE + number * FLASH_PAGE, page);
         }
-        if newest(flash) == Some((index, generation)) {
+        if newest(flash, display) == Some((index, generation)) {
             return Ok(());
         }
     }
@@ -134,7 +157,17 @@ pub fn provision_with_options(
     settings: Settings,
     options: Options,
 ) -> Result<(), Refusal> {
-    save(flash, &Saved { settings, screen: None, options }, BusWidth::Eight)
+    provision_display(flash, DisplayNumber::First, settings, options)
+}
+
+/// Stores either display's settings and options as a save would.
+pub fn provision_display(
+    flash: &mut impl Flash,
+    display: DisplayNumber,
+    settings: Settings,
+    options: Options,
+) -> Result<(), Refusal> {
+    save(flash, display, &Saved { settings, screen: None, options }, BusWidth::Eight)
 }
 
 impl Saved {
@@ -145,13 +178,18 @@ impl Saved {
     }
 }
 
-fn encode(saved: &Saved, generation: u32, bytes: &mut [u8; RECORD_SIZE]) -> Option<usize> {
+fn encode(
+    saved: &Saved,
+    display: DisplayNumber,
+    generation: u32,
+    bytes: &mut [u8; RECORD_SIZE],
+) -> Option<usize> {
     let room = &mut bytes[HEADER..RECORD_SIZE - CHECK];
     let length = postcard::to_slice(&(&saved.settings, &saved.screen), room).ok()?.len();
     let entries = saved.options.changes_from(&Options::default());
     room.get_mut(length..length + entries.len())?.copy_from_slice(&entries);
     let length = length + entries.len();
-    bytes[..4].copy_from_slice(&MAGIC);
+    bytes[..4].copy_from_slice(&MAGIC[display as usize]);
     bytes[4] = VERSION;
     bytes[5..9].copy_from_slice(&generation.to_le_bytes());
     bytes[9..HEADER].copy_from_slice(&(length as u16).to_le_bytes());
@@ -160,20 +198,25 @@ fn encode(saved: &Saved, generation: u32, bytes: &mut [u8; RECORD_SIZE]) -> Opti
     Some(HEADER + length + CHECK)
 }
 
-/// The index and generation of the newest whole record, of any version.
-fn newest(flash: &mut impl Flash) -> Option<(usize, u32)> {
+/// The index and generation of a display's newest whole record, of any version.
+fn newest(flash: &mut impl Flash, display: DisplayNumber) -> Option<(usize, u32)> {
     let mut bytes = [0; RECORD_SIZE];
-    let whole = (0..RECORDS).filter_map(|at| Some((at, read(flash, at, &mut bytes)?.generation)));
+    let whole =
+        (0..RECORDS).filter_map(|at| Some((at, read(flash, display, at, &mut bytes)?.generation)));
     whole.max_by_key(|&(_, generation)| generation)
 }
 
 fn read<'a>(
     flash: &mut impl Flash,
+    display: DisplayNumber,
     index: usize,
     bytes: &'a mut [u8; RECORD_SIZE],
 ) -> Option<Record<'a>> {
     flash.read(index * RECORD_SIZE, bytes);
-    let &[version, a, b, c, d, low, high, ..] = bytes.strip_prefix(&MAGIC)? else { return None };
+    let &[version, a, b, c, d, low, high, ..] = bytes.strip_prefix(&MAGIC[display as usize])?
+    else {
+        return None;
+    };
     let (body, check) =
         bytes.split_at_checked(HEADER + usize::from(u16::from_le_bytes([low, high])))?;
     check.starts_with(&checksum(body).to_le_bytes()).then(|| Record {

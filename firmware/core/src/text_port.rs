@@ -1,4 +1,4 @@
-//! The text port's turn at the display.
+//! The text port's turn at the first display.
 //!
 //! A host's draw is refused when the text port has changed the screen under it. So that a fast
 //! stream cannot starve that host, the port is not read from the host's next fetch until its next
@@ -7,11 +7,12 @@
 use crate::{
     board::{Board, PACKET},
     display::{Change, Display},
+    displays::Displays,
     light::Lights,
     terminal::{Surroundings, Terminal},
     time::Countdown,
 };
-use lcdbridge_protocol::{Cells, Key, Levels, Position, usb::Port};
+use lcdbridge_protocol::{Cells, DisplayNumber, Key, Levels, Position, usb::Port};
 
 const HOLD: Countdown = Countdown::new(250);
 
@@ -77,7 +78,7 @@ impl TextPort {
     pub fn serve(
         &mut self,
         board: &mut impl Board,
-        display: &mut Display,
+        displays: &mut Displays,
         lights: &mut Lights,
         saved: &Levels,
     ) -> bool {
@@ -88,6 +89,7 @@ impl TextPort {
         let length = board.receive(Port::Text, &mut packet).min(PACKET);
         let has_work = length > 0 || self.terminal.has_timed_out();
         if has_work {
+            let display = displays.get(board, DisplayNumber::First);
             self.feed(board, &packet[..length], display, lights, *saved);
         }
         has_work

@@ -27,6 +27,8 @@ pub(crate) struct Wires {
     pub rs: Option<Pin>,
     pub rw: Option<Pin>,
     pub enable: [Option<Pin>; 2],
+    /// E3 and E4.
+    pub second_enable: [Option<Pin>; 2],
     pub data: [Option<Pin>; 8],
     pub backlight: Option<Pin>,
     pub contrast: Option<Pin>,
@@ -43,6 +45,7 @@ impl Wires {
             rs: wire("RS"),
             rw: wire("R/W"),
             enable: ["E1", "E2"].map(wire),
+            second_enable: ["E3", "E4"].map(wire),
             data: std::array::from_fn(|line| wire(&format!("DB{line}"))),
             backlight: wire("Backlight"),
             contrast: wire("Contrast"),

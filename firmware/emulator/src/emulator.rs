@@ -13,8 +13,11 @@ use crate::{
     host::Host,
     time::{self, MILLISECOND, Ticks},
 };
-use lcdbridge_protocol::usb::Port;
-use lcdbridge_sim::{Rig, SettingsFlash, Spec, model::Module};
+use lcdbridge_protocol::{DisplayNumber, usb::Port};
+use lcdbridge_sim::{
+    Rig, SettingsFlash, Spec,
+    model::{Harness, Module},
+};
 use std::{collections::HashMap, ops::RangeInclusive, time::Duration};
 
 /// After any reset but power-on, a bootloader waits this long for a second tap of the button.
@@ -107,7 +110,7 @@ impl Emulator {
 
     fn powered(flash: Flash, setup: Setup, stack_floor: u32) -> Self {
         let mut chip =
-            Chip::new(flash, Module::new(&setup.spec), Wires::of(setup.board), setup.corner);
+            Chip::new(flash, Harness::new(&setup.spec), Wires::of(setup.board), setup.corner);
         let (cpu, host) =
             (Cpu::at_application(&mut chip), Host::new(setup.system, setup.control_gap.clone()));
         Self {
@@ -361,10 +364,14 @@ impl Rig for Emulator {
     }
 
     fn module(&mut self) -> &mut Module {
-        &mut self.chip.module
+        self.chip.harness.first_mut()
+    }
+
+    fn second_module(&mut self) -> Option<&mut Module> {
+        self.chip.harness.module(DisplayNumber::Second)
     }
 
     fn backlight(&self) -> f32 {
-        self.chip.module.backpack_duty().unwrap_or_else(|| self.chip.backlight())
+        self.chip.harness.first().backpack_duty().unwrap_or_else(|| self.chip.backlight())
     }
 }

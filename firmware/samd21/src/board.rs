@@ -1,6 +1,8 @@
 //! The chip's parts, as the board that the core asks for.
 
 use crate::{
+    boards::BOARD,
+    bus,
     clock::{self, SysTick},
     flash::Nvm,
     i2c::I2c,
@@ -40,6 +42,8 @@ pub struct Samd21 {
     may_light: bool,
     /// Rounds since the start, up to 255.
     rounds: u8,
+    /// How many of E3 and E4 are outputs.
+    second_enables: usize,
     i2c: I2c,
     keys: KeyPins,
     nvm: Nvm,
@@ -65,6 +69,7 @@ impl Samd21 {
             levels,
             may_light: false,
             rounds: 0,
+            second_enables: 0,
             i2c,
             keys: KeyPins::default(),
             nvm,
@@ -162,6 +167,19 @@ impl Board for Samd21 {
     #[inline(always)]
     fn i2c_progress(&mut self) -> I2cProgress {
         self.i2c.progress()
+    }
+
+    fn has_second_enables(&self) -> bool {
+        BOARD.second_enable.is_some()
+    }
+
+    fn claim_second_enables(&mut self, count: usize) {
+        let before = core::mem::replace(&mut self.second_enables, count);
+        for (line, pin) in BOARD.second_enable.into_iter().flatten().enumerate() {
+            if (line < before) != (line < count) {
+                bus::claim_enable(pin, line < count);
+            }
+        }
     }
 
     fn claim_key_pins(&mut self, beside: Option<PinsInUse>) {

@@ -11,8 +11,10 @@ pub struct PinMap {
     pub data: [u32; 8],
     pub register_select: Pin,
     pub read_write: Pin,
-    /// Neighbours on port A. Never PA17, which the bootloader blinks.
+    /// E1 and E2, on port A. Never PA17, which the bootloader blinks.
     pub enable: [Pin; 2],
+    /// E3 and E4, on port A, if the board has pins for a second display.
+    pub second_enable: Option<[Pin; 2]>,
     pub backlight: Pin,
     /// The function that joins the backlight's pin to TCC0, and the channel that it then follows.
     pub backlight_pwm: (Function, usize),
@@ -50,6 +52,7 @@ pub const BOARD: PinMap = PinMap {
     register_select: crate::port::pb(8),
     read_write: crate::port::pb(9),
     enable: [pa(22), pa(23)],
+    second_enable: Some([pa(7), pa(12)]),
     backlight: pa(15),
     backlight_pwm: (Function::F, 1),
 };
@@ -64,6 +67,7 @@ pub const BOARD: PinMap = PinMap {
     register_select: crate::port::pb(8),
     read_write: crate::port::pb(9),
     enable: [pa(22), pa(23)],
+    second_enable: Some([pa(9), pa(8)]),
     backlight: pa(14),
     backlight_pwm: (Function::F, 0),
 };
@@ -78,6 +82,7 @@ pub const BOARD: PinMap = PinMap {
     register_select: crate::port::pb(8),
     read_write: crate::port::pb(9),
     enable: [pa(10), pa(11)],
+    second_enable: None,
     backlight: pa(4),
     backlight_pwm: (Function::E, 0),
 };
@@ -92,6 +97,7 @@ pub const BOARD: PinMap = PinMap {
     register_select: pa(16),
     read_write: pa(17),
     enable: [pa(6), pa(7)],
+    second_enable: None,
     backlight: pa(4),
     backlight_pwm: (Function::E, 0),
 };

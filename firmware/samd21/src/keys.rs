@@ -10,8 +10,12 @@ pub struct KeyPins(u8);
 impl KeyPins {
     pub fn claim(&mut self, beside: Option<PinsInUse>) {
         for (bit, pin) in BOARD.keys.into_iter().enumerate() {
+            let is_fourth_enable = beside.is_some_and(|used| {
+                used.fourth_enable && BOARD.second_enable.is_some_and(|[_, fourth]| fourth == pin)
+            });
             let is_free = beside.is_some_and(|used| {
-                !(used.parallel && bus::is_data(pin)
+                !(is_fourth_enable
+                    || used.parallel && bus::is_data(pin)
                     || used.second_enable && pin == BOARD.enable[1])
             });
             if is_free {
@@ -19,7 +23,7 @@ impl KeyPins {
                 pin.set(true);
                 pin.configure(Mode::Digital { pulled: true });
                 pin.group.sample_continuously();
-            } else if self.0 >> bit & 1 == 1 {
+            } else if self.0 >> bit & 1 == 1 && !is_fourth_enable {
                 bus::restore(pin);
             }
             self.0 = self.0 & !(1 << bit) | u8::from(is_free) << bit;

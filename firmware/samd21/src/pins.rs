@@ -3,11 +3,11 @@
 use crate::{
     board::Samd21,
     boards::BOARD,
-    bus::{DATA, look_up},
+    bus::{DATA, enable_mask, look_up},
     port::{A, Mode},
 };
 use lcdbridge_core::board::{Pins, Pull, Register, Transfer};
-use lcdbridge_protocol::Controller;
+use lcdbridge_protocol::{Controller, DisplayNumber};
 
 impl Pins for Samd21 {
     /// The bits of port A that are high.
@@ -34,8 +34,12 @@ impl Pins for Samd21 {
 
     #[inline(always)]
     fn set_enable(&mut self, controller: Controller, high: bool) {
-        const { assert!(BOARD.enable[1].mask() == BOARD.enable[0].mask() << 1) };
-        let pin = BOARD.enable[0].mask() << controller as u32;
+        self.set_enable_of(DisplayNumber::First, controller, high);
+    }
+
+    #[inline(always)]
+    fn set_enable_of(&mut self, display: DisplayNumber, controller: Controller, high: bool) {
+        let pin = enable_mask(display, controller);
         if high { A.raise(pin) } else { A.lower(pin) }
     }
 

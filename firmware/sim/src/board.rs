@@ -4,7 +4,7 @@
 
 use crate::{
     SettingsFlash,
-    model::{self, Module},
+    model::{self, Harness},
 };
 use lcdbridge_core::{
     Instant, Ticks,
@@ -13,7 +13,7 @@ use lcdbridge_core::{
         Ports, Pull, Register, Transfer,
     },
 };
-use lcdbridge_protocol::{Controller, Levels, usb::Port};
+use lcdbridge_protocol::{Controller, DisplayNumber, Levels, usb::Port};
 use std::{collections::VecDeque, time::Duration};
 
 /// Roughly what an operating system buffers before it stops reading a port.
@@ -41,8 +41,10 @@ pub struct VirtualBoard {
     /// The key pins that are inputs.
     pub key_pins: u8,
     pub ticks: u64,
-    pub module: Module,
+    pub harness: Harness,
     pub pins: model::Pins,
+    /// The levels of E3 and E4, and how many of them are outputs.
+    pub second_enable: ([bool; 2], usize),
     pub pipes: [Pipe; 2],
     pub flash: SettingsFlash,
     pub levels: Levels,
@@ -57,7 +59,9 @@ impl VirtualBoard {
 
     fn change(&mut self, change: impl FnOnce(&mut model::Pins)) {
         change(&mut self.pins);
-        self.module.set_pins(self.time(), self.pins);
+        let (levels, outputs) = self.second_enable;
+        let second_enable = [0, 1].map(|line| levels[line] && line < outputs);
+        self.harness.set_pins(self.time(), self.pins, second_enable);
     }
 }
 
@@ -87,7 +91,15 @@ impl Pins for VirtualBoard {
     }
 
     fn set_enable(&mut self, controller: Controller, high: bool) {
-        self.change(|pins| pins.enable[controller as usize] = high);
+        self.set_enable_of(DisplayNumber::First, controller, high);
+    }
+
+    fn set_enable_of(&mut self, display: DisplayNumber, controller: Controller, high: bool) {
+        match display {
+            DisplayNumber::First => self.pins.enable[controller as usize] = high,
+            DisplayNumber::Second => self.second_enable.0[controller as usize] = high,
+        }
+        self.change(|_| {});
     }
 
     fn drive(&mut self, levels: u8) {
@@ -99,7 +111,7 @@ impl Pins for VirtualBoard {
     }
 
     fn sample(&mut self) -> u8 {
-        self.module.sample(self.time())
+        self.harness.sample(self.time())
     }
 
     fn hold_low(&mut self, lines: u8, others: Pull) {
@@ -152,13 +164,13 @@ impl Board for VirtualBoard {
 
     fn i2c_set_lines(&mut self, lines: [I2cLine; 2]) {
         if self.i2c.by_hand[1] == Some(I2cLine::Low) && lines[1] != I2cLine::Low {
-            self.module.i2c_clock();
+            self.harness.i2c_clock();
         }
         self.i2c = I2cController { by_hand: lines.map(Some), ..Default::default() };
     }
 
     fn i2c_levels(&mut self) -> [bool; 2] {
-        let outside = self.module.i2c_lines();
+        let outside = self.harness.i2c_lines();
         [0, 1].map(|line| match self.i2c.by_hand[line] {
             Some(I2cLine::Low) | None => false,
             Some(pull) => outside[line].unwrap_or(pull == I2cLine::PulledUp),
@@ -176,11 +188,11 @@ impl Board for VirtualBoard {
 
     fn i2c_begin(&mut self, step: I2cStep) {
         self.i2c.step = None;
-        let Some(period) = self.i2c.period.filter(|_| self.module.i2c_lines() == [Some(true); 2])
+        let Some(period) = self.i2c.period.filter(|_| self.harness.i2c_lines() == [Some(true); 2])
         else {
             return;
         };
-        let (start, module) = (self.time(), &mut self.module);
+        let (start, module) = (self.time(), &mut self.harness);
         let after = |clocks: u32| start + period * clocks;
         let acknowledged = |is_so| if is_so { I2cProgress::Done(0) } else { I2cProgress::Failed };
         let (outcome, clocks) = match step {
@@ -211,11 +223,19 @@ impl Board for VirtualBoard {
         outcome
     }
 
+    fn has_second_enables(&self) -> bool {
+        true
+    }
+
+    fn claim_second_enables(&mut self, count: usize) {
+        self.second_enable.1 = count;
+    }
+
     fn claim_key_pins(&mut self, beside: Option<PinsInUse>) {
         self.key_pins = beside.map_or(0, |_| 0x0F);
     }
 
     fn key_pins(&mut self) -> u8 {
-        self.module.key_pins() & self.key_pins
+        self.harness.first().key_pins() & self.key_pins
     }
 }

@@ -32,8 +32,8 @@ impl SettingsFlash {
     /// Flash in which the set-up for a module has been saved, unless its spec says `saved=no`.
     pub fn for_module(spec: &crate::Spec) -> Self {
         let mut flash = Self::holding(&[]);
-        if spec.is_saved {
-            lcdbridge_core::provision_with_options(&mut flash, spec.settings(), spec.options())
+        for (display, settings, options) in spec.set_up().filter(|_| spec.is_saved) {
+            lcdbridge_core::provision_display(&mut flash, display, settings, options)
                 .unwrap_or_default();
         }
         Self { operations: 0, ..flash }

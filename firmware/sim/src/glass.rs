@@ -1,5 +1,7 @@
 //! What a module shows.
 
+use lcdbridge_protocol::Wall;
+
 /// One character cell.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -55,6 +57,20 @@ impl Glass {
     /// Each cell's dot rows, with the cursor's line but not its blinking block.
     pub fn dots(&self) -> Vec<Vec<Vec<u8>>> {
         self.rows().map(|row| row.iter().map(|cell| cell.dots(false)).collect()).collect()
+    }
+
+    /// This glass with `other` beside or below it, as `wall` says.
+    pub(crate) fn joined(mut self, other: &Self, wall: Wall) -> Self {
+        match wall {
+            Wall::SideBySide => {
+                let rows = self.rows().zip(other.rows());
+                self.cells = rows.flat_map(|(left, right)| [left, right].concat()).collect();
+                self.columns += other.columns;
+            }
+            Wall::Stacked => self.cells.extend(&other.cells),
+            _ => {}
+        }
+        self
     }
 
     /// Whether an eye could tell no difference, whatever the codes.

@@ -15,12 +15,19 @@ pub struct Panel {
     pub columns: usize,
     pub rows: usize,
     split: bool,
+    /// Whether each row is the one line of a controller of its own.
+    is_by_rows: bool,
 }
 
 impl Panel {
     /// A panel of this size. A `split` one has one row, made of two half-width lines.
     pub fn new(columns: usize, rows: usize, split: bool) -> Self {
-        Self { columns, rows, split }
+        Self { columns, rows, split, is_by_rows: false }
+    }
+
+    /// A panel with a controller for each row.
+    pub fn one_line_each(columns: usize, rows: usize) -> Self {
+        Self { is_by_rows: true, ..Self::new(columns, rows, false) }
     }
 
     /// One controller drives at most 80 cells.
@@ -30,11 +37,13 @@ impl Panel {
 
     /// Whether the glass has a second group of common lines.
     pub fn has_two_lines(&self) -> bool {
-        self.split || self.rows > 1
+        self.split || self.rows > 1 && !self.is_by_rows
     }
 
     pub fn segment(&self, row: usize, column: usize) -> Segment {
-        if self.split {
+        if self.is_by_rows {
+            Segment { chip: row, line: 0, digit: column }
+        } else if self.split {
             Segment { chip: 0, line: 2 * column / self.columns, digit: column % (self.columns / 2) }
         } else if self.chips() == 2 && self.rows <= 2 {
             let line_length = 80 / self.rows;

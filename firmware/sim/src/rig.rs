@@ -1,6 +1,6 @@
 //! What the simulator and the emulator have in common.
 
-use crate::model::Module;
+use crate::{Glass, model::Module};
 use lcdbridge_protocol::{Key, usb::Port};
 use std::time::Duration;
 
@@ -32,8 +32,22 @@ pub trait Rig: Send {
         None
     }
 
-    /// The module.
+    /// The module, or the first of two.
     fn module(&mut self) -> &mut Module;
+
+    /// The second display's module, if the spec has one.
+    fn second_module(&mut self) -> Option<&mut Module> {
+        None
+    }
+
+    /// What the first module shows, or both as one glass if the spec makes them a wall.
+    fn glass(&mut self) -> Glass {
+        let (first, wall) = (self.module().glass(), self.module().spec().wall());
+        match self.second_module() {
+            Some(second) => first.joined(&second.glass(), wall),
+            None => first,
+        }
+    }
 
     /// The backlight's duty, from 0 to 1.
     fn backlight(&self) -> f32;

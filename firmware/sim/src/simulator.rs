@@ -1,11 +1,15 @@
 //! The firmware's core on a virtual board.
 
-use crate::{Rig, SettingsFlash, Spec, board::VirtualBoard, model::Module};
+use crate::{
+    Rig, SettingsFlash, Spec,
+    board::VirtualBoard,
+    model::{Harness, Module},
+};
 use lcdbridge_core::{
     Device, Ticks,
     board::{Identity, PACKET},
 };
-use lcdbridge_protocol::{BusWidth, Levels, ResetCause, usb::Port};
+use lcdbridge_protocol::{BusWidth, DisplayNumber, Levels, ResetCause, usb::Port};
 use std::time::Duration;
 
 /// The time that one turn of the main loop takes, apart from its pauses.
@@ -30,7 +34,8 @@ impl Simulator {
     pub fn with_flash(spec: &Spec, flash: SettingsFlash) -> Self {
         let mut board = VirtualBoard {
             ticks: 0,
-            module: Module::new(spec),
+            harness: Harness::new(spec),
+            second_enable: Default::default(),
             pins: Default::default(),
             pipes: Default::default(),
             flash,
@@ -39,8 +44,12 @@ impl Simulator {
             i2c: Default::default(),
             key_pins: 0,
         };
-        if spec.hides_mapping() && board.flash.bytes().iter().all(|&byte| byte == 0xFF) {
-            board.module.expect_guesses();
+        let is_blank = board.flash.bytes().iter().all(|&byte| byte == 0xFF);
+        for display in DisplayNumber::BOTH.into_iter().filter(|_| is_blank) {
+            match board.harness.module(display) {
+                Some(module) if module.spec().hides_mapping() => module.expect_guesses(),
+                _ => {}
+            }
         }
         Self { device: boot(&mut board, ResetCause::PowerOn), board, connection: 0 }
     }
@@ -49,6 +58,7 @@ impl Simulator {
     pub fn restart(&mut self, cause: ResetCause) {
         self.board.pipes = Default::default();
         self.board.bootloader_asked = None;
+        self.board.second_enable = Default::default();
         self.device = boot(&mut self.board, cause);
         self.connection += 1;
     }
@@ -107,12 +117,17 @@ impl Rig for Simulator {
     }
 
     fn module(&mut self) -> &mut Module {
-        &mut self.board.module
+        self.board.harness.first_mut()
+    }
+
+    fn second_module(&mut self) -> Option<&mut Module> {
+        self.board.harness.module(DisplayNumber::Second)
     }
 
     fn backlight(&self) -> f32 {
         self.board
-            .module
+            .harness
+            .first()
             .backpack_duty()
             .unwrap_or(f32::from(self.board.levels.backlight.0) / 255.0)
     }

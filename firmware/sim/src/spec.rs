@@ -1,11 +1,12 @@
 //! The text that describes a simulated module, such as `40x4,bus=8,khz=190`.
 
+mod displays;
+
 use crate::panel::Panel;
 use lcdbridge_protocol::{
     BusWidth, Font, Geometry, I2cAddress, Key, KeyInput, Mapping, Options, Polarity, Preset, Rom,
-    Settings, Timing, Via,
+    Settings, Timing, Via, Wall,
 };
-use std::str::FromStr;
 
 /// A lasting fault in a module or its wiring.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -102,6 +103,9 @@ impl Fault {
 /// | `keys` | `off`, `buttons`, `encoder` | `off` |
 /// | `saved` | `yes`, or `no` for a bridge that has not been set up | `yes` |
 /// | `fault` | a [`Fault`]; may be repeated | none |
+/// | `wall` | `off`, `side-by-side`, `stacked`: whether two displays make one glass | `off` |
+///
+/// A `+` joins the specs of two displays. `80x4` and `80x4-rows` stand for two that make a wall.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Spec {
     pub(crate) panel: Panel,
@@ -123,6 +127,8 @@ pub struct Spec {
     pub(crate) rw_grounded: bool,
     pub(crate) is_oled: bool,
     pub(crate) faults: Vec<Fault>,
+    second: Option<Box<Spec>>,
+    wall: Wall,
 }
 
 /// A [`Spec`] that could not be read. Its text names the cause and the choices.
@@ -306,6 +312,9 @@ impl Spec {
             ("keys", _) => return Err(wrong("off, buttons or encoder")),
             ("saved", "yes" | "no") => self.is_saved = value == "yes",
             ("saved", _) => return Err(wrong("yes or no")),
+            ("wall", _) => {
+                self.set_wall(value).ok_or_else(|| wrong("off, side-by-side or stacked"))?
+            }
             ("fault", _) => {
                 let fault = Fault::named(value).ok_or_else(|| wrong(FAULT_NAMES))?;
                 if matches!(fault, Fault::SecondEnableOpen | Fault::UnconfiguredSecond)
@@ -318,7 +327,7 @@ impl Spec {
                 self.faults.push(fault);
             }
             _ => {
-                let known = "bus, rom, khz, rw, font, chip, via, address, mapping, polarity, floating-e, bad-pointers, first-read, sensor, keys, saved and fault";
+                let known = "bus, rom, khz, rw, font, chip, via, address, mapping, polarity, floating-e, bad-pointers, first-read, sensor, keys, saved, wall and fault";
                 return Err(SpecError(format!("unknown option '{key}'; the options are {known}")));
             }
         }
@@ -347,16 +356,16 @@ impl Default for Spec {
             rw_grounded: false,
             is_oled: false,
             faults: Vec::new(),
+            second: None,
+            wall: Wall::Off,
         }
     }
 }
 
-impl FromStr for Spec {
-    type Err = SpecError;
-
-    fn from_str(text: &str) -> Result<Self, SpecError> {
+impl Spec {
+    /// Reads one display's part of a spec, which is in lower case.
+    fn one_display(text: &str) -> Result<Self, SpecError> {
         let mut spec = Self::default();
-        let text = text.to_ascii_lowercase();
         for (index, item) in
             text.split(',').map(str::trim).filter(|item| !item.is_empty()).enumerate()
         {

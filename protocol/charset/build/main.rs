@@ -60,7 +60,7 @@ fn main() -> io::Result<()> {
         font::drawing(each).map(|drawing| (columns(&drawing.rows), drawing.gap))
     });
     source += &table("OWN", "()", |each| font::drawing(each)?.is_own.then_some(()));
-    for (name, rom) in ["A00", "A02", "CYRILLIC"].into_iter().zip(rom::tables()) {
+    for (name, rom) in ["A00", "A02", "CYRILLIC", "ST7032"].into_iter().zip(rom::tables()) {
         source += &table(&format!("{name}_CODES"), "u8", |each| rom.code(each));
         source += &format!("static {name}_CHART: [Option<char>; 256] = {:?};\n", rom.characters);
     }

@@ -44,6 +44,19 @@ const CYRILLIC: Chart = &[
     (0xF0, "¼⅓½¾         §¶█"),
 ];
 
+/// The Sitronix ST7032-0D chart. Codes below 10 are left out: what they show depends on the module.
+const ST7032: Chart = &[
+    (0x10, "™†§¶ΓΔΘΛΞΠΣΥΦΨΩα"),
+    (0x5C, "¥"),
+    (0x7E, "→←"),
+    (0x80, "ÇüéâäàåçêëèïîìÄÅ"),
+    (0x90, "ÉæÆôöòûùÿÖÜñÑªº¿"),
+    (0xA1, "｡｢｣､･ｦｧｨｩｪｫｬｭｮｯｰｱｲｳｴｵｶｷｸｹｺｻｼｽｾｿﾀﾁﾂﾃﾄﾅﾆﾇﾈﾉﾊﾋﾌﾍﾎﾏﾐﾑﾒﾓﾔﾕﾖﾗﾘﾙﾚﾛﾜﾝﾞ°"),
+    (0xE0, "áíóú¢£ ₧ƒ¡ÃãÕõØø"),
+    (0xF0, "˙¨ ˋ´½¼×÷≤≥«»≠√‾"),
+];
+const ST7032_ALSO: &[(char, u8)] = &[('·', 0xA5), ('\u{309A}', 0xDF)];
+
 pub struct Table {
     pub characters: [Option<char>; 256],
     codes: BTreeMap<char, u8>,
@@ -75,7 +88,8 @@ impl Table {
     }
 }
 
-/// The tables of A00, A02 and the Cyrillic ROM.
-pub fn tables() -> [Table; 3] {
-    [Table::new(A00, A00_ALSO), Table::new(A02, &[]), Table::new(CYRILLIC, &[])]
+/// The tables of A00, A02, the Cyrillic ROM and the ST7032's.
+pub fn tables() -> [Table; 4] {
+    [(A00, A00_ALSO), (A02, &[]), (CYRILLIC, &[]), (ST7032, ST7032_ALSO)]
+        .map(|(chart, also)| Table::new(chart, also))
 }

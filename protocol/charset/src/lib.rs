@@ -26,6 +26,7 @@ pub fn code(rom: Rom, character: char) -> Option<u8> {
     let codes = match rom {
         Rom::A02 => &A02_CODES,
         Rom::Cyrillic => &CYRILLIC_CODES,
+        _ if rom.is_st7032() => &ST7032_CODES,
         _ => &A00_CODES,
     };
     codes.get(character)
@@ -36,6 +37,7 @@ pub fn character(rom: Rom, code: u8) -> Option<char> {
     let chart = match rom {
         Rom::A02 => &A02_CHART,
         Rom::Cyrillic => &CYRILLIC_CHART,
+        _ if rom.is_st7032() => &ST7032_CHART,
         _ => &A00_CHART,
     };
     chart[usize::from(code)]

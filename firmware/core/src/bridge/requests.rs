@@ -1,15 +1,20 @@
 //! What each request does.
 
 use super::Bridge;
-use crate::{board::Board, link::Tally, store::Saved};
+use crate::{board::Board, display::Display, light::Lights, link::Tally, store::Saved};
 use lcdbridge_protocol::{
-    Answer, Color, Info, KeyInput, Level, Options, Refusal, Reply, Request, Settings, Sharing,
-    StartupScreen, Status, VERSION, Via, frame::LONGEST_MESSAGE,
+    Answer, Color,
+    DisplayNumber::{self, First},
+    Info, KeyInput, Level, Options, Refusal, Reply, Request, Settings, Sharing, StartupScreen,
+    Status, VERSION, Via,
+    frame::LONGEST_MESSAGE,
 };
 
 /// A reply that waits until the display has settled.
 #[derive(Clone, Copy)]
 pub enum Deferred {
+    /// A draw that is in the wanted screen, which the module has yet to be given.
+    Unshown,
     /// Done, or the fault that kept the change off the glass.
     Drawn,
     /// Done: settings stand with or without a module.
@@ -29,27 +34,32 @@ impl Bridge {
     pub fn handle<'a>(
         &mut self,
         board: &mut impl Board,
+        number: DisplayNumber,
         request: Request<'_>,
         tally: Tally,
         bytes: &'a mut heapless::Vec<u8, LONGEST_MESSAGE>,
     ) -> Result<Outcome<'a>, Refusal> {
+        if needs_module(&request) {
+            self.check_in_use(number)?;
+        }
+        let display = self.displays.get(board, number);
         let reply = match request {
             Request::Draw { guarded, edits } => {
-                self.draw(board, guarded, edits)?;
-                self.display.show(board);
+                self.draw(board, number, guarded, edits)?;
+                self.show(board, number);
                 return Ok(Outcome::Later(Deferred::Drawn));
             }
             Request::Notice(notice) => {
-                self.display.set_notice(board, notice)?;
+                display.set_notice(board, notice)?;
                 if notice.is_some() {
-                    self.lights.wake();
+                    self.lights[number as usize].wake();
                 }
-                self.apply_light(board);
+                self.apply_light(board, number);
                 return Ok(Outcome::Later(Deferred::Drawn));
             }
             Request::Hello | Request::Info => {
-                let mut answer = Answer::from(Reply::Info(self.info(tally)));
-                answer.sharing = Some(self.sharing(tally));
+                let mut answer = Answer::from(Reply::Info(self.info(number, tally)));
+                answer.sharing = Some(self.sharing(number, tally));
                 return Ok(Outcome::Now(answer));
             }
             Request::Echo(echo) => {
@@ -57,42 +67,44 @@ impl Bridge {
                 Reply::Bytes(bytes)
             }
             Request::Screen => {
-                self.text_port.note_fetch();
-                Reply::Screen(self.display.fetch().clone())
+                if number == First {
+                    self.text_port.note_fetch();
+                }
+                Reply::Screen(display.fetch().clone())
             }
             Request::Read(controller) => {
-                Reply::Memory(self.display.module_mut().read(board, controller)?)
+                Reply::Memory(display.module_mut().read(board, controller)?)
             }
-            Request::Save(startup) => self.save(board, startup).map(|()| Reply::Done)?,
+            Request::Save(startup) => self.save(board, number, startup).map(|()| Reply::Done)?,
             Request::Raw(controller, access) => {
-                bytes.extend(self.display.module_mut().raw(board, controller, access)?);
+                bytes.extend(display.module_mut().raw(board, controller, access)?);
                 Reply::Bytes(bytes)
             }
             Request::Examine => {
                 // A test screen follows, after which running programs want their cells back.
-                self.display.ask_for_redraws();
-                Reply::Examination(self.display.module_mut().examine(board))
+                display.ask_for_redraws();
+                Reply::Examination(display.module_mut().examine(board))
             }
-            Request::ExamineI2c => {
-                Reply::I2cExamination(self.display.module_mut().examine_i2c(board))
-            }
+            Request::ExamineI2c => Reply::I2cExamination(display.module_mut().examine_i2c(board)),
             Request::Bootloader => {
                 board.enter_bootloader_soon();
                 Reply::Done
             }
-            Request::Status => Reply::Status(self.status(board)),
+            Request::Status => Reply::Status(self.status(board, number)),
             Request::Options => {
-                bytes.extend(self.display.options().changes_from(&Options::default()));
+                bytes.extend(display.options().changes_from(&Options::default()));
                 Reply::Bytes(bytes)
             }
             Request::Keys => Reply::Keys(self.keys.log().clone()),
             Request::Saved => {
-                bytes.extend(self.store.options().changes_from(&Options::default()));
-                Reply::Saved(self.store.settings().clone(), bytes)
+                bytes.extend(
+                    self.stores[number as usize].options().changes_from(&Options::default()),
+                );
+                Reply::Saved(self.stores[number as usize].settings().clone(), bytes)
             }
             setting => {
-                self.set(board, setting)?;
-                self.apply_light(board);
+                self.set(board, number, setting)?;
+                self.apply_light(board, number);
                 return Ok(Outcome::Later(Deferred::Configured));
             }
         };
@@ -101,93 +113,98 @@ impl Bridge {
 
     /// Carries out a request that changes the settings or the light.
     #[inline(never)]
-    fn set(&mut self, board: &mut impl Board, request: Request<'_>) -> Result<(), Refusal> {
+    fn set(
+        &mut self,
+        board: &mut impl Board,
+        number: DisplayNumber,
+        request: Request<'_>,
+    ) -> Result<(), Refusal> {
         let (mut settings, mut options) =
-            (self.reported_settings(), self.display.options().clone());
+            (self.reported_settings(number), self.displays[number].options().clone());
+        let lights = &mut self.lights[number as usize];
         match request {
             Request::AskLight { program, light, millis } => {
-                return self.lights.ask(program, light, millis);
+                return lights.ask(program, light, millis);
             }
             Request::Light { backlight, contrast, color } => {
-                self.set_light(backlight, contrast, color);
+                let display = self.displays.get(board, number);
+                set_light(display, lights, backlight, contrast, color);
                 return Ok(());
             }
             Request::Levels(levels) => settings.levels = levels,
-            Request::Configure(new) => {
+            Request::Configure(ref new) | Request::SetSettings(ref new) => {
                 new.check(self.identity.widest_bus)?;
-                settings = new;
+                // An earlier host sends back the stand-in that it was told.
+                let keeps_rom =
+                    matches!(request, Request::Configure(_)) && new.rom == settings.rom.stand_in();
+                let rom = if keeps_rom { settings.rom } else { new.rom };
+                settings.clone_from(new);
+                settings.rom = rom;
             }
-            Request::SetOptions(entries) => options.apply(entries)?,
+            Request::SetOptions(entries) => {
+                options.apply(entries)?;
+                self.displays.check(board, number, &options)?;
+            }
             Request::FactoryReset => {
-                self.store.save(board, &Saved::default())?;
-                self.lights.yield_all();
+                self.stores[number as usize].save(board, &Saved::default())?;
+                lights.yield_all();
                 (settings, options) = Default::default();
             }
             _ => return Err(Refusal::Malformed),
         }
-        if settings.geometry != self.display.settings().geometry {
+        let display = &self.displays[number];
+        if number == First && settings.geometry != display.settings().geometry {
             self.text_port.follow_new_size();
         }
-        if options.color != self.display.options().color {
-            self.lights.yield_color();
+        if options.color != display.options().color {
+            lights.yield_color();
         }
-        settings.levels = self.lights.merge(self.display.settings().levels, settings.levels);
-        self.display.configure(board, settings, options);
-        self.lights.wake();
+        settings.levels = lights.merge(display.settings().levels, settings.levels);
+        self.displays.configure(board, number, settings, options);
+        lights.wake();
         Ok(())
     }
 
-    fn set_light(
-        &mut self,
-        backlight: Option<Level>,
-        contrast: Option<Level>,
-        color: Option<Color>,
-    ) {
-        self.display.set_levels(backlight, contrast);
-        if backlight.is_some() {
-            self.lights.yield_backlight();
-        }
-        if contrast.is_some() {
-            self.lights.yield_contrast();
-        }
-        if let Some(color) = color {
-            self.display.set_color(color);
-            self.lights.yield_color();
-        }
-        self.lights.wake();
-    }
-
     #[inline(never)]
-    fn save(&mut self, board: &mut impl Board, startup: StartupScreen) -> Result<(), Refusal> {
-        let (settings, options) = (self.display.settings().clone(), self.display.options().clone());
+    fn save(
+        &mut self,
+        board: &mut impl Board,
+        number: DisplayNumber,
+        startup: StartupScreen,
+    ) -> Result<(), Refusal> {
+        let display = &self.displays[number];
+        let (settings, options) = (display.settings().clone(), display.options().clone());
         let screen = match startup {
-            StartupScreen::Current => Some(self.display.wanted().clone()),
-            StartupScreen::Keep => self.store.startup_screen(board, &settings.geometry),
+            StartupScreen::Current => Some(display.wanted().clone()),
+            StartupScreen::Keep => {
+                self.stores[number as usize].startup_screen(board, &settings.geometry)
+            }
             StartupScreen::Blank => None,
             _ => return Err(Refusal::Malformed),
         };
-        self.store.save(board, &Saved { settings, screen, options })
+        self.stores[number as usize].save(board, &Saved { settings, screen, options })
     }
 
     /// The settings, with the levels that hosts are told.
-    fn reported_settings(&self) -> Settings {
-        let mut settings = self.display.settings().clone();
-        settings.levels = self.lights.levels(settings.levels);
+    fn reported_settings(&self, number: DisplayNumber) -> Settings {
+        let mut settings = self.displays[number].settings().clone();
+        settings.levels = self.lights[number as usize].levels(settings.levels);
         settings
     }
 
     #[inline(never)]
-    fn info(&self, tally: Tally) -> Info {
-        let (mut info, module) = (Info::default(), self.display.module());
+    fn info(&self, number: DisplayNumber, tally: Tally) -> Info {
+        let display = &self.displays[number];
+        let (mut info, module) = (Info::default(), display.module());
         info.protocol = VERSION;
         info.firmware = env!("CARGO_PKG_VERSION").try_into().unwrap_or_default();
         info.board = self.identity.board.try_into().unwrap_or_default();
         info.serial = self.identity.serial.try_into().unwrap_or_default();
         info.longest_message = LONGEST_MESSAGE as u16;
         info.widest_bus = self.identity.widest_bus;
-        info.settings = self.reported_settings();
-        info.saved = self.display.settings() == self.store.settings()
-            && self.display.options() == self.store.options();
+        info.settings = self.reported_settings(number);
+        info.saved = display.settings() == self.stores[number as usize].settings()
+            && display.options() == self.stores[number as usize].options();
         info.wiring = module.wiring();
         info.health = module.health().collect();
         info.repairs = module.repairs();
@@ -197,28 +214,61 @@ impl Bridge {
     }
 
     #[inline(never)]
-    fn sharing(&self, tally: Tally) -> Sharing {
+    fn sharing(&self, number: DisplayNumber, tally: Tally) -> Sharing {
+        let display = &self.displays[number];
         let mut sharing = Sharing::default();
         sharing.first_session = tally.first_session.unwrap_or_default();
-        sharing.redraws = self.display.redraws();
-        sharing.needs_written = self.display.has_expiries() || self.text_port.is_in_use();
-        sharing.ticking = self.display.ticking_cells();
-        sharing.light = self.lights.of_programs();
+        sharing.redraws = display.redraws();
+        sharing.needs_written =
+            display.has_expiries() || number == First && self.text_port.is_in_use();
+        sharing.ticking = display.ticking_cells();
+        sharing.light = self.lights[number as usize].of_programs();
+        sharing.has_second_display = self.displays.has_second();
+        sharing.wall = self.displays.wall();
+        sharing.rom = Some(display.settings().rom);
         sharing
     }
 
     #[inline(never)]
-    fn status(&self, board: &mut impl Board) -> Status {
-        let (mut status, display) = (Status::default(), &self.display);
+    fn status(&self, board: &mut impl Board, number: DisplayNumber) -> Status {
+        let (mut status, display) = (Status::default(), &self.displays[number]);
         status.paused = display.module().is_paused();
         status.hidden = display.wanted().hidden;
         status.notice = display.has_notice();
         status.settings_changed = display.have_settings_changed();
         status.screen_changed = display.has_screen_changed();
         status.backpack = display.module().backpack();
-        status.has_keys = display.options().keys != KeyInput::Off
-            || status.backpack.is_some_and(|each| each.via == Via::RgbPlate);
+        let first = &self.displays[First];
+        status.has_keys = first.options().keys != KeyInput::Off
+            || first.module().backpack().is_some_and(|each| each.via == Via::RgbPlate);
         status.panic = board.panic_place();
         status
     }
+}
+
+fn set_light(
+    display: &mut Display,
+    lights: &mut Lights,
+    backlight: Option<Level>,
+    contrast: Option<Level>,
+    color: Option<Color>,
+) {
+    display.set_levels(backlight, contrast);
+    if backlight.is_some() {
+        lights.yield_backlight();
+    }
+    if contrast.is_some() {
+        lights.yield_contrast();
+    }
+    if let Some(color) = color {
+        display.set_color(color);
+        lights.yield_color();
+    }
+    lights.wake();
+}
+
+/// Whether a request makes sense only for a display that is in use. Draws are checked where they apply.
+fn needs_module(request: &Request<'_>) -> bool {
+    use Request::{Examine, ExamineI2c, Notice, Raw, Read};
+    matches!(request, Notice(Some(_)) | Read(_) | Raw(..) | Examine | ExamineI2c)
 }

@@ -11,7 +11,12 @@
 mod expiry;
 mod notice;
 
-use crate::{Instant, board::Board, module::Module};
+use crate::{
+    Instant,
+    board::Board,
+    module::{Module, Place},
+    store::Saved,
+};
 use expiry::{Expiries, Writing};
 use lcdbridge_protocol::{
     Bank, Cells, Color, CursorStyle, Edit, Edits, Font, Level, Notice, Options, Refusal,
@@ -72,27 +77,29 @@ pub struct Display {
 }
 
 impl Display {
-    /// A blank display whose module has just got power.
+    /// A display with what was saved, which has yet to [start](Self::start).
     #[inline(always)]
-    pub fn new(settings: &Settings, options: &Options, now: Instant) -> Self {
+    pub fn new(saved: &Saved) -> Self {
+        let (settings, options) = (saved.settings.clone(), saved.options.clone());
         Self {
             has_timed_change: false,
             is_host_behind: false,
             has_screen_changed: false,
             have_settings_changed: false,
-            module: Module::new(settings, options, now),
-            wanted: ScreenState::default(),
-            settings: settings.clone(),
-            options: options.clone(),
+            module: Module::new(&settings, &options, Place::Nowhere, Instant::START),
+            wanted: saved.screen.clone().unwrap_or_default(),
+            settings,
+            options,
             redraws: 0,
             notice: None,
             expiries: Expiries::new(),
         }
     }
 
-    /// Shows the start-up screen.
-    pub fn start_with(&mut self, board: &mut impl Board, screen: &ScreenState) {
-        self.wanted.clone_from(screen);
+    /// Starts the module, which got its power no later than `powered`, with the start-up screen.
+    #[inline(never)]
+    pub fn start(&mut self, board: &mut impl Board, place: Place, powered: Instant) {
+        self.module = Module::new(&self.settings, &self.options, place, powered);
         self.show(board);
     }
 
@@ -199,32 +206,33 @@ impl Display {
         }
     }
 
-    /// Shows what the clock has changed, if anything, and returns whether it had.
+    /// Whether the clock has changed what should show, and the module is ready for it.
     #[inline]
-    pub fn show_timed_change(&mut self, board: &mut impl Board) -> bool {
-        let is_due = self.has_timed_change && !self.module.is_paused();
-        if is_due {
-            self.show(board);
-        }
-        is_due
+    pub fn has_timed_change(&self) -> bool {
+        self.has_timed_change && self.module.is_settled() && !self.module.is_paused()
     }
 
     /// Applies all of a host's edits or none, without showing them, and tells `watch`.
     ///
-    /// The screen before may still be on its way to the glass.
+    /// The screen before may still be on its way to the glass, and so may the `other` module's.
     #[inline]
     pub fn draw(
         &mut self,
         board: &mut impl Board,
         edits: Edits<'_>,
+        mut other: Option<&mut Module>,
         watch: impl FnOnce(&Change<'_>),
     ) -> Result<(), Refusal> {
-        self.module.keep_drawing(board);
+        let mut keep_drawing = || {
+            self.module.keep_drawing(board);
+            other.iter_mut().for_each(|module| module.keep_drawing(board));
+        };
+        keep_drawing();
         let geometry = &self.settings.geometry;
         let (mut new, mut was_cleared, mut expiry, mut named) =
             (self.wanted.clone(), false, None, None);
         for edit in edits {
-            self.module.keep_drawing(board);
+            keep_drawing();
             let edit = edit?;
             new.apply(geometry, edit)?;
             match edit {
@@ -234,7 +242,7 @@ impl Display {
                 _ => {}
             }
         }
-        self.module.keep_drawing(board);
+        keep_drawing();
         let (written, is_news) = named.unwrap_or((Cells::NONE, expiry.is_none()));
         let change = Change { old: &self.wanted, new: &new, written, was_cleared, is_news };
         if expiry.is_some() || !self.expiries.is_empty() {
@@ -277,7 +285,7 @@ impl Display {
     }
 
     /// Takes new settings. A new geometry empties the screen, and ends the notice and the expiries.
-    pub fn configure(&mut self, board: &mut impl Board, settings: Settings, options: Options) {
+    pub fn set(&mut self, settings: Settings, options: Options) {
         let is_resized = settings.geometry != self.settings.geometry;
         if is_resized {
             (self.wanted, self.notice) = Default::default();
@@ -287,7 +295,11 @@ impl Display {
             self.ask_for_redraws();
         }
         (self.settings, self.options, self.have_settings_changed) = (settings, options, true);
-        if self.module.configure(board, &self.settings, &self.options) {
+    }
+
+    /// Starts the module again, if the settings or its place have changed how it is driven.
+    pub fn follow_settings(&mut self, board: &mut impl Board, place: Place) {
+        if self.module.configure(board, &self.settings, &self.options, place) {
             self.show(board);
         }
     }

@@ -43,10 +43,16 @@ impl Keys {
         self.log.push(key);
     }
 
-    /// Reads the keys, `millis` after the last time.
-    pub fn read(&mut self, board: &mut impl Board, display: &mut Display, millis: u32) -> Presses {
+    /// Reads the keys, `millis` after the last time. A second display has `second_enables` E pins.
+    pub fn read(
+        &mut self,
+        board: &mut impl Board,
+        display: &mut Display,
+        second_enables: usize,
+        millis: u32,
+    ) -> Presses {
         let input = display.options().keys;
-        let pins = (input != KeyInput::Off).then(|| display.module().pins_in_use());
+        let pins = (input != KeyInput::Off).then(|| display.module().pins_in_use(second_enables));
         if core::mem::replace(&mut self.pins, pins) != pins {
             board.claim_key_pins(pins);
         }

@@ -13,13 +13,30 @@ use crate::{
     board::{Board, PinsInUse},
 };
 use lcdbridge_protocol::{
-    self as protocol, BusWidth, Color, Health, Options, ReadWriteLine, Via, Wiring,
+    self as protocol, BusWidth, Color, DisplayNumber, Health, I2cAddress, Options, ReadWriteLine,
+    Via, Wiring,
 };
 
 /// How often a bridge with no module on its pins looks for a backpack.
 const SEARCH_INTERVAL: Ticks = Ticks::from_millis(1000);
 /// Failures in a row after which draws no longer wait for the backpack.
 const LOST: u8 = 2;
+
+/// The clock of a bus with two displays. Each hears the other's bytes, and a PCF8574 is rated for no more.
+const SHARED_KHZ: u16 = 100;
+
+/// Where a module may be, given the bridge's other display.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Place {
+    /// Wherever its options say, since it has the wires to itself.
+    Alone,
+    /// It is a second display that is not in use. It is never served.
+    Nowhere,
+    /// On the pins, with this display's E lines.
+    Pins(DisplayNumber),
+    /// On I²C, at any address but the one that is `taken`.
+    I2c { taken: Option<I2cAddress> },
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Way {
@@ -34,6 +51,7 @@ pub struct Connection {
     /// The wait before the next attempt to connect, or the next search.
     timer: BusyTimer,
     way: Way,
+    pub(super) place: Place,
     /// Whether a backpack that answers may have got its power only just now.
     may_be_new: bool,
     /// What the user has set. Of the options, only those about the way count.
@@ -42,10 +60,17 @@ pub struct Connection {
 }
 
 impl Connection {
-    pub fn new(profile: &Profile, options: &Options, now: Instant, wait: Ticks) -> Self {
+    pub fn new(
+        profile: &Profile,
+        options: &Options,
+        place: Place,
+        now: Instant,
+        wait: Ticks,
+    ) -> Self {
         let (profile, options) = (profile.clone(), options.clone());
         Self {
-            failures: 0,
+            failures: if place == Place::Nowhere { LOST } else { 0 },
+            place,
             timer: BusyTimer::new(now, wait),
             way: Way::Unknown,
             may_be_new: false,
@@ -55,23 +80,48 @@ impl Connection {
     }
 
     /// The connection for other settings. A backpack that was found is kept if only the size
-    /// differs, since a search may have to disturb the module.
-    pub fn renewed(&self, profile: &Profile, options: &Options, now: Instant, wait: Ticks) -> Self {
+    /// or the other display differs, since a search may have to disturb the module.
+    pub fn renewed(
+        &self,
+        profile: &Profile,
+        options: &Options,
+        place: Place,
+        now: Instant,
+        wait: Ticks,
+    ) -> Self {
         let controllers = |profile: &Profile| profile.geometry.controllers().len();
         let at_old_size = Profile { geometry: self.profile.geometry.clone(), ..profile.clone() };
-        let keeps_backpack = matches!(self.way, Way::Backpack(_))
-            && self.is_made_for(&at_old_size, options)
+        let keeps_backpack = self.is_made_for(&at_old_size, options, self.place)
             && controllers(profile) == controllers(&self.profile);
-        let way = if keeps_backpack { self.way } else { Way::Unknown };
-        let may_be_new = self.may_be_new;
-        Self { way, may_be_new, ..Self::new(profile, options, now, wait) }
+        let mut new = Self::new(profile, options, place, now, wait);
+        new.may_be_new = self.may_be_new;
+        if let (Way::Backpack(mut kind), true) = (self.way, keeps_backpack) {
+            kind.khz = new.khz().unwrap_or(search::rated_khz(kind.via));
+            new.way = Way::Backpack(kind);
+        }
+        new
     }
 
-    pub fn is_made_for(&self, profile: &Profile, options: &Options) -> bool {
+    pub fn is_made_for(&self, profile: &Profile, options: &Options, place: Place) -> bool {
         let way = |options: &Options| {
             (options.via, options.address, options.mapping, options.polarity, options.i2c_khz)
         };
-        (&self.profile, way(&self.options)) == (profile, way(options))
+        (&self.profile, way(&self.options), self.place) == (profile, way(options), place)
+    }
+
+    /// The I²C clock, if it is not to be the expander's rated one.
+    fn khz(&self) -> Option<u16> {
+        self.options.i2c_khz.or(matches!(self.place, Place::I2c { .. }).then_some(SHARED_KHZ))
+    }
+
+    /// The display whose E lines it has on the pins.
+    pub(super) fn display(&self) -> DisplayNumber {
+        if let Place::Pins(display) = self.place { display } else { DisplayNumber::First }
+    }
+
+    /// Whether it finds out by itself if the module is on the pins or on I²C.
+    fn chooses_freely(&self) -> bool {
+        (self.options.via, self.place) == (Via::Auto, Place::Alone)
     }
 
     #[inline]
@@ -82,23 +132,27 @@ impl Connection {
     /// Looks for the way, and returns it if the module can be started, or else the time to wait.
     fn find_way(&mut self, board: &mut impl Board) -> Result<Way, Ticks> {
         let last = match self.way {
+            _ if matches!(self.place, Place::Pins(_)) => return Ok(Way::Pins),
             Way::Backpack(kind) => Some(kind),
             Way::Unknown if self.options.via != Via::Pins => None,
             _ => return Ok(Way::Pins),
         };
-        let address = search::find_address(board, &self.options, last.map(|kind| kind.address));
+        // A backpack at another address may be meant for something else, so it must be asked for.
+        let mut options = self.options.clone();
+        options.address = last.map(|kind| kind.address).or(options.address);
+        options.i2c_khz = self.khz();
+        let taken = if let Place::I2c { taken } = self.place { taken } else { None };
+        let address = search::find_address(board, &options, taken);
         if address.is_some() && core::mem::take(&mut self.may_be_new) {
             return Err(self.profile.power_on);
         }
         let same = last.filter(|kind| Some(kind.address) == address);
         let other =
-            || address.and_then(|_| search::find_backpack(board, &self.options, &self.profile));
+            || address.and_then(|_| search::find_backpack(board, &options, taken, &self.profile));
         match same.or_else(other) {
             Some(kind) => Ok(Way::Backpack(kind)),
             // With a stranger on these pins, the parallel bus would fight it.
-            None if last.is_none() && address.is_none() && self.options.via == Via::Auto => {
-                Ok(Way::Pins)
-            }
+            None if last.is_none() && address.is_none() && self.chooses_freely() => Ok(Way::Pins),
             None => {
                 (self.failures, self.may_be_new) = (LOST, true);
                 // Each search writes to the stranger, so it is not repeated as often.
@@ -132,7 +186,7 @@ impl Module {
             self.shared.repairs = self.shared.repairs.saturating_add(1);
             self.restart(board, if self.connection.is_lost() { RETRY } else { Ticks::ZERO });
         }
-        let is_searching = self.connection.options.via == Via::Auto
+        let is_searching = self.connection.chooses_freely()
             && self.drivers.first().is_some_and(|driver| driver.health == Health::Missing);
         if !self.drivers.is_empty() && !is_searching {
             return None;
@@ -185,7 +239,8 @@ impl Module {
         for (&controller, rotation) in
             self.profile.geometry.controllers().iter().zip(self.rotations)
         {
-            let mut driver = Driver::new(controller, &self.profile, board.now());
+            let mut driver =
+                Driver::new(self.connection.display(), controller, &self.profile, board.now());
             driver.painter.rotation = rotation;
             driver.plan(&self.screen, &self.profile);
             self.drivers.extend([driver]);
@@ -197,10 +252,20 @@ impl Module {
         if let Way::Backpack(kind) = self.connection.way { Some(kind) } else { None }
     }
 
-    /// The pins that the module needs, or may yet turn out to need.
-    pub fn pins_in_use(&self) -> PinsInUse {
-        let parallel = self.backpack().is_none();
+    /// Ends any I²C transfer, so that the other display can have the bus.
+    #[inline(never)]
+    pub fn leave_i2c(&mut self, board: &mut impl Board) {
+        if let Some(backpack) = &mut self.shared.backpack {
+            backpack.i2c.leave(board);
+        }
+    }
+
+    /// The pins that the modules need, or may yet turn out to need.
+    pub fn pins_in_use(&self, second_enables: usize) -> PinsInUse {
+        let is_on_i2c = matches!(self.connection.place, Place::I2c { .. });
+        let parallel = self.backpack().is_none() && !is_on_i2c;
         PinsInUse {
+            fourth_enable: second_enables == 2,
             parallel,
             second_enable: parallel && self.profile.geometry.controllers().len() == 2,
         }

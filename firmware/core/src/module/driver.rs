@@ -17,7 +17,7 @@ use crate::{
     Instant, Ticks,
     board::{Board, Pins, Register},
 };
-use lcdbridge_protocol::{Controller, Health, ReadWriteLine, ScreenState, Wiring};
+use lcdbridge_protocol::{Controller, DisplayNumber, Health, ReadWriteLine, ScreenState, Wiring};
 
 /// The least time between attempts to start a faulty controller.
 pub const RETRY: Ticks = Ticks::from_millis(100);
@@ -44,11 +44,16 @@ pub struct Driver {
 
 impl Driver {
     /// A driver that starts its controller at once.
-    pub fn new(controller: Controller, profile: &Profile, now: Instant) -> Self {
+    pub fn new(
+        display: DisplayNumber,
+        controller: Controller,
+        profile: &Profile,
+        now: Instant,
+    ) -> Self {
         let mut painter = Painter::new(controller);
         painter.restart(profile);
         Self {
-            pins: Parallel::new(controller, profile.bus, profile.enable_cycle_ns),
+            pins: Parallel::new(display, controller, profile.bus, profile.enable_cycle_ns),
             timer: BusyTimer::new(now, Ticks::ZERO),
             painter,
             health: Health::Starting,

@@ -1,7 +1,7 @@
 //! Measurements of the wiring, for the host's doctor to interpret.
 
 use super::{
-    Module,
+    Module, Place,
     bus::{
         Bus,
         i2c::{self, I2c},
@@ -35,7 +35,12 @@ impl Module {
                 .map_or(has_pins, |each| each.bits.enable[controller as usize] != 0);
             if profile.read_write == ReadWriteLine::Detect && has_enable {
                 let bus = Bus::new(
-                    Parallel::new(controller, profile.bus, profile.enable_cycle_ns),
+                    Parallel::new(
+                        self.connection.display(),
+                        controller,
+                        profile.bus,
+                        profile.enable_cycle_ns,
+                    ),
                     backpack,
                 );
                 *result =
@@ -52,7 +57,8 @@ impl Module {
     pub fn examine_i2c(&mut self, board: &mut impl Board) -> I2cExamination {
         let mut exam = I2cExamination::default();
         let has_parallel_module = self.backpack().is_none() && self.check_health().is_ok();
-        if has_parallel_module || self.connection.options.via == Via::Pins {
+        let shares_pins = matches!(self.connection.place, Place::Pins(_));
+        if has_parallel_module || shares_pins || self.connection.options.via == Via::Pins {
             return exam;
         }
         self.restart(board, self.profile.long);

@@ -34,6 +34,7 @@ mod upkeep;
 
 use crate::{Instant, Ticks, board::Board};
 use connection::Connection;
+pub use connection::Place;
 use driver::{Driver, Shared};
 use lcdbridge_protocol::{
     Controller, CursorStyle, Health, Options, Refusal, ScreenState, Settings, Wiring,
@@ -45,7 +46,7 @@ use upkeep::{Round, Upkeep};
 /// While drawing, that leaves one piece after each write.
 const LOOKAHEAD: Ticks = Ticks::from_micros(28);
 /// What [`Module::serve`] reports when nothing is planned.
-const NOTHING_DUE: Ticks = Ticks::from_millis(100);
+pub const NOTHING_DUE: Ticks = Ticks::from_millis(100);
 
 // In this order, the fields of the inner loop are within reach of the short load instructions.
 #[repr(C)]
@@ -66,11 +67,11 @@ pub struct Module {
 
 impl Module {
     /// A module that has just got power.
-    pub fn new(settings: &Settings, options: &Options, now: Instant) -> Self {
+    pub fn new(settings: &Settings, options: &Options, place: Place, now: Instant) -> Self {
         let profile = Profile::new(settings);
         Self {
             screen: ScreenState::default(),
-            connection: Connection::new(&profile, options, now, profile.power_on),
+            connection: Connection::new(&profile, options, place, now, profile.power_on),
             profile,
             drivers: heapless::Vec::new(),
             shared: Shared { polls: false, wiring: Wiring::Unknown, repairs: 0, backpack: None },
@@ -88,14 +89,15 @@ impl Module {
         board: &mut impl Board,
         settings: &Settings,
         options: &Options,
+        place: Place,
     ) -> bool {
         self.blind_repair = settings.blind_repair;
         let profile = Profile::new(settings);
-        let changes = !self.connection.is_made_for(&profile, options);
+        let changes = !self.connection.is_made_for(&profile, options, place);
         if changes {
             let wait = self.profile.long.max(profile.long);
             self.restart(board, wait);
-            self.connection = self.connection.renewed(&profile, options, board.now(), wait);
+            self.connection = self.connection.renewed(&profile, options, place, board.now(), wait);
             (self.profile, self.shared.wiring) = (profile, Wiring::Unknown);
         }
         changes
@@ -221,6 +223,11 @@ impl Module {
 
     pub fn is_paused(&self) -> bool {
         self.paused
+    }
+
+    /// Whether a module has been found, and works.
+    pub fn is_working(&self) -> bool {
+        self.health().all(|health| health == Health::Ready)
     }
 
     /// Refuses if a controller is faulty.

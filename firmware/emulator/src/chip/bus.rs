@@ -137,7 +137,7 @@ impl Chip {
                     time::duration(self.now.saturating_sub(INPUT_DELAY * self.ticks_per_cycle));
                 let value = self
                     .port
-                    .read(access, peripheral == Peripheral::IoPort, || self.module.sample(seen))?;
+                    .read(access, peripheral == Peripheral::IoPort, || self.harness.sample(seen))?;
                 Ok(if offset % 0x80 == INPUT {
                     self.add_other_inputs(offset as usize / 0x80, value)
                 } else {
@@ -171,8 +171,12 @@ impl Chip {
                     self.sercom_lines(number),
                     if self.corner == Corner::Slow { SLOW_RISE } else { 0 },
                 );
-                let outside =
-                    super::sercom::Outside { now: self.now, module: &mut self.module, lines, rise };
+                let outside = super::sercom::Outside {
+                    now: self.now,
+                    harness: &mut self.harness,
+                    lines,
+                    rise,
+                };
                 self.sercoms[number].write(access, value, outside)?;
                 if self.stalls_sercoms {
                     self.sercoms[number].stall(self.now);

@@ -12,7 +12,7 @@ pub mod usb;
 
 use crate::{Corner, Failure, Problem, board::Wires, time::Ticks};
 use clocks::{Clocks, ResetCause};
-use lcdbridge_sim::model::Module;
+use lcdbridge_sim::model::Harness;
 use rp2040_emu::{bus::ppb::Ppb, core::Nvic};
 
 pub const RAM_START: u32 = 0x2000_0000;
@@ -26,7 +26,7 @@ pub struct Chip {
     pub ram: Box<[u8; RAM_SIZE]>,
     pub flash: flash::Flash,
     pub usb: usb::Usb,
-    pub module: Module,
+    pub harness: Harness,
     pub private_bus: Ppb,
     pub failure: Option<Failure>,
     pub asks_for_reset: Option<ResetCause>,
@@ -59,7 +59,7 @@ pub struct Chip {
 }
 
 impl Chip {
-    pub fn new(flash: flash::Flash, module: Module, wires: Wires, corner: Corner) -> Self {
+    pub fn new(flash: flash::Flash, harness: Harness, wires: Wires, corner: Corner) -> Self {
         // RAM comes up holding anything.
         let mut ram = Box::new([0; RAM_SIZE]);
         fastrand::Rng::with_seed(0).fill(&mut ram[..]);
@@ -68,7 +68,7 @@ impl Chip {
             ram,
             flash,
             usb: Default::default(),
-            module,
+            harness,
             private_bus: Ppb::new(),
             failure: None,
             asks_for_reset: None,
@@ -163,28 +163,29 @@ impl Chip {
     }
 
     fn drive_module(&mut self) {
-        self.module.set_pins(crate::time::duration(self.now), self.port.module_pins());
-        if self.module.has_backpack() {
+        let (pins, second_enable) = (self.port.module_pins(), self.port.second_enable());
+        self.harness.set_pins(crate::time::duration(self.now), pins, second_enable);
+        if self.harness.first().has_backpack() {
             let outputs = self.port.wires.i2c.map(|pin| self.port.output(pin?));
             let before = std::mem::replace(&mut self.i2c_outputs, outputs);
             if before[1] == Some(false) && outputs[1] != Some(false) {
-                self.module.i2c_clock();
+                self.harness.i2c_clock();
             }
             if outputs.contains(&Some(true)) {
-                self.module.i2c_driven_high(crate::time::duration(self.now));
+                self.harness.i2c_driven_high(crate::time::duration(self.now));
             }
         }
     }
 
     /// The levels of SDA and SCL. On a parallel module those pins have E's pull-down or its pull-ups.
     fn i2c_levels(&self) -> [bool; 2] {
-        let (wires, backpack) = (&self.port.wires, self.module.i2c_lines());
+        let (wires, backpack) = (&self.port.wires, self.harness.i2c_lines());
         [0, 1].map(|line| {
             wires.i2c[line].is_some_and(|pin| {
                 let outside = match wires.enable.contains(&Some(pin)) {
-                    _ if self.module.has_backpack() => backpack[line],
+                    _ if self.harness.first().has_backpack() => backpack[line],
                     true => Some(false),
-                    false => self.module.pulls_pins_up().then_some(true),
+                    false => self.harness.pulls_pins_up().then_some(true),
                 };
                 self.port.output(pin).or(outside).unwrap_or(self.port.is_pulled_up(pin))
             })
@@ -206,10 +207,10 @@ impl Chip {
     /// Adds the key pins, SDA and SCL to a read of a group's IN register, which holds the data lines.
     fn add_other_inputs(&self, group: usize, mut levels: u32) -> u32 {
         let wires = &self.port.wires;
-        let is_data = |pin| wires.data.contains(&Some(pin)) && !self.module.has_backpack();
+        let is_data = |pin| wires.data.contains(&Some(pin)) && !self.harness.first().has_backpack();
         let keys = (0..).zip(wires.keys).filter_map(|(key, pin)| {
             let pin = pin.filter(|&pin| !is_data(pin))?;
-            let is_open = self.module.key_pins() >> key & 1 == 0;
+            let is_open = self.harness.first().key_pins() >> key & 1 == 0;
             Some((pin, self.port.output(pin).unwrap_or(is_open && self.port.is_pulled_up(pin))))
         });
         let i2c = wires

@@ -85,6 +85,11 @@ impl Port {
         pins
     }
 
+    /// The levels of E3 and E4. Against the docs' pull-down, only an output raises them.
+    pub fn second_enable(&self) -> [bool; 2] {
+        self.wires.second_enable.map(|pin| pin.and_then(|pin| self.output(pin)) == Some(true))
+    }
+
     fn data_lines(&self) -> impl Iterator<Item = (u8, Pin)> {
         (0..).zip(self.wires.data).filter_map(|(line, pin)| Some((line, pin?)))
     }

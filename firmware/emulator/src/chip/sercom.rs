@@ -6,7 +6,7 @@ use crate::{
     failure::Outcome,
     time::{self, Ticks},
 };
-use lcdbridge_sim::model::Module;
+use lcdbridge_sim::model::Harness;
 
 /// In CTRLA.
 const SOFTWARE_RESET: u32 = 1 << 0;
@@ -41,7 +41,7 @@ enum BusState {
 /// What the SERCOM is connected to at the moment of an access.
 pub struct Outside<'a> {
     pub now: Ticks,
-    pub module: &'a mut Module,
+    pub harness: &'a mut Harness,
     /// Whether SDA and SCL reach its pads, and are high.
     pub lines: [bool; 2],
     /// The time that SCL takes to rise.
@@ -89,7 +89,7 @@ impl Sercom {
     }
 
     pub fn write(&mut self, access: Access, value: u32, outside: Outside<'_>) -> Outcome {
-        let Outside { now, module, lines, rise } = outside;
+        let Outside { now, harness, lines, rise } = outside;
         if now < self.synchronised_at {
             return Err(Problem::I2c("a write while the last is being synchronised"));
         }
@@ -141,16 +141,16 @@ impl Sercom {
             }
             (0x24, 4) if value <= 0xFF => {
                 let is_acknowledged =
-                    module.i2c_start(after(10), value as u8, time::duration(period));
+                    harness.i2c_start(after(10), value as u8, time::duration(period));
                 self.end_byte(now + 10 * period, is_acknowledged);
                 if is_acknowledged && value & 1 == 1 {
                     (self.data, self.flags, self.done_at) =
-                        (module.i2c_read(after(10)), SLAVE_ON_BUS, now + 18 * period);
+                        (harness.i2c_read(after(10)), SLAVE_ON_BUS, now + 18 * period);
                 }
             }
-            (0x28, 1) => self.end_byte(now + 9 * period, module.i2c_write(after(9), value as u8)),
+            (0x28, 1) => self.end_byte(now + 9 * period, harness.i2c_write(after(9), value as u8)),
             (0x04, 4) if value & !NACK == STOP => {
-                module.i2c_stop();
+                harness.i2c_stop();
                 self.done_at = now + period * if flags == SLAVE_ON_BUS { 2 } else { 1 };
                 (self.flags, self.state) = (0, BusState::Idle);
             }

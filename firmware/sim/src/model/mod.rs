@@ -3,6 +3,7 @@
 mod backpack;
 mod controller;
 mod expander;
+mod harness;
 mod registers;
 mod rom;
 mod trace;
@@ -11,6 +12,7 @@ mod violation;
 mod watch;
 mod wires;
 
+pub use harness::Harness;
 pub use rom::patterns as rom_patterns;
 pub use upset::Upset;
 pub use violation::{Rule, Violation};

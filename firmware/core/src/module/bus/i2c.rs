@@ -21,6 +21,9 @@ pub struct I2c {
     pub has_failed: bool,
     /// The least time that a byte takes, with its acknowledge.
     byte_time: Ticks,
+    khz: u16,
+    /// Whether the board's controller is as this left it.
+    is_open: bool,
     is_step_running: bool,
     /// Whether a write by [`Self::stream`] is open.
     is_streaming: bool,
@@ -59,7 +62,15 @@ impl I2c {
     pub fn open(board: &mut impl Board, address: I2cAddress, khz: u16) -> Self {
         board.i2c_open(khz);
         let byte_time = Ticks(9 * 1000 * Ticks::PER_MICROSECOND / u32::from(khz));
-        Self { address, has_failed: false, byte_time, is_step_running: false, is_streaming: false }
+        Self {
+            address,
+            has_failed: false,
+            byte_time,
+            khz,
+            is_open: true,
+            is_step_running: false,
+            is_streaming: false,
+        }
     }
 
     /// Whether a device acknowledges the address. Nothing is written to it or read from it.
@@ -71,14 +82,14 @@ impl I2c {
 
     /// Writes bytes in a transfer of their own.
     pub fn write(&mut self, board: &mut impl Board, bytes: &[u8]) {
-        self.begin(board, I2cStep::StartWrite(self.address));
+        self.start(board, I2cStep::StartWrite(self.address));
         bytes.iter().for_each(|&byte| self.begin(board, I2cStep::Write(byte)));
         self.stop(board);
     }
 
     /// Reads one byte.
     pub fn read(&mut self, board: &mut impl Board) -> u8 {
-        self.begin(board, I2cStep::StartRead(self.address));
+        self.start(board, I2cStep::StartRead(self.address));
         let byte = self.finish(board);
         self.stop(board);
         byte
@@ -105,7 +116,7 @@ impl I2c {
     #[inline(never)]
     fn start_stream(&mut self, board: &mut impl Board, register: Option<u8>) {
         self.is_streaming = true;
-        self.begin(board, I2cStep::StartWrite(self.address));
+        self.start(board, I2cStep::StartWrite(self.address));
         register.into_iter().for_each(|register| self.begin(board, I2cStep::Write(register)));
     }
 
@@ -117,6 +128,12 @@ impl I2c {
         }
     }
 
+    /// Leaves the bus to another user. The next transfer sets the board's controller up again.
+    pub fn leave(&mut self, board: &mut impl Board) {
+        self.end_stream(board);
+        self.is_open = false;
+    }
+
     /// What is left of `time` to wait, if that must part the last byte's effect from the next one's.
     #[inline(always)]
     pub fn wait_left(&mut self, board: &mut impl Board, time: Ticks) -> Ticks {
@@ -124,6 +141,13 @@ impl I2c {
             self.finish(board);
         }
         time - self.byte_time
+    }
+
+    fn start(&mut self, board: &mut impl Board, step: I2cStep) {
+        if !core::mem::replace(&mut self.is_open, true) {
+            board.i2c_open(self.khz);
+        }
+        self.begin(board, step);
     }
 
     fn stop(&mut self, board: &mut impl Board) {

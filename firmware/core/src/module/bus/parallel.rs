@@ -8,7 +8,7 @@ use crate::{
     Ticks,
     board::{Pins, Pull, Register, Transfer},
 };
-use lcdbridge_protocol::{BusWidth, Controller};
+use lcdbridge_protocol::{BusWidth, Controller, DisplayNumber};
 
 /// The weakest pull-up in a module, 10 µA, takes 17 µs to raise 50 pF of wiring by 3.3 V.
 pub const PULL_UP_RISE: Ticks = Ticks::from_micros(25);
@@ -17,6 +17,7 @@ pub const PULL_UP_RISE: Ticks = Ticks::from_micros(25);
 #[derive(Clone, Copy, Debug)]
 pub struct Parallel {
     pub controller: Controller,
+    display: DisplayNumber,
     width: BusWidth,
     /// E high: 500 ns of 1000, which leaves 50 ns for slow edges and a level translator. It covers
     /// the 360 ns read delay and the 195 ns data set-up.
@@ -28,11 +29,23 @@ pub struct Parallel {
 }
 
 impl Parallel {
-    pub fn new(controller: Controller, width: BusWidth, enable_cycle_ns: u16) -> Self {
+    pub fn new(
+        display: DisplayNumber,
+        controller: Controller,
+        width: BusWidth,
+        enable_cycle_ns: u16,
+    ) -> Self {
         let cycle = u32::from(enable_cycle_ns);
         let high = Ticks::from_nanos(cycle.div_ceil(2));
         let low = Ticks::from_nanos(cycle) - high;
-        Self { controller, width, high, low, set_up: Ticks::from_nanos((cycle * 14).div_ceil(100)) }
+        Self {
+            controller,
+            display,
+            width,
+            high,
+            low,
+            set_up: Ticks::from_nanos((cycle * 14).div_ceil(100)),
+        }
     }
 
     /// One E pulse, whatever the bus width.
@@ -155,17 +168,17 @@ impl Parallel {
 
     #[inline(always)]
     fn strobe(self, pins: &mut impl Pins) {
-        pins.set_enable(self.controller, true);
+        pins.set_enable_of(self.display, self.controller, true);
         pins.pause(self.high);
-        pins.set_enable(self.controller, false);
+        pins.set_enable_of(self.display, self.controller, false);
     }
 
     #[inline(always)]
     fn strobe_in(self, pins: &mut impl Pins) -> u8 {
-        pins.set_enable(self.controller, true);
+        pins.set_enable_of(self.display, self.controller, true);
         pins.pause(self.high);
         let levels = pins.sample();
-        pins.set_enable(self.controller, false);
+        pins.set_enable_of(self.display, self.controller, false);
         levels
     }
 }

@@ -20,36 +20,46 @@ const ADDRESSES: [u8; 11] = [0x27, 0x3F, 0x20, 0x21, 0x22, 0x23, 0x24, 0x25, 0x2
 /// From here on only a PCF8574A is an expander.
 const FIRST_PCF8574A: u8 = 0x38;
 
-/// The addresses that may be the backpack's.
-fn candidates(options: &Options) -> impl Iterator<Item = I2cAddress> {
+/// The addresses that may be the backpack's. The other display's is `taken`.
+fn candidates(options: &Options, taken: Option<I2cAddress>) -> impl Iterator<Item = I2cAddress> {
     let may_be_pcf = matches!(options.via, Via::Auto | Via::Pcf8574);
     let usual = ADDRESSES.into_iter().filter(move |&address| {
         options.address.is_none() && (may_be_pcf || address < FIRST_PCF8574A)
     });
-    options.address.into_iter().chain(usual.map(I2cAddress))
+    options
+        .address
+        .into_iter()
+        .chain(usual.map(I2cAddress))
+        .filter(move |&address| Some(address) != taken)
 }
 
-/// Frees the bus, and returns the first address that answers. `last` is tried before the others.
+/// Frees the bus, and returns the first address that answers.
 pub fn find_address(
     board: &mut impl Board,
     options: &Options,
-    last: Option<I2cAddress>,
+    taken: Option<I2cAddress>,
 ) -> Option<I2cAddress> {
     if i2c::free_bus(board) != [true; 2] {
         return None;
     }
-    last.into_iter().chain(candidates(options)).find(|&address| I2c::answers(board, address))
+    candidates(options, taken).find(|&address| I2c::answers(board, address))
 }
 
 /// The first backpack on a bus that is free.
 pub fn find_backpack(
     board: &mut impl Board,
     options: &Options,
+    taken: Option<I2cAddress>,
     profile: &Profile,
 ) -> Option<Backpack> {
-    candidates(options).find_map(|address| {
+    candidates(options, taken).find_map(|address| {
         I2c::answers(board, address).then(|| identify(board, address, options, profile))?
     })
+}
+
+/// The fastest clock that an expander's datasheet allows.
+pub fn rated_khz(via: Via) -> u16 {
+    if matches!(via, Via::Mcp23008 | Via::RgbPlate) { 400 } else { 100 }
 }
 
 fn identify(
@@ -67,7 +77,7 @@ fn identify(
     let mut kind = Backpack::default();
     kind.address = address;
     if let Some(port) = port.filter(|port| port.echoes || is_named) {
-        (kind.via, kind.khz) = (Via::Pcf8574, options.i2c_khz.unwrap_or(100));
+        (kind.via, kind.khz) = (Via::Pcf8574, options.i2c_khz.unwrap_or(rated_khz(Via::Pcf8574)));
         kind.mapping = match given {
             None if profile.read_write == ReadWriteLine::Detect => {
                 port.mapping(board, kind, profile)
@@ -82,7 +92,7 @@ fn identify(
             _ if address.0 >= FIRST_PCF8574A => return None,
             wanted => mcp::identify(board, address, wanted)?,
         };
-        kind.khz = options.i2c_khz.unwrap_or(400);
+        kind.khz = options.i2c_khz.unwrap_or(rated_khz(kind.via));
         kind.polarity = if kind.via == Via::RgbPlate { Polarity::Low } else { Polarity::High };
     }
     kind.polarity = options.polarity.unwrap_or(kind.polarity);

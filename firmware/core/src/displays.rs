@@ -1,0 +1,203 @@
+//! The bridge's displays, and the wires that they share.
+//!
+//! Both are on the pins, each with its own E lines, or both are on I²C. On the pins all their
+//! controllers are served in turn. On I²C the one that is drawing keeps the bus until it has
+//! finished, or has a long wait before it.
+//!
+//! Invariants:
+//!
+//! - Each module has been given the [`Place`] that follows from both displays' options.
+//! - A display can be changed only through [`Displays::get`], which first has the other end its
+//!   I²C transfer.
+
+use crate::{
+    Instant, Ticks,
+    board::Board,
+    display::{Change, Display},
+    module::{NOTHING_DUE, Place},
+    store::Saved,
+};
+use lcdbridge_protocol::{
+    DisplayNumber::{self, First, Second},
+    Edits, Options, Refusal, Settings, Via, Wall,
+};
+
+/// A wait in which the other display may have the I²C bus.
+const LONG_WAIT: Ticks = Ticks::from_millis(1);
+
+// In this order, the fields of the inner loop are within reach of the short load instructions.
+#[repr(C)]
+pub struct Displays {
+    /// The display that is served next, and the last that is in use.
+    turn: DisplayNumber,
+    last: DisplayNumber,
+    are_on_i2c: bool,
+    /// Not an array, which would be built on the stack, where it does not fit.
+    both: heapless::Vec<Display, 2>,
+}
+
+impl core::ops::Index<DisplayNumber> for Displays {
+    type Output = Display;
+
+    #[inline(always)]
+    fn index(&self, number: DisplayNumber) -> &Display {
+        &self.both[number as usize]
+    }
+}
+
+impl Displays {
+    /// Displays that have yet to be [added](Self::add) and [started](Self::start).
+    #[inline(always)]
+    pub fn new() -> Self {
+        Self { turn: First, last: First, are_on_i2c: false, both: heapless::Vec::new() }
+    }
+
+    /// Adds the first display, and then the second.
+    #[inline(never)]
+    pub fn add(&mut self, saved: &Saved) {
+        self.both.push(Display::new(saved)).ok();
+    }
+
+    /// Starts the modules, which got their power no later than `powered`.
+    pub fn start(&mut self, board: &mut impl Board, powered: Instant) {
+        let places = self.arrange(board);
+        for (display, place) in self.both.iter_mut().zip(places) {
+            display.start(board, place, powered);
+        }
+    }
+
+    /// Those that are in use: the first, and perhaps the second.
+    #[inline(always)]
+    pub fn in_use(&self) -> impl Iterator<Item = DisplayNumber> + use<> {
+        DisplayNumber::BOTH.into_iter().take(self.last as usize + 1)
+    }
+
+    pub fn has_second(&self) -> bool {
+        self.last == Second
+    }
+
+    /// How the two make one glass, if they are set to and can.
+    pub fn wall(&self) -> Wall {
+        let wall = self[First].options().wall;
+        let fits = || wall.check(self[First].settings(), self[Second].settings()).is_ok();
+        if self.has_second() && fits() { wall } else { Wall::Off }
+    }
+
+    /// How many of E3 and E4 are needed.
+    pub fn second_enables(&self) -> usize {
+        let is_on_pins = self.has_second() && !self.are_on_i2c;
+        if is_on_pins { self[Second].settings().geometry.controllers().len() } else { 0 }
+    }
+
+    /// A display, which may now use the bus.
+    #[inline(always)]
+    pub fn get(&mut self, board: &mut impl Board, number: DisplayNumber) -> &mut Display {
+        if self.are_on_i2c {
+            self.both[number.other() as usize].module_mut().leave_i2c(board);
+        }
+        &mut self.both[number as usize]
+    }
+
+    /// Takes the bus steps that are due, and returns the time until it should be called again.
+    #[inline]
+    pub fn serve(&mut self, board: &mut impl Board) -> Ticks {
+        let (opener, mut idle) = (self.turn, NOTHING_DUE);
+        loop {
+            let next = self.get(board, self.turn).module_mut().serve(board);
+            idle = idle.min(next);
+            if self.are_on_i2c && next < LONG_WAIT && !self[self.turn].module().is_settled() {
+                return idle;
+            }
+            self.turn = if self.turn == self.last { First } else { Second };
+            if self.turn == opener {
+                return idle;
+            }
+        }
+    }
+
+    /// Changes a display's wanted screen, while the other goes on drawing if it is on the pins.
+    #[inline]
+    pub fn draw(
+        &mut self,
+        board: &mut impl Board,
+        number: DisplayNumber,
+        edits: Edits<'_>,
+        watch: impl FnOnce(&Change<'_>),
+    ) -> Result<(), Refusal> {
+        let shares_pins = self.has_second() && !self.are_on_i2c;
+        self.get(board, number);
+        let [first, second] = &mut self.both[..] else { return Err(Refusal::NoSecondDisplay) };
+        let (own, other) = if number == First { (first, second) } else { (second, first) };
+        own.draw(board, edits, shares_pins.then(|| other.module_mut()), watch)
+    }
+
+    /// Checks that a display can have these options beside the other.
+    pub fn check(
+        &self,
+        board: &impl Board,
+        number: DisplayNumber,
+        options: &Options,
+    ) -> Result<(), Refusal> {
+        let first = &self[First];
+        if number == First {
+            return options.check_beside(self[Second].options());
+        }
+        first.options().check_beside(options)?;
+        // A first display that was left to find its own way counts as what it has found.
+        let is_on_pins = options.via == Via::Pins;
+        match (first.module().backpack(), options.address) {
+            _ if is_on_pins && !board.has_second_enables() => Err(Refusal::NoPinsForSecondDisplay),
+            (Some(_), _) if is_on_pins => Err(Refusal::MixedWays),
+            (Some(found), Some(address)) if found.address == address => {
+                Err(Refusal::AddressInUse(address))
+            }
+            (None, Some(_)) if !is_on_pins && first.module().is_working() => {
+                Err(Refusal::MixedWays)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Gives a display new settings, and starts again whichever module is driven otherwise now.
+    pub fn configure(
+        &mut self,
+        board: &mut impl Board,
+        number: DisplayNumber,
+        settings: Settings,
+        options: Options,
+    ) {
+        for number in self.in_use() {
+            self.both[number as usize].module_mut().leave_i2c(board);
+        }
+        let wall = self.wall();
+        self.both[number as usize].set(settings, options);
+        let places = self.arrange(board);
+        let is_other_glass = self.wall() != wall;
+        for (number, place) in DisplayNumber::BOTH.into_iter().zip(places) {
+            let display = self.get(board, number);
+            display.follow_settings(board, place);
+            if is_other_glass {
+                display.ask_for_redraws();
+            }
+            display.module_mut().leave_i2c(board);
+        }
+    }
+
+    /// Works out where each display is, and claims the second's pins.
+    fn arrange(&mut self, board: &mut impl Board) -> [Place; 2] {
+        let (first, second) = (self[First].options(), self[Second].options());
+        let places = match second.address {
+            // The two are saved apart, so they may disagree. The first then has the bus.
+            _ if first.check_beside(second).is_err() => None,
+            _ if second.via == Via::Pins => {
+                board.has_second_enables().then_some(DisplayNumber::BOTH.map(Place::Pins))
+            }
+            Some(address) => Some([Some(address), None].map(|taken| Place::I2c { taken })),
+            None => None,
+        };
+        (self.turn, self.last) = (First, if places.is_some() { Second } else { First });
+        self.are_on_i2c = matches!(places, Some([Place::I2c { .. }, _]));
+        board.claim_second_enables(self.second_enables());
+        places.unwrap_or([Place::Alone, Place::Nowhere])
+    }
+}
