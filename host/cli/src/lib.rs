@@ -15,7 +15,8 @@ mod prose;
 mod service;
 mod signals;
 mod target;
-pub mod wiring;
+
+pub use lcdbridge_guide::wiring;
 
 use args::Cli;
 use std::{ffi::OsString, io, path::PathBuf};

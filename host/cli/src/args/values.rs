@@ -1,19 +1,17 @@
 //! Values on the command line, and the names by which they are printed again.
 
+pub use lcdbridge_guide::names::{KEY_INPUTS, MAPPINGS, Names, POLARITIES, ROMS, VIAS, name_of};
+
 use crate::output::note;
 use anyhow::{Result, bail, ensure};
 use encoding_rs::Encoding;
 use lcdbridge::{
     Address, Align, Area, BusWidth, Controller, Figure, Figures, Font, Geometry, I2cAddress,
-    KeyInput, Language, Level, LineMode, Mapping, Options, Polarity, Position, ReadWriteLine, Rom,
-    Run, Screen, StartupScreen, TextPort, Timing, Via, sim::Spec,
+    Language, Level, LineMode, Options, Position, ReadWriteLine, Rom, Run, Screen, StartupScreen,
+    TextPort, Timing, sim::Spec,
 };
 use std::{str::FromStr, time::Duration};
 
-/// Each value of a type, by name.
-pub type Names<T> = &'static [(&'static str, T)];
-
-pub const ROMS: Names<Rom> = &[("a00", Rom::A00), ("a02", Rom::A02), ("cyrillic", Rom::Cyrillic)];
 pub const FONTS: Names<Font> = &[("5x8", Font::Dots5x8), ("5x10", Font::Dots5x10)];
 pub const READ_WRITE: Names<ReadWriteLine> =
     &[("detect", ReadWriteLine::Detect), ("grounded", ReadWriteLine::Grounded)];
@@ -56,10 +54,6 @@ pub fn within(what: &str, number: i64, least: u8, most: u8) -> Result<u8> {
         Ok(number) if (least..=most).contains(&number) => Ok(number),
         _ => bail!("{what} cannot be {number}; the range is {least} to {most}"),
     }
-}
-
-pub fn name_of<T: PartialEq>(names: Names<T>, value: T) -> &'static str {
-    names.iter().find(|(_, each)| *each == value).map_or("unknown", |(name, _)| name)
 }
 
 fn choose<T: Copy>(names: &[(&str, T)], text: &str) -> Result<T, String> {
@@ -206,28 +200,6 @@ pub fn timing_name(timing: Timing) -> String {
 
 pub const TEXT_PORTS: Names<TextPort> =
     &[("codes", TextPort::Codes), ("unicode", TextPort::Unicode)];
-pub const VIAS: Names<Via> = &[
-    ("auto", Via::Auto),
-    ("pins", Via::Pins),
-    ("pcf8574", Via::Pcf8574),
-    ("mcp23008", Via::Mcp23008),
-    ("rgb-plate", Via::RgbPlate),
-];
-pub const MAPPINGS: Names<Option<Mapping>> = &[
-    ("auto", None),
-    ("common", Some(Mapping::Common)),
-    ("mjkdz", Some(Mapping::Mjkdz)),
-    ("lcdxio", Some(Mapping::Lcdxio)),
-    ("dual", Some(Mapping::Dual)),
-];
-pub const POLARITIES: Names<Option<Polarity>> =
-    &[("auto", None), ("high", Some(Polarity::High)), ("low", Some(Polarity::Low))];
-pub const KEY_INPUTS: Names<KeyInput> = &[
-    ("off", KeyInput::Off),
-    ("buttons", KeyInput::Buttons),
-    ("encoder", KeyInput::Encoder),
-    ("half-step-encoder", KeyInput::HalfStepEncoder),
-];
 pub const LANGUAGES: Names<Language> = &[("ja", Language::Japanese), ("zh", Language::Chinese)];
 
 /// A parser for the names in a list.

@@ -7,16 +7,9 @@ use crate::{
 };
 use anyhow::{Result, bail};
 use lcdbridge::Rom;
+use lcdbridge_guide::identify::{CODES, LOOKS};
 use serde_json::json;
 use std::io::{self, IsTerminal};
-
-/// Codes at which every ROM differs, after one that all share.
-pub const CODES: [u8; 7] = [b'A', b' ', 0x5C, b' ', 0xE4, b' ', 0xB1];
-pub const LOOKS: [(Rom, &str, &str); 3] = [
-    (Rom::A00, "A ¥ µ ｱ", "Japanese, the commonest"),
-    (Rom::A02, "A \\ ä ±", "European"),
-    (Rom::Cyrillic, "A ¢ ф Я", "English and Russian"),
-];
 
 pub fn run(target: &mut Target, may_ask: bool) -> Result<Output> {
     let mut screen = target.bridge.screen();

@@ -2,14 +2,13 @@
 
 use super::config;
 use crate::{
-    args::values::{FONTS, MAPPINGS, POLARITIES, VIAS, name_of},
+    args::values::{FONTS, name_of},
     flash,
     output::{Output, fields, note, table},
 };
 use anyhow::{Result, bail};
-use lcdbridge::{
-    Backpack, Bridge, Error, Health, Info, Level, Preset, Refusal, Status, Via, Wiring,
-};
+use lcdbridge::{Bridge, Error, Health, Info, Level, Preset, Refusal, Status, Wiring};
+use lcdbridge_guide::names::describe_backpack;
 use serde_json::json;
 use std::path::Path;
 
@@ -88,19 +87,6 @@ pub fn info(bridge: &mut Bridge, images: Option<&Path>) -> Result<Output> {
     let others = others.into_iter().filter_map(|(key, value)| Some((key, value?)));
     let rows = rows.into_iter().chain(others).map(|(key, value)| [key.into(), value]);
     Ok(Output::new(fields(rows.chain(settings_rows)), json))
-}
-
-pub fn describe_backpack(backpack: Backpack) -> String {
-    let mapping = (backpack.via == Via::Pcf8574)
-        .then(|| format!(", {} mapping", name_of(MAPPINGS, Some(backpack.mapping))));
-    format!(
-        "{} at {}{}, light on when {}, {} kHz",
-        name_of(VIAS, backpack.via),
-        backpack.address,
-        mapping.unwrap_or_default(),
-        name_of(POLARITIES, Some(backpack.polarity)),
-        backpack.khz
-    )
 }
 
 fn module_state(info: &Info, wiring: &str) -> String {

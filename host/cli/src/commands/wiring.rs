@@ -28,7 +28,7 @@ pub fn run(global: &Global, args: &WiringArgs) -> Result<Output> {
         json!({ "to": wire.to, "board": wire.signal.and_then(|signal| board.label(signal)), "with": wire.part })
     });
     Ok(Output::new(
-        prose::for_stdout(&format!("{WARNING}\n\n{}\n\n{}", plan.text(), plan.check_first())),
+        prose::for_stdout(&format!("{}\n\n{}", plan.text(), plan.check_first())),
         json!({ "warning": WARNING, "wires": wires.collect::<Vec<_>>(), "notes": plan.notes(), "check": plan.check_first() }),
     ))
 }

@@ -4,17 +4,15 @@
 //! known, the wiring for 5 V is shown, which harms no module and no board.
 
 use super::{Steps, prompt};
-use crate::{
-    commands::{
-        doctor::{self, Finding},
-        report::describe_backpack,
-    },
-    prose::say,
-    wiring::{Plan, READ_CONDITION, Supply, WARNING},
-};
+use crate::prose::say;
 use anyhow::{Result, bail, ensure};
 use lcdbridge::{Health, Via, Wiring};
 use lcdbridge_boards::Board;
+use lcdbridge_guide::{
+    doctor::{self, Finding},
+    names::describe_backpack,
+    wiring::{Plan, READ_CONDITION, Supply, WAYS},
+};
 use std::time::Duration;
 
 /// How long a bridge may be away while it is wired.
@@ -25,7 +23,7 @@ impl Steps<'_> {
     pub(super) fn find_module(&mut self) -> Result<()> {
         self.name_the_way()?;
         let plan = self.choose_plan()?;
-        say(format_args!("\n{WARNING}\n\n{}\n", plan.text()));
+        say(format_args!("\n{}\n", plan.text()));
         if self.args.yes {
             say(format_args!("{}\n", plan.check_first()));
         }
@@ -74,8 +72,7 @@ impl Steps<'_> {
         let named = self.bridge().info()?.board.parse().ok();
         let board = named.or(self.args.flash.board).unwrap_or(Board::Xiao);
         let via = self.choose_way()?;
-        // Adafruit's boards have one wiring each.
-        let has_choice = matches!(via, Via::Pins | Via::Pcf8574) && !self.args.yes;
+        let has_choice = Plan::new(board, via).depends_on_supply() && !self.args.yes;
         let supply = match self.args.volts {
             None if has_choice => {
                 let answers = ["5 V, as most are", "3.3 V: it was sold as that", "I do not know"];
@@ -100,14 +97,9 @@ impl Steps<'_> {
             let has_i2c = doctor::examine(self.bridge(), false)?.is_i2c();
             return Ok(if has_i2c { Via::Pcf8574 } else { Via::Pins });
         }
-        let kinds = [
-            "A backpack with four pins (PCF8574), as most have",
-            "No backpack, but a row of 16 or 18 pins",
-            "Adafruit's I²C backpack (MCP23008)",
-            "Adafruit's RGB plate",
-        ];
+        let kinds: Vec<_> = WAYS.iter().map(|(_, kind)| kind).collect();
         let answer = prompt::choose("No module answers yet. What does yours have?", &kinds)?;
-        Ok([Via::Pcf8574, Via::Pins, Via::Mcp23008, Via::RgbPlate][answer])
+        Ok(WAYS[answer].0)
     }
 
     /// Says what was found, and refuses a 5 V module that drives the board's pins.

@@ -3,7 +3,7 @@
 mod connecting;
 mod prompt;
 
-use super::{identify, monitor, service};
+use super::{monitor, service};
 use crate::{
     args::{
         Flash, Global, Setup,
@@ -20,6 +20,7 @@ use lcdbridge::{
     Align, Area, Bridge, ControllerExam, Error, Geometry, Level, Polarity, Settings, StartupScreen,
     TextPort, Via, Wiring, sim::Simulator,
 };
+use lcdbridge_guide::identify;
 use lcdbridge_sim::SettingsFlash;
 use serde_json::json;
 use std::{

@@ -16,6 +16,7 @@ const MOST_BAD_RAM: u8 = 100;
 const SLOWEST_KHZ: u32 = 185;
 
 /// A fault. Controllers are numbered from 1.
+#[expect(missing_docs, reason = "`cause` says what each is")]
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Finding {
     StuckLow(Lines),
@@ -209,6 +210,7 @@ impl Finding {
         }
     }
 
+    /// What is wrong, as a sentence without its full stop.
     pub fn cause(self) -> String {
         match self {
             Self::StuckLow(lines) => format!("{lines} stuck low"),
@@ -240,6 +242,7 @@ impl Finding {
         }
     }
 
+    /// What to do about it, in the same form.
     pub fn cure(self) -> &'static str {
         match self {
             Self::StuckLow(_) => "Look for a short to ground, or a module without power",

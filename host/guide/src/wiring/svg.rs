@@ -4,7 +4,7 @@
 //! cross at right angles. Those from the left header go round below the board.
 
 use super::{MOSFET, Owner, PULL_DOWN, Plan, SHIFTER, WARNING, Wire};
-use crate::prose::wrap;
+use crate::plain::wrap;
 use lcdbridge::Via;
 
 const WIDTH: usize = 960;

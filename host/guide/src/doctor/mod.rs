@@ -1,24 +1,26 @@
-//! `doctor`.
+//! Measures a bridge's wiring, and says in plain words what is wrong with it.
 
 mod findings;
 
-pub use findings::Finding;
+pub use findings::{Finding, Lines};
 
-use super::report::describe_backpack;
-use crate::{output::Output, prose, wiring::READ_CONDITION};
-use anyhow::Result;
+use crate::{names::describe_backpack, wiring::READ_CONDITION};
 use findings::{Reading, backpack_findings, findings, oscillator_khz};
 use lcdbridge::{Align, Area, Backpack, Bridge, Error, I2cAddress, Refusal, Via};
-use serde_json::json;
 
-const WHAT_TO_LOOK_FOR: &str = "\
+/// What the test screen is for, and what it should look like.
+pub const TEST_SCREEN: &str = "\
 Now look at the LCD, for faults that the bridge cannot measure. Each row should
-start with its number, go on with ABCxyz, and end in a solid block.
-  Nothing, or faint text     Turn the contrast up.
-  Dark boxes in every cell   Turn the contrast down.
-  Boxes in every other row   No command reaches it. Check E, RS and DB4-DB7.
-  Other letters              Two data lines are swapped.
-  Rows out of place          The size is set wrong, or E1 and E2 are swapped.";
+start with its number, go on with ABCxyz, and end in a solid block.";
+
+/// Each way in which the test screen can look wrong, and what to do about it.
+pub const SYMPTOMS: &[(&str, &str)] = &[
+    ("Nothing, or faint text", "Turn the contrast up."),
+    ("Dark boxes in every cell", "Turn the contrast down."),
+    ("Boxes in every other row", "No command reaches it. Check E, RS and DB4-DB7."),
+    ("Other letters", "Two data lines are swapped."),
+    ("Rows out of place", "The size is set wrong, or E1 and E2 are swapped."),
+];
 
 /// What the bridge's measurements say about its wiring.
 pub struct Diagnosis {
@@ -31,31 +33,9 @@ pub struct Diagnosis {
     khz: Vec<Option<u32>>,
 }
 
-pub fn run(bridge: &mut Bridge) -> Result<Output> {
-    let diagnosis = examine(bridge, false)?;
-    let mut text = diagnosis.text();
-    if diagnosis.reading == Reading::Works && !diagnosis.is_i2c {
-        text = format!("R/W is wired to the board. {READ_CONDITION}\n{text}");
-    }
-    text += &format!("\n\n{WHAT_TO_LOOK_FOR}");
-    if bridge.is_up_to_date() && bridge.status()?.notice {
-        text += "\nA notice covers that screen just now. `lcdbridge notify --dismiss` ends it.";
-    }
-    let object =
-        |each: &Finding| json!({ "kind": each.kind(), "cause": each.cause(), "cure": each.cure() });
-    let json = json!({
-        "faults": diagnosis.faults.iter().map(object).collect::<Vec<_>>(),
-        "readable": diagnosis.reading == Reading::Works,
-        "addresses": diagnosis.addresses.iter().map(ToString::to_string).collect::<Vec<_>>(),
-        "khz": diagnosis.khz[..bridge.settings().geometry.controllers().len()],
-    });
-    let is_failure = !diagnosis.faults.is_empty();
-    Ok(Output { is_failure, ..Output::new(prose::for_stdout(&text), json) })
-}
-
 /// Measures the wiring, and shows the test screen. A backpack that the user says is there is
 /// looked for even if the bridge sees no sign of one.
-pub fn examine(bridge: &mut Bridge, expects_backpack: bool) -> Result<Diagnosis> {
+pub fn examine(bridge: &mut Bridge, expects_backpack: bool) -> Result<Diagnosis, Error> {
     let exam = bridge.examine()?;
     let settings = bridge.settings().clone();
     let (backpack, bus) = if bridge.is_up_to_date() {
@@ -85,6 +65,7 @@ pub fn examine(bridge: &mut Bridge, expects_backpack: bool) -> Result<Diagnosis>
 }
 
 impl Diagnosis {
+    /// What is wrong, if anything.
     pub fn faults(&self) -> &[Finding] {
         &self.faults
     }
@@ -94,10 +75,36 @@ impl Diagnosis {
         self.is_i2c
     }
 
+    /// Whether the module can be read.
+    pub fn is_readable(&self) -> bool {
+        self.reading == Reading::Works
+    }
+
+    /// The addresses that answer on the I²C bus.
+    pub fn addresses(&self) -> &[I2cAddress] {
+        &self.addresses
+    }
+
+    /// Each controller's oscillator in kHz, if it could be timed.
+    pub fn khz(&self) -> &[Option<u32>] {
+        &self.khz
+    }
+
+    /// What to say first, if the module drives the board's own pins.
+    pub fn warning(&self) -> Option<String> {
+        (self.is_readable() && !self.is_i2c)
+            .then(|| format!("R/W is wired to the board. {READ_CONDITION}"))
+    }
+
     /// The faults with their cures, and what was measured.
     pub fn text(&self) -> String {
         let fault = |each: &Finding| format!("Fault: {}.\n  {}.", each.cause(), each.cure());
-        let mut lines: Vec<_> = self.faults.iter().map(fault).collect();
+        self.faults.iter().map(fault).chain(self.measurements()).collect::<Vec<_>>().join("\n")
+    }
+
+    /// How much could be checked, and what was measured.
+    pub fn measurements(&self) -> Vec<String> {
+        let mut lines = Vec::new();
         if self.faults.is_empty() || self.reading == Reading::SwitchedOff {
             lines.push(self.extent().into());
         }
@@ -111,7 +118,7 @@ impl Diagnosis {
             lines.push(format!("I²C addresses that answer: {}.", addresses.join(", ")));
         }
         lines.extend(self.backpack.map(|each| format!("Backpack: {}.", describe_backpack(each))));
-        lines.join("\n")
+        lines
     }
 
     /// How much could be checked.

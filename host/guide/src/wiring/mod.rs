@@ -2,7 +2,7 @@
 
 mod svg;
 
-use crate::output::table;
+use crate::plain::table;
 use anyhow::{Result, ensure};
 use lcdbridge::{BusWidth, KeyInput, Via};
 use lcdbridge_boards::Board;
@@ -13,14 +13,23 @@ pub const WARNING: &str = "The SAMD21 is a 3.3 V part, and 5 V on a pin can dest
 /// What follows every mention of an R/W pin that is wired to the board.
 pub const READ_CONDITION: &str = "That is safe only with a 3.3 V module, or with a level translator. On any other 5 V module, unplug the board and move R/W to GND.";
 
+/// Each way to a module, as someone who holds the module would know it. The commonest is first.
+pub const WAYS: &[(Via, &str)] = &[
+    (Via::Pcf8574, "A backpack with four pins (PCF8574), as most have"),
+    (Via::Pins, "No backpack, but a row of 16 or 18 pins"),
+    (Via::Mcp23008, "Adafruit's I²C backpack (MCP23008)"),
+    (Via::RgbPlate, "Adafruit's RGB plate"),
+];
+
 /// The supply that a module is made for.
-#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
 pub enum Supply {
     /// Most modules
-    #[value(name = "5")]
+    #[cfg_attr(feature = "clap", value(name = "5"))]
     Five,
     /// Those that are sold for 3.3 V
-    #[value(name = "3.3", alias = "3", alias = "3,3")]
+    #[cfg_attr(feature = "clap", value(name = "3.3", alias = "3", alias = "3,3"))]
     ThreePointThree,
 }
 
@@ -42,19 +51,19 @@ pub struct Plan {
 }
 
 /// One pin at the far end.
-pub(crate) struct Wire {
+pub struct Wire {
     /// Its name, with its number if it has one.
     pub to: String,
     /// The board's signal that it is joined to, as the pin table names it.
     pub signal: Option<&'static str>,
     /// What lies between them, or what else it needs.
     pub part: &'static str,
-    pub owner: Owner,
+    owner: Owner,
 }
 
 /// What a pin at the far end is on.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Owner {
+enum Owner {
     /// The module, or its backpack.
     Module,
     Shifter,
@@ -91,6 +100,11 @@ impl Plan {
         }
     }
 
+    /// Whether the wiring depends on the module's supply. Adafruit's boards have one wiring each.
+    pub fn depends_on_supply(&self) -> bool {
+        matches!(self.via, Via::Pins | Via::Pcf8574)
+    }
+
     /// Refuses what cannot be wired.
     pub fn check(&self) -> Result<()> {
         ensure!(
@@ -110,7 +124,8 @@ impl Plan {
         Ok(())
     }
 
-    pub(crate) fn title(&self) -> String {
+    /// What is wired to what, in one line.
+    pub fn title(&self) -> String {
         let volts = if self.supply == Supply::Five { "5 V" } else { "3.3 V" };
         let far_end = match self.via {
             Via::Pcf8574 => format!("a {volts} module with a PCF8574 backpack"),
@@ -121,7 +136,8 @@ impl Plan {
         format!("{} to {far_end}", self.board.product())
     }
 
-    pub(crate) fn wires(&self) -> Vec<Wire> {
+    /// Every pin at the far end, in the order of its connector.
+    pub fn wires(&self) -> Vec<Wire> {
         let is_five = self.supply == Supply::Five || self.via == Via::RgbPlate;
         let supply = if is_five && self.via != Via::Mcp23008 { "5 V" } else { "3.3 V" };
         let wire =
@@ -177,7 +193,8 @@ impl Plan {
         wires
     }
 
-    pub(crate) fn notes(&self) -> Vec<&'static str> {
+    /// What the table of wires leaves unsaid.
+    pub fn notes(&self) -> Vec<&'static str> {
         let (on_pins, is_five) = (self.via == Via::Pins, self.supply == Supply::Five);
         let has_shifter = self.wires().iter().any(|wire| wire.owner == Owner::Shifter);
         // Four contacts and their common wire.
@@ -219,7 +236,7 @@ impl Plan {
     }
 
     /// The one mistake in this wiring that would put 5 V on a pin.
-    pub(crate) fn check_first(&self) -> String {
+    pub fn check_first(&self) -> String {
         let rule = match (self.via, self.supply) {
             (Via::Pins, Supply::Five) => {
                 "The module's R/W goes to GND, and the board's R/W pin stays open, so that the module never drives the board."
@@ -237,8 +254,8 @@ impl Plan {
         format!("5 V on a pin can destroy the board. {rule}")
     }
 
-    /// The connections and the notes.
-    pub(crate) fn text(&self) -> String {
+    /// The warning, the connections and the notes.
+    pub fn text(&self) -> String {
         let row = |wire: Wire| {
             let label = wire.signal.and_then(|signal| self.board.label(signal));
             [
@@ -251,6 +268,6 @@ impl Plan {
             .map(String::from);
         let rows = table([heading].into_iter().chain(self.wires().into_iter().map(row)));
         let notes: String = self.notes().iter().flat_map(|note| ["\n", note]).collect();
-        format!("{}\n\n{rows}{notes}", self.title()).trim_end().into()
+        format!("{WARNING}\n\n{}\n\n{rows}{notes}", self.title()).trim_end().into()
     }
 }

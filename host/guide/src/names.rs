@@ -1,0 +1,54 @@
+//! The names by which settings are typed and printed.
+
+use lcdbridge::{Backpack, KeyInput, Mapping, Polarity, Rom, Via};
+
+/// Each value of a type, by name.
+pub type Names<T> = &'static [(&'static str, T)];
+
+/// The character ROMs.
+pub const ROMS: Names<Rom> = &[("a00", Rom::A00), ("a02", Rom::A02), ("cyrillic", Rom::Cyrillic)];
+/// The ways to a module. `auto` comes first.
+pub const VIAS: Names<Via> = &[
+    ("auto", Via::Auto),
+    ("pins", Via::Pins),
+    ("pcf8574", Via::Pcf8574),
+    ("mcp23008", Via::Mcp23008),
+    ("rgb-plate", Via::RgbPlate),
+];
+/// A PCF8574 backpack's pin mappings.
+pub const MAPPINGS: Names<Option<Mapping>> = &[
+    ("auto", None),
+    ("common", Some(Mapping::Common)),
+    ("mjkdz", Some(Mapping::Mjkdz)),
+    ("lcdxio", Some(Mapping::Lcdxio)),
+    ("dual", Some(Mapping::Dual)),
+];
+/// The levels that switch a backpack's light on.
+pub const POLARITIES: Names<Option<Polarity>> =
+    &[("auto", None), ("high", Some(Polarity::High)), ("low", Some(Polarity::Low))];
+/// The kinds of keys.
+pub const KEY_INPUTS: Names<KeyInput> = &[
+    ("off", KeyInput::Off),
+    ("buttons", KeyInput::Buttons),
+    ("encoder", KeyInput::Encoder),
+    ("half-step-encoder", KeyInput::HalfStepEncoder),
+];
+
+/// The name of a value in a list.
+pub fn name_of<T: PartialEq>(names: Names<T>, value: T) -> &'static str {
+    names.iter().find(|(_, each)| *each == value).map_or("unknown", |(name, _)| name)
+}
+
+/// A backpack's kind, address and settings, in a few words.
+pub fn describe_backpack(backpack: Backpack) -> String {
+    let mapping = (backpack.via == Via::Pcf8574)
+        .then(|| format!(", {} mapping", name_of(MAPPINGS, Some(backpack.mapping))));
+    format!(
+        "{} at {}{}, light on when {}, {} kHz",
+        name_of(VIAS, backpack.via),
+        backpack.address,
+        mapping.unwrap_or_default(),
+        name_of(POLARITIES, Some(backpack.polarity)),
+        backpack.khz
+    )
+}
