@@ -10,22 +10,28 @@ use crate::Glass;
 
 type Colour = [f32; 3];
 
-/// A yellow-green STN module, or one with a colour backlight.
-struct Palette {
+/// The colours of a yellow-green STN module, or of one with a colour backlight.
+#[derive(Clone, Copy, Debug)]
+pub struct Palette {
     backlit: Colour,
     clear_dot: Colour,
     dark_dot: Colour,
 }
 
 impl Palette {
-    /// Unlit glass still reflects, so text stays readable at zero.
-    fn of_glass(glass: &Glass, backlight: f32) -> Self {
+    /// The colours under a backlight from 0 to 1. Unlit glass still reflects, so it stays readable.
+    pub fn of_glass(glass: &Glass, backlight: f32) -> Self {
         let lit = glass.tint.map_or([168.0, 208.0, 48.0], |lights| {
             lights.map(|is_on| if is_on { 236.0 } else { 96.0 })
         });
         let backlit = mix([112.0, 128.0, 92.0], lit, backlight.clamp(0.0, 1.0).sqrt());
         let dark_dot = [18.0, 36.0, 22.0];
         Self { backlit, clear_dot: mix(backlit, dark_dot, 0.1), dark_dot }
+    }
+
+    /// The red, green and blue of a dot that is dark or clear, or with `None` of the glass between.
+    pub fn rgb(&self, dot: Option<bool>) -> [u8; 3] {
+        self.of(dot).map(|channel| channel as u8)
     }
 
     fn of(&self, dot: Option<bool>) -> Colour {

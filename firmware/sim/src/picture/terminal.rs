@@ -26,9 +26,7 @@ impl View {
             && anstyle_query::windows::enable_ansi_colors().unwrap_or(true);
         let has_colour =
             is_terminal && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-        let room = terminal_size::terminal_size_of(&out).filter(|_| has_colour);
-        let room = room.map(|(width, height)| (width.0.into(), height.0.into()));
-        let picture = self.render(glass, backlight, blink_on, room);
+        let picture = self.render(glass, backlight, blink_on, room().filter(|_| has_colour));
         if picture != self.shown {
             if is_terminal && !self.shown.is_empty() {
                 write!(out, "\r\x1b[{}A\x1b[J", self.shown.lines().count())?;
@@ -81,6 +79,15 @@ impl View {
         }
         text
     }
+}
+
+/// The columns and lines of the terminal on standard output.
+fn room() -> Option<(usize, usize)> {
+    #[cfg(any(unix, windows))]
+    if let Some((width, height)) = terminal_size::terminal_size_of(io::stdout()) {
+        return Some((width.0.into(), height.0.into()));
+    }
+    None
 }
 
 fn colours(ink: Colour, paper: Colour) -> String {
