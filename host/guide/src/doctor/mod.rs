@@ -145,7 +145,8 @@ impl Diagnosis {
     }
 }
 
-fn show_test_screen(bridge: &mut Bridge) -> Result<(), Error> {
+/// Shows the screen that [`TEST_SCREEN`] describes.
+pub fn show_test_screen(bridge: &mut Bridge) -> Result<(), Error> {
     let mut screen = bridge.screen();
     for row in 0..screen.rows() {
         screen.text(Area::row(row), "█", Align::Right);
