@@ -41,6 +41,10 @@ pub enum Pull {
     None,
 }
 
+/// One of E1 to E4, in whatever form is quickest for the board.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct EnableLine(pub u32);
+
 /// The lines to the module. In every byte, bit `n` is DB`n`.
 ///
 /// A board with four data lines ignores the low bits, and reads them as ones.
@@ -60,10 +64,16 @@ pub trait Pins: Clock {
     /// Sets one controller's E line.
     fn set_enable(&mut self, controller: Controller, high: bool);
 
-    /// The same on either display. A board that has E3 and E4 must provide it.
+    /// Works out, ahead of the bus cycles, what [`Self::set_line`] needs for a controller of either
+    /// display. A board that has E3 and E4 must provide both methods.
+    fn enable_line(display: DisplayNumber, controller: Controller) -> EnableLine {
+        EnableLine(2 * display as u32 + controller as u32)
+    }
+
+    /// Sets an E line.
     #[inline(always)]
-    fn set_enable_of(&mut self, display: DisplayNumber, controller: Controller, high: bool) {
-        if display == DisplayNumber::First {
+    fn set_line(&mut self, line: EnableLine, high: bool) {
+        if let Some(&controller) = Controller::BOTH.get(line.0 as usize) {
             self.set_enable(controller, high);
         }
     }

@@ -111,6 +111,10 @@ impl Device {
                 self.take_draw_ahead(board);
                 return true;
             }
+            // What follows could only be for another display.
+            if !self.bridge.has_second_display() {
+                return false;
+            }
         }
         if self.bridge.show_timed_change(board) {
             return true;

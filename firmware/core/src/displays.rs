@@ -28,8 +28,9 @@ const LONG_WAIT: Ticks = Ticks::from_millis(1);
 // In this order, the fields of the inner loop are within reach of the short load instructions.
 #[repr(C)]
 pub struct Displays {
-    /// The display that is served next, and the last that is in use.
+    /// The display that has the first claim on the I²C bus.
     turn: DisplayNumber,
+    /// The last display that is in use.
     last: DisplayNumber,
     are_on_i2c: bool,
     /// Not an array, which would be built on the stack, where it does not fit.
@@ -72,6 +73,7 @@ impl Displays {
         DisplayNumber::BOTH.into_iter().take(self.last as usize + 1)
     }
 
+    #[inline(always)]
     pub fn has_second(&self) -> bool {
         self.last == Second
     }
@@ -101,18 +103,26 @@ impl Displays {
     /// Takes the bus steps that are due, and returns the time until it should be called again.
     #[inline]
     pub fn serve(&mut self, board: &mut impl Board) -> Ticks {
-        let (opener, mut idle) = (self.turn, NOTHING_DUE);
-        loop {
-            let next = self.get(board, self.turn).module_mut().serve(board);
-            idle = idle.min(next);
-            if self.are_on_i2c && next < LONG_WAIT && !self[self.turn].module().is_settled() {
-                return idle;
-            }
-            self.turn = if self.turn == self.last { First } else { Second };
-            if self.turn == opener {
-                return idle;
-            }
+        match &mut self.both[..] {
+            // A backpack's clock stands still while the loop runs, so there is no time for more here.
+            [only, ..] if self.last == First => only.module_mut().serve(board),
+            _ => self.take_turns(board),
         }
+    }
+
+    #[inline(never)]
+    fn take_turns(&mut self, board: &mut impl Board) -> Ticks {
+        let (mut idle, are_on_i2c) = (NOTHING_DUE, self.are_on_i2c);
+        for _ in DisplayNumber::BOTH {
+            let module = self.get(board, self.turn).module_mut();
+            let next = module.serve(board);
+            idle = idle.min(next);
+            if are_on_i2c && next < LONG_WAIT && !module.is_settled() {
+                break;
+            }
+            self.turn = self.turn.other();
+        }
+        idle
     }
 
     /// Changes a display's wanted screen, while the other goes on drawing if it is on the pins.

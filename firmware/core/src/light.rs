@@ -13,7 +13,7 @@
 //! Invariants: a program has at most one layer, which asks for something and whose time runs.
 //! Nothing here is ever written into the settings.
 
-use crate::{board::Board, display::Display, time::Countdown};
+use crate::{board::Board, display::Display, module::Look, time::Countdown};
 use lcdbridge_protocol::{Color, DisplayNumber, Level, Levels, Light, Refusal};
 
 /// More dashboards than fit on one glass.
@@ -158,7 +158,7 @@ impl Lights {
         }
     }
 
-    /// Gives the board and a backpack the light that is now in force.
+    /// Gives the board and a module on I²C the light that is now in force.
     pub fn apply(&mut self, board: &mut impl Board, display: &mut Display, saved: Levels) {
         let (user, options) = (display.settings().levels, display.options());
         let (programs, mut levels) = (self.of_programs(), self.levels(user));
@@ -178,7 +178,7 @@ impl Lights {
         if self.has_pins && self.levels_set.replace(levels) != Some(levels) {
             board.set_levels(levels);
         }
-        let is_lit = levels.backlight > Level(0) && board.may_light();
-        display.module_mut().set_light(board, is_lit.then_some(color));
+        let backlight = if board.may_light() { levels.backlight } else { Level(0) };
+        display.module_mut().set_look(board, Look { backlight, color, contrast: levels.contrast });
     }
 }

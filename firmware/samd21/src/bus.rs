@@ -5,8 +5,6 @@ use crate::{
     port::{A, Mode, Pin},
 };
 
-use lcdbridge_protocol::{Controller, DisplayNumber};
-
 pub const DATA: u32 = spread(0xFF);
 
 /// Port bits for each value of the low nibble, and of the high one.
@@ -35,22 +33,6 @@ const fn spread(lines: u8) -> u32 {
 pub fn look_up(lines: u8) -> u32 {
     let low = if const { spread(0x0F) == 0 } { 0 } else { NIBBLES[0][usize::from(lines & 0x0F)] };
     low | NIBBLES[1][usize::from(lines >> 4)]
-}
-
-/// The bit of port A for a controller's E line.
-#[inline(always)]
-pub fn enable_mask(display: DisplayNumber, controller: Controller) -> u32 {
-    // The four pins' numbers are a byte each in one word, since a table would be in slow flash.
-    const NUMBERS: u32 = {
-        let [first, second] = BOARD.enable;
-        let [third, fourth] =
-            if let Some(pins) = BOARD.second_enable { pins } else { BOARD.enable };
-        first.mask().ilog2()
-            | second.mask().ilog2() << 8
-            | third.mask().ilog2() << 16
-            | fourth.mask().ilog2() << 24
-    };
-    1 << (NUMBERS >> (16 * display as u32 + 8 * controller as u32) & 31)
 }
 
 /// Makes a low output of E3 or E4, or lets it go.

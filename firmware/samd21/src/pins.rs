@@ -3,10 +3,10 @@
 use crate::{
     board::Samd21,
     boards::BOARD,
-    bus::{DATA, enable_mask, look_up},
+    bus::{DATA, look_up},
     port::{A, Mode},
 };
-use lcdbridge_core::board::{Pins, Pull, Register, Transfer};
+use lcdbridge_core::board::{EnableLine, Pins, Pull, Register, Transfer};
 use lcdbridge_protocol::{Controller, DisplayNumber};
 
 impl Pins for Samd21 {
@@ -34,13 +34,18 @@ impl Pins for Samd21 {
 
     #[inline(always)]
     fn set_enable(&mut self, controller: Controller, high: bool) {
-        self.set_enable_of(DisplayNumber::First, controller, high);
+        self.set_line(Self::enable_line(DisplayNumber::First, controller), high);
+    }
+
+    /// Its bit of port A, or none if the board lacks it.
+    fn enable_line(display: DisplayNumber, controller: Controller) -> EnableLine {
+        let pins = [Some(BOARD.enable), BOARD.second_enable][display as usize];
+        EnableLine(pins.map_or(0, |pins| pins[controller as usize].mask()))
     }
 
     #[inline(always)]
-    fn set_enable_of(&mut self, display: DisplayNumber, controller: Controller, high: bool) {
-        let pin = enable_mask(display, controller);
-        if high { A.raise(pin) } else { A.lower(pin) }
+    fn set_line(&mut self, line: EnableLine, high: bool) {
+        if high { A.raise(line.0) } else { A.lower(line.0) }
     }
 
     #[inline(always)]

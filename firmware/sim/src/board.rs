@@ -9,11 +9,11 @@ use crate::{
 use lcdbridge_core::{
     Instant, Ticks,
     board::{
-        Board, Clock, FLASH_PAGE, Flash, I2cLine, I2cProgress, I2cStep, PACKET, Pins, PinsInUse,
-        Ports, Pull, Register, Transfer,
+        Board, Clock, EnableLine, FLASH_PAGE, Flash, I2cLine, I2cProgress, I2cStep, PACKET, Pins,
+        PinsInUse, Ports, Pull, Register, Transfer,
     },
 };
-use lcdbridge_protocol::{Controller, DisplayNumber, Levels, usb::Port};
+use lcdbridge_protocol::{Controller, Levels, usb::Port};
 use std::{collections::VecDeque, time::Duration};
 
 /// Roughly what an operating system buffers before it stops reading a port.
@@ -91,13 +91,13 @@ impl Pins for VirtualBoard {
     }
 
     fn set_enable(&mut self, controller: Controller, high: bool) {
-        self.set_enable_of(DisplayNumber::First, controller, high);
+        self.change(|pins| pins.enable[controller as usize] = high);
     }
 
-    fn set_enable_of(&mut self, display: DisplayNumber, controller: Controller, high: bool) {
-        match display {
-            DisplayNumber::First => self.pins.enable[controller as usize] = high,
-            DisplayNumber::Second => self.second_enable.0[controller as usize] = high,
+    fn set_line(&mut self, line: EnableLine, high: bool) {
+        match line.0 as usize {
+            first @ ..2 => self.pins.enable[first] = high,
+            second => self.second_enable.0[second - 2] = high,
         }
         self.change(|_| {});
     }

@@ -36,6 +36,8 @@ pub struct Glass {
     pub(crate) columns: usize,
     pub(crate) cells: Vec<Cell>,
     pub(crate) tint: Option<[bool; 3]>,
+    /// With I²C built in: red, green and blue in thousandths, and an ST7032's millivolts.
+    pub(crate) levels: [u16; 4],
 }
 
 impl Glass {

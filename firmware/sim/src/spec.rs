@@ -1,5 +1,6 @@
 //! The text that describes a simulated module, such as `40x4,bus=8,khz=190`.
 
+pub(crate) mod built_in;
 mod displays;
 
 use crate::panel::Panel;
@@ -87,13 +88,16 @@ impl Fault {
 /// | Option | Values | Default |
 /// |---|---|---|
 /// | `bus` | `4`, `8` | `4` |
-/// | `rom` | `a00`, `a02`, `cyrillic` | `a00` |
-/// | `khz` | `50` to `1000` | `270` |
+/// | `rom` | `a00`, `a02`, `cyrillic`, `st7032`, or with fewer glyphs `st7032-6`, `st7032-0` | `a00`, or `st7032` for that chip |
+/// | `khz` | `50` to `1100` | `270`, or `540` for an ST7032 |
 /// | `rw` | `wired`, `grounded` | `wired` |
 /// | `font` | `5x8`, `5x10` | the part's |
 /// | `chip` | `hd44780`, `ws0010` | `hd44780` |
-/// | `via` | `pins`, `pcf8574`, `mcp23008`, `rgb-plate` | `pins` |
-/// | `address` | `0x20` to `0x27`, or `0x38` to `0x3F` | `0x27` for a PCF8574, else `0x20` |
+/// | `via` | `pins`, `pcf8574`, `mcp23008`, `rgb-plate`, `aip31068`, `st7032` | `pins` |
+/// | `address` | `0x20` to `0x27`, or `0x38` to `0x3F` | `0x27` for a PCF8574, `0x20` for an MCP, else `0x3E` |
+/// | `light` | an AiP31068's light chip: `none`, `pca9632` (an old Grove), `pca9633`, `sgm31323`, `sn3193`, `dfrobot` | `pca9633` |
+/// | `leds` | `rgb`, `mono`: what that chip drives | `mono` for an SN3193, else `rgb` |
+/// | `volts` | `3.3`, `5`: the supply of a module with I²C built in | `5` for an old Grove, else `3.3` |
 /// | `mapping` | `common`, `mjkdz`, `lcdxio` | `common`, or for two controllers the 40x4's |
 /// | `polarity` | `high`, `low` | the mapping's |
 /// | `floating-e` | `high`, `low`: the level of E while an MCP does not drive it | `high` |
@@ -127,6 +131,7 @@ pub struct Spec {
     pub(crate) rw_grounded: bool,
     pub(crate) is_oled: bool,
     pub(crate) faults: Vec<Fault>,
+    pub(crate) built_in: built_in::Parts,
     second: Option<Box<Spec>>,
     wall: Wall,
 }
@@ -162,11 +167,16 @@ impl Spec {
             (options.via, options.address) = (self.via, self.address.map(I2cAddress));
             (options.mapping, options.polarity) = (self.mapping, self.polarity);
         }
+        self.add_built_in_options(&mut options);
         options
     }
 
     pub(crate) fn address(&self) -> u8 {
-        self.address.unwrap_or(if self.via == Via::Pcf8574 { 0x27 } else { 0x20 })
+        self.address.unwrap_or(match self.via {
+            Via::Pcf8574 => 0x27,
+            via if via.is_built_in() => built_in::ADDRESS,
+            _ => 0x20,
+        })
     }
 
     pub(crate) fn mapping(&self) -> Mapping {
@@ -225,6 +235,7 @@ impl Spec {
     }
 
     fn check(self) -> Result<Self, SpecError> {
+        self.check_built_in()?;
         let mistake = match self.via {
             Via::Pins
                 if self.address.is_some() || self.mapping.is_some() || self.polarity.is_some() =>
@@ -258,10 +269,13 @@ impl Spec {
             ("rom", "a00") => self.rom = Rom::A00,
             ("rom", "a02") => self.rom = Rom::A02,
             ("rom", "cyrillic") => self.rom = Rom::Cyrillic,
-            ("rom", _) => return Err(wrong("a00, a02 or cyrillic")),
+            ("rom", "st7032") => self.rom = Rom::St7032,
+            ("rom", "st7032-6") => self.rom = Rom::St7032SixGlyphs,
+            ("rom", "st7032-0") => self.rom = Rom::St7032NoGlyphs,
+            ("rom", _) => return Err(wrong("a00, a02, cyrillic, st7032, st7032-6 or st7032-0")),
             ("khz", _) => {
-                let khz = value.parse().ok().filter(|khz| (50..=1000).contains(khz));
-                self.khz = khz.ok_or_else(|| wrong("50 to 1000"))?;
+                let khz = value.parse().ok().filter(|khz| (50..=1100).contains(khz));
+                self.khz = khz.ok_or_else(|| wrong("50 to 1100"))?;
             }
             ("rw", "wired" | "grounded") => self.rw_grounded = value == "grounded",
             ("rw", _) => return Err(wrong("wired or grounded")),
@@ -277,7 +291,12 @@ impl Spec {
             ("via", "pcf8574") => self.via = Via::Pcf8574,
             ("via", "mcp23008") => self.via = Via::Mcp23008,
             ("via", "rgb-plate") => self.via = Via::RgbPlate,
-            ("via", _) => return Err(wrong("pins, pcf8574, mcp23008 or rgb-plate")),
+            ("via", "aip31068") => self.choose_built_in(Via::Aip31068),
+            ("via", "st7032") => self.choose_built_in(Via::St7032),
+            ("via", _) => {
+                return Err(wrong("pins, pcf8574, mcp23008, rgb-plate, aip31068 or st7032"));
+            }
+            ("light" | "leds" | "volts", _) => self.built_in.set(key, value).map_err(wrong)?,
             ("address", _) => {
                 let address =
                     hex(value).filter(|address| matches!(address, 0x20..0x28 | 0x38..0x40));
@@ -327,7 +346,7 @@ impl Spec {
                 self.faults.push(fault);
             }
             _ => {
-                let known = "bus, rom, khz, rw, font, chip, via, address, mapping, polarity, floating-e, bad-pointers, first-read, sensor, keys, saved, wall and fault";
+                let known = "bus, rom, khz, rw, font, chip, via, address, mapping, polarity, light, leds, volts, floating-e, bad-pointers, first-read, sensor, keys, saved, wall and fault";
                 return Err(SpecError(format!("unknown option '{key}'; the options are {known}")));
             }
         }
@@ -356,6 +375,7 @@ impl Default for Spec {
             rw_grounded: false,
             is_oled: false,
             faults: Vec::new(),
+            built_in: Default::default(),
             second: None,
             wall: Wall::Off,
         }
@@ -365,12 +385,12 @@ impl Default for Spec {
 impl Spec {
     /// Reads one display's part of a spec, which is in lower case.
     fn one_display(text: &str) -> Result<Self, SpecError> {
-        let mut spec = Self::default();
+        let (mut spec, mut options) = (Self::default(), Vec::new());
         for (index, item) in
             text.split(',').map(str::trim).filter(|item| !item.is_empty()).enumerate()
         {
             match item.split_once('=') {
-                Some((key, value)) => spec.set(key.trim(), value.trim())?,
+                Some((key, value)) => options.push((key.trim(), value.trim())),
                 None if index == 0 => spec.set_size(item)?,
                 None => {
                     return Err(SpecError(format!(
@@ -379,6 +399,9 @@ impl Spec {
                 }
             }
         }
+        // The way, at its address, brings defaults for the other options to replace.
+        options.sort_by_key(|&(key, _)| (key != "address", key != "via"));
+        options.into_iter().try_for_each(|(key, value)| spec.set(key, value))?;
         spec.check()
     }
 }

@@ -54,7 +54,7 @@ pub fn assign(
     {
         return Err(Refusal::GlyphHeight { most: font.height() });
     }
-    let (pinned, free) = sort_slots(entries, bank, font);
+    let (pinned, free) = sort_slots(entries, bank, charset);
     let chosen = choose(entries, &pinned, free.len());
     let slots = [pinned, load(chosen, free, bank, font)].concat();
     let mut stand_ins = StandIns::default();
@@ -98,10 +98,12 @@ fn held(bank: &Bank, slot: Slot, font: Font) -> Glyph {
 fn sort_slots(
     entries: &mut [Entry],
     bank: &mut Bank,
-    font: Font,
+    charset: Charset,
 ) -> (Vec<(Drawn, Slot)>, Vec<Slot>) {
-    let (mut pinned, mut free) = (Vec::new(), Vec::new());
-    for slot in Slot::all(font).filter(|&slot| !bank.is_reserved(slot)).collect::<Vec<_>>() {
+    let (font, mut pinned, mut free) = (charset.font, Vec::new(), Vec::new());
+    for slot in
+        (0..charset.slots()).map(Slot).filter(|&slot| !bank.is_reserved(slot)).collect::<Vec<_>>()
+    {
         let shows = |entry: &Entry| {
             entry.cell.code().and_then(|code| Slot::shown_by(code, font)) == Some(slot)
         };

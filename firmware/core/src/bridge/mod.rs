@@ -83,6 +83,11 @@ impl Bridge {
         self.displays[number].module().is_settled()
     }
 
+    #[inline(always)]
+    pub fn has_second_display(&self) -> bool {
+        self.displays.has_second()
+    }
+
     /// Refuses if one of a display's controllers is faulty.
     pub fn check_health(&self, number: DisplayNumber) -> Result<(), Refusal> {
         self.displays[number].module().check_health()

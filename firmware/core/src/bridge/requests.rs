@@ -237,7 +237,8 @@ impl Bridge {
         status.notice = display.has_notice();
         status.settings_changed = display.have_settings_changed();
         status.screen_changed = display.has_screen_changed();
-        status.backpack = display.module().backpack();
+        status.backpack = display.module().backpack().filter(|each| !each.via.is_built_in());
+        status.built_in = display.module().built_in();
         let first = &self.displays[First];
         status.has_keys = first.options().keys != KeyInput::Off
             || first.module().backpack().is_some_and(|each| each.via == Via::RgbPlate);

@@ -2,8 +2,9 @@
 
 use super::{
     Module,
-    bus::backpack::Backpack,
+    bus::{Look, Peripheral, backpack::Backpack, built_in::BuiltIn},
     driver::{Driver, RETRY},
+    instruction,
     profile::Profile,
     search,
     timer::BusyTimer,
@@ -13,7 +14,7 @@ use crate::{
     board::{Board, PinsInUse},
 };
 use lcdbridge_protocol::{
-    self as protocol, BusWidth, Color, DisplayNumber, Health, I2cAddress, Options, ReadWriteLine,
+    self as protocol, BusWidth, DisplayNumber, Health, I2cAddress, Level, Options, ReadWriteLine,
     Via, Wiring,
 };
 
@@ -42,6 +43,7 @@ pub enum Place {
 enum Way {
     Unknown,
     Pins,
+    /// A backpack, or a controller with I²C built in.
     Backpack(protocol::Backpack),
 }
 
@@ -104,7 +106,8 @@ impl Connection {
 
     pub fn is_made_for(&self, profile: &Profile, options: &Options, place: Place) -> bool {
         let way = |options: &Options| {
-            (options.via, options.address, options.mapping, options.polarity, options.i2c_khz)
+            let Options { via, address, mapping, polarity, i2c_khz, .. } = *options;
+            (via, address, mapping, polarity, i2c_khz, options.booster, options.light_kind)
         };
         (&self.profile, way(&self.options), self.place) == (profile, way(options), place)
     }
@@ -141,14 +144,14 @@ impl Connection {
         let mut options = self.options.clone();
         options.address = last.map(|kind| kind.address).or(options.address);
         options.i2c_khz = self.khz();
-        let taken = if let Place::I2c { taken } = self.place { taken } else { None };
-        let address = search::find_address(board, &options, taken);
+        let address = search::find_address(board, &options, self.place);
         if address.is_some() && core::mem::take(&mut self.may_be_new) {
             return Err(self.profile.power_on);
         }
         let same = last.filter(|kind| Some(kind.address) == address);
-        let other =
-            || address.and_then(|_| search::find_backpack(board, &options, taken, &self.profile));
+        let other = || {
+            address.and_then(|_| search::find_backpack(board, &options, self.place, &self.profile))
+        };
         match same.or_else(other) {
             Some(kind) => Ok(Way::Backpack(kind)),
             // With a stranger on these pins, the parallel bus would fight it.
@@ -165,8 +168,8 @@ impl Connection {
 impl Module {
     /// Drops the drivers, so that the module is connected and initialised again after `wait`.
     pub(super) fn restart(&mut self, board: &mut impl Board, wait: Ticks) {
-        if let Some(mut backpack) = self.shared.backpack.take() {
-            backpack.rest(board);
+        if let Some(mut peripheral) = self.shared.peripheral.take() {
+            peripheral.rest(board);
         }
         (self.paused, self.shared.polls) = (false, false);
         self.drivers.clear();
@@ -175,9 +178,8 @@ impl Module {
 
     /// Returns the time until it should be called again, or `None` if the connection stands.
     pub(super) fn serve_connection(&mut self, board: &mut impl Board) -> Option<Ticks> {
-        if let Some(backpack) = &mut self.shared.backpack {
-            backpack.rest(board);
-            if !backpack.i2c.has_failed {
+        if let Some(peripheral) = &mut self.shared.peripheral {
+            if peripheral.rest(board) {
                 self.connection.failures = 0;
                 return None;
             }
@@ -205,7 +207,7 @@ impl Module {
 
     #[inline(never)]
     fn search_again(&mut self, board: &mut impl Board) {
-        if search::find_address(board, &self.connection.options, None).is_some() {
+        if search::find_address(board, &self.connection.options, Place::Alone).is_some() {
             (self.connection.way, self.shared.wiring) = (Way::Unknown, Wiring::Unknown);
             return self.restart(board, self.profile.power_on);
         }
@@ -214,24 +216,36 @@ impl Module {
     }
 
     #[inline(never)]
-    fn connect(&mut self, board: &mut impl Board) {
+    fn connect<B: Board>(&mut self, board: &mut B) {
         let found = self.connection.find_way(board);
         self.connection.timer = BusyTimer::new(board.now(), found.err().unwrap_or(SEARCH_INTERVAL));
         let Ok(way) = found else { return };
         self.connection.way = way;
         self.profile = self.connection.profile.clone();
-        if let Way::Backpack(kind) = way {
-            let backpack = self.shared.backpack.insert(Backpack::open(board, kind));
-            self.profile.bus = BusWidth::Four;
-            if backpack.bits.rw == 0 {
-                self.profile.read_write = ReadWriteLine::Grounded;
+        match way {
+            Way::Backpack(kind) if kind.via.is_built_in() => {
+                self.profile.suit_built_in(kind.via);
+                let function_set =
+                    instruction::function_set(self.profile.bus, &self.profile.geometry);
+                let built_in =
+                    BuiltIn::open(board, kind, &self.connection.options, function_set, self.look);
+                self.shared.peripheral = Some(Peripheral::BuiltIn(built_in));
             }
-            // An edge of E may have been a write.
-            let wait = backpack.i2c.wait_left(board, self.profile.long);
-            board.pause(wait);
-        } else {
-            board.i2c_close();
-            self.connection.failures = 0;
+            Way::Backpack(kind) => {
+                let mut backpack = Backpack::open(board, kind);
+                self.profile.bus = BusWidth::Four;
+                if backpack.bits.rw == 0 {
+                    self.profile.read_write = ReadWriteLine::Grounded;
+                }
+                // An edge of E may have been a write.
+                let wait = backpack.i2c.wait_left(board, self.profile.long);
+                board.pause(wait);
+                self.shared.peripheral = Some(Peripheral::Backpack(backpack));
+            }
+            _ => {
+                board.i2c_close();
+                self.connection.failures = 0;
+            }
         }
         if self.profile.read_write == ReadWriteLine::Grounded {
             self.shared.wiring = Wiring::Grounded;
@@ -240,14 +254,25 @@ impl Module {
             self.profile.geometry.controllers().iter().zip(self.rotations)
         {
             let mut driver =
-                Driver::new(self.connection.display(), controller, &self.profile, board.now());
+                Driver::new::<B>(self.connection.display(), controller, &self.profile, board.now());
             driver.painter.rotation = rotation;
             driver.plan(&self.screen, &self.profile);
             self.drivers.extend([driver]);
         }
     }
 
-    /// The backpack that is in use, or was until it went missing.
+    /// The module with I²C built in that is in use, or was until it went missing.
+    pub fn built_in(&self) -> Option<protocol::BuiltIn> {
+        let kind = self.backpack().filter(|kind| kind.via.is_built_in())?;
+        let mut found = protocol::BuiltIn::default();
+        (found.via, found.address, found.khz) = (kind.via, kind.address, kind.khz);
+        if let Some(Peripheral::BuiltIn(BuiltIn { light, .. })) = &self.shared.peripheral {
+            (found.light, found.has_color) = (light.chip, light.has_color());
+        }
+        Some(found)
+    }
+
+    /// The backpack that is in use, or was until it went missing. Built-in I²C counts as one.
     pub fn backpack(&self) -> Option<protocol::Backpack> {
         if let Way::Backpack(kind) = self.connection.way { Some(kind) } else { None }
     }
@@ -255,8 +280,8 @@ impl Module {
     /// Ends any I²C transfer, so that the other display can have the bus.
     #[inline(never)]
     pub fn leave_i2c(&mut self, board: &mut impl Board) {
-        if let Some(backpack) = &mut self.shared.backpack {
-            backpack.i2c.leave(board);
+        if let Some(peripheral) = &mut self.shared.peripheral {
+            peripheral.i2c().leave(board);
         }
     }
 
@@ -271,17 +296,30 @@ impl Module {
         }
     }
 
-    /// Switches a backpack's light, which is off with `None`.
-    pub fn set_light(&mut self, board: &mut impl Board, light: Option<Color>) {
-        if let Some(backpack) = &mut self.shared.backpack {
-            backpack.set_light(board, light);
+    /// Sets the light of a module on I²C, and an ST7032's contrast. That takes steps of the painter.
+    pub fn set_look(&mut self, board: &mut impl Board, look: Look) {
+        self.look = look;
+        match (&mut self.shared.peripheral, self.drivers.first_mut()) {
+            (Some(Peripheral::Backpack(backpack)), _) => {
+                backpack.set_light(board, (look.backlight > Level(0)).then_some(look.color));
+            }
+            (Some(Peripheral::BuiltIn(built_in)), Some(driver)) => {
+                if built_in.set_look(board, look) {
+                    driver.painter.set_up_bus();
+                    driver.plan(&self.screen, &self.profile);
+                }
+            }
+            _ => {}
         }
     }
 
     /// Reads the plate's keys, if there is a plate: select, right, down, up and left, from bit 0.
     pub fn plate_keys(&mut self, board: &mut impl Board) -> u8 {
-        let plate =
-            self.shared.backpack.as_mut().filter(|backpack| backpack.kind.via == Via::RgbPlate);
-        plate.map_or(0, |plate| plate.keys(board))
+        match &mut self.shared.peripheral {
+            Some(Peripheral::Backpack(plate)) if plate.kind.via == Via::RgbPlate => {
+                plate.keys(board)
+            }
+            _ => 0,
+        }
     }
 }

@@ -165,9 +165,7 @@ impl Module {
         board: &mut impl Board,
         controller: Controller,
     ) -> Result<(), Refusal> {
-        let Some(backpack) = &mut self.shared.backpack else { return Ok(()) };
-        backpack.rest(board);
-        if !backpack.i2c.has_failed {
+        if self.shared.peripheral.as_mut().is_none_or(|peripheral| peripheral.rest(board)) {
             return Ok(());
         }
         // Only a running module connects again.
@@ -203,7 +201,7 @@ impl Module {
         board.pause(wait);
         Direct {
             board,
-            bus: Bus::new(driver.pins, &mut self.shared.backpack),
+            bus: Bus::new(driver.pins, &mut self.shared.peripheral),
             profile: &self.profile,
         }
     }

@@ -7,7 +7,7 @@
 //! | Missing, Stuck, Garbled | The probe failed. Initialisation is tried every 100 ms. | Whatever the next probe finds |
 
 use super::{
-    bus::{Bus, backpack::Backpack, parallel::Parallel},
+    bus::{Bus, Peripheral, parallel::Parallel},
     instruction::{self, BUSY, PROBE_ADDRESS},
     painter::Painter,
     profile::{Profile, Step},
@@ -28,7 +28,7 @@ pub struct Shared {
     pub polls: bool,
     pub wiring: Wiring,
     pub repairs: u32,
-    pub backpack: Option<Backpack>,
+    pub peripheral: Option<Peripheral>,
 }
 
 #[repr(C)]
@@ -44,7 +44,7 @@ pub struct Driver {
 
 impl Driver {
     /// A driver that starts its controller at once.
-    pub fn new(
+    pub fn new<P: Pins>(
         display: DisplayNumber,
         controller: Controller,
         profile: &Profile,
@@ -53,7 +53,7 @@ impl Driver {
         let mut painter = Painter::new(controller);
         painter.restart(profile);
         Self {
-            pins: Parallel::new(display, controller, profile.bus, profile.enable_cycle_ns),
+            pins: Parallel::new::<P>(display, controller, profile.bus, profile.enable_cycle_ns),
             timer: BusyTimer::new(now, Ticks::ZERO),
             painter,
             health: Health::Starting,
@@ -137,7 +137,7 @@ impl Driver {
         safe: Ticks,
         shared: &mut Shared,
     ) {
-        let mut bus = Bus::new(self.pins, &mut shared.backpack);
+        let mut bus = Bus::new(self.pins, &mut shared.peripheral);
         board.without_delay(
             #[inline(always)]
             |board| {
@@ -232,9 +232,10 @@ impl Driver {
         shared: &mut Shared,
     ) {
         let wait = self.timer.remaining(board.now());
-        let mut bus = Bus::new(self.pins, &mut shared.backpack);
+        let mut bus = Bus::new(self.pins, &mut shared.peripheral);
         match step {
-            Step::SetUpBus => bus.set_up(board),
+            Step::SetUpBus => bus.set_up(board, wait, profile.ordinary),
+            Step::Wait(rest) => self.timer.start(board.now(), wait + profile.rest(rest)),
             Step::Pulse(levels, rest) => {
                 bus.pulse(board, wait, levels);
                 self.start_wait(board, &mut bus, profile.rest(rest));
@@ -267,7 +268,7 @@ impl Driver {
             Step::Probe => {
                 self.health = probe(board, &mut bus, wait, &mut shared.wiring);
                 self.start_wait(board, &mut bus, profile.ordinary);
-                shared.polls = shared.wiring == Wiring::Wired && shared.backpack.is_none();
+                shared.polls = shared.wiring == Wiring::Wired && shared.peripheral.is_none();
                 if self.health.is_faulty() {
                     return self.restart(board.now(), RETRY.max(profile.power_on), profile);
                 }

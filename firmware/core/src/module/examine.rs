@@ -3,7 +3,7 @@
 use super::{
     Module, Place,
     bus::{
-        Bus,
+        Bus, Peripheral,
         i2c::{self, I2c},
         parallel::{self, Parallel},
     },
@@ -23,25 +23,26 @@ use lcdbridge_protocol::{
 
 impl Module {
     /// Measures the lines and both controllers, then starts the module again.
-    pub fn examine(&mut self, board: &mut impl Board) -> Examination {
+    pub fn examine<B: Board>(&mut self, board: &mut B) -> Examination {
         // Two lines, whatever the module has, so that both test addresses exist.
         let profile = Profile { geometry: Geometry::default(), ..self.profile.clone() };
         let has_pins = self.backpack().is_none() && !self.drivers.is_empty();
         let mut exam = if has_pins { examine_lines(board) } else { Examination::default() };
         for (controller, result) in Controller::BOTH.into_iter().zip(&mut exam.controllers) {
-            let backpack = &mut self.shared.backpack;
-            let has_enable = backpack
-                .as_ref()
-                .map_or(has_pins, |each| each.bits.enable[controller as usize] != 0);
+            let peripheral = &mut self.shared.peripheral;
+            let has_enable = match peripheral {
+                Some(Peripheral::Backpack(each)) => each.bits.enable[controller as usize] != 0,
+                _ => has_pins,
+            };
             if profile.read_write == ReadWriteLine::Detect && has_enable {
                 let bus = Bus::new(
-                    Parallel::new(
+                    Parallel::new::<B>(
                         self.connection.display(),
                         controller,
                         profile.bus,
                         profile.enable_cycle_ns,
                     ),
-                    backpack,
+                    peripheral,
                 );
                 *result =
                     examine_controller(&mut Direct { board: &mut *board, bus, profile: &profile });

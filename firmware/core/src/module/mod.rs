@@ -3,7 +3,7 @@
 //! It is in one of three states:
 //!
 //! - **Connecting.** There are no drivers. A timer runs, after which `connection` picks the pins or
-//!   a backpack. Power-on, new settings, the end of raw access and an I²C failure all come here.
+//!   a device on I²C. Power-on, new settings, the end of raw access and an I²C failure all come here.
 //! - **Running.** Each controller has a [`Driver`], whose painter gives one step at a time. When
 //!   none has a step the module is *settled*, and [`Upkeep`] hands out chores.
 //! - **Paused.** Raw access has the bus, and nothing is sent until the next [`Module::show`].
@@ -33,6 +33,7 @@ mod timer;
 mod upkeep;
 
 use crate::{Instant, Ticks, board::Board};
+pub use bus::Look;
 use connection::Connection;
 pub use connection::Place;
 use driver::{Driver, Shared};
@@ -63,6 +64,8 @@ pub struct Module {
     screen: ScreenState,
     /// Cells by which each controller's lines are turned in `screen`, in place of its shift.
     rotations: [u8; 2],
+    /// The light and contrast that were last asked for, which a module on I²C starts with.
+    look: Look,
 }
 
 impl Module {
@@ -74,11 +77,12 @@ impl Module {
             connection: Connection::new(&profile, options, place, now, profile.power_on),
             profile,
             drivers: heapless::Vec::new(),
-            shared: Shared { polls: false, wiring: Wiring::Unknown, repairs: 0, backpack: None },
+            shared: Shared { polls: false, wiring: Wiring::Unknown, repairs: 0, peripheral: None },
             upkeep: Upkeep::new(now),
             blind_repair: settings.blind_repair,
             paused: false,
             rotations: [0; 2],
+            look: Look::default(),
         }
     }
 
@@ -144,8 +148,7 @@ impl Module {
             #[inline(always)]
             |board| self.take_due_steps(board),
         );
-        if has_work && self.shared.backpack.as_ref().is_none_or(|backpack| !backpack.i2c.has_failed)
-        {
+        if has_work && self.shared.peripheral.as_mut().is_none_or(|each| !each.i2c().has_failed) {
             return next;
         }
         next.min(self.serve_between_screens(board))
@@ -183,8 +186,9 @@ impl Module {
         if let Some(wait) = self.serve_connection(board) {
             return wait;
         }
-        let round = match (self.shared.wiring == Wiring::Wired, self.shared.backpack.is_some()) {
+        let round = match (self.shared.wiring == Wiring::Wired, self.shared.peripheral.is_some()) {
             (false, _) if !self.blind_repair => return NOTHING_DUE,
+            _ if self.profile.built_in.is_some() => Round::BuiltIn,
             (true, false) => Round::ReadByPins,
             (false, false) => Round::BlindByPins,
             (true, true) if self.shows_cursor() => Round::ReadBesideCursor,

@@ -57,7 +57,7 @@ impl Painter {
     /// Plans a whole initialisation.
     pub fn restart(&mut self, profile: &Profile) {
         *self = Self { rotation: self.rotation, ..Self::new(self.controller) };
-        self.queue([Step::SetUpBus]);
+        self.queue(profile.opening().iter().copied());
         self.queue(profile.resynchronise());
         self.queue_probe(profile);
         self.queue([DISPLAY_OFF, CLEAR].map(Step::Instruction));
@@ -74,6 +74,14 @@ impl Painter {
     /// Notes that something else has moved the address counter.
     pub fn forget_counter(&mut self) {
         self.counter = None;
+    }
+
+    /// Plans a [`Step::SetUpBus`], unless one is planned. That may be done at any time.
+    pub fn set_up_bus(&mut self) {
+        if !self.script.iter().any(|step| matches!(step, Step::SetUpBus)) {
+            self.queue([Step::SetUpBus]);
+        }
+        self.forget_counter();
     }
 
     /// Plans a piece of upkeep. The controller must be in line with `screen`.
@@ -109,9 +117,8 @@ impl Painter {
             }
             Chore::Home => self.shift = None,
             Chore::Resynchronise => {
-                self.queue([Step::SetUpBus]);
+                self.set_up_bus();
                 self.queue(profile.resynchronise());
-                self.forget_counter();
             }
             Chore::Probe => self.queue_probe(profile),
         }

@@ -1,8 +1,11 @@
 //! The settings, worked out into waits and start-up sequences.
 
-use super::instruction::{self, INCREMENT, OLED_TEXT_MODE};
+use super::{
+    bus::built_in::BYTE_TIME,
+    instruction::{self, INCREMENT, OLED_TEXT_MODE},
+};
 use crate::Ticks;
-use lcdbridge_protocol::{BusWidth, Geometry, ReadWriteLine, Settings, Timing};
+use lcdbridge_protocol::{BusWidth, Geometry, ReadWriteLine, Settings, Timing, Via};
 
 /// One thing to do on the bus.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,11 +23,12 @@ pub enum Step {
     CompareAddress(u8),
     /// A status read that finds out whether, and how, a module answers.
     Probe,
-    /// Sets a backpack's expander up again.
+    /// Sets up an expander, or a light chip and an ST7032's supply for the glass.
     SetUpBus,
+    Wait(Rest),
 }
 
-/// The wait after a [`Step::Pulse`].
+/// The wait after a [`Step::Pulse`], or of a [`Step::Wait`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Rest {
     /// After the first function set: 4.1 ms. It may also complete a half-sent return home.
@@ -32,6 +36,10 @@ pub enum Rest {
     /// After the second: 100 µs.
     Second,
     Ordinary,
+    /// An AiP31068 needs 50 ms after power-on, which is 10 more than the least that can be set.
+    RestOfPowerOn,
+    /// An ST7032's voltage for the glass takes 200 ms to settle: its datasheet, page 33.
+    Follower,
 }
 
 pub type Steps = heapless::Vec<Step, 8>;
@@ -42,6 +50,8 @@ pub struct Profile {
     pub bus: BusWidth,
     pub read_write: ReadWriteLine,
     pub is_oled: bool,
+    /// The controller, once it has turned out to have I²C built in.
+    pub built_in: Option<Via>,
     pub enable_cycle_ns: u16,
     pub power_on: Ticks,
     /// The slowest module's time for an ordinary instruction.
@@ -60,6 +70,7 @@ impl Profile {
             bus: settings.bus,
             read_write: settings.read_write,
             is_oled: settings.timing == Timing::Ws0010,
+            built_in: None,
             enable_cycle_ns: figures.enable_cycle_ns,
             power_on: Ticks::from_millis(figures.power_on_ms.into()),
             ordinary: Ticks::from_micros(figures.instruction_us.into()).max(gap),
@@ -68,11 +79,32 @@ impl Profile {
         }
     }
 
+    /// Suits the profile to a controller with I²C built in. Its times are never below the sheet's.
+    pub fn suit_built_in(&mut self, via: Via) {
+        (self.built_in, self.is_oled) = (Some(via), false);
+        (self.bus, self.read_write) = (BusWidth::Eight, ReadWriteLine::Grounded);
+        self.ordinary = self.ordinary.max(BYTE_TIME);
+        self.long = self.long.max(Ticks::from_micros(2200));
+    }
+
+    /// What comes before all else when a controller is started.
+    pub fn opening(&self) -> &'static [Step] {
+        match self.built_in {
+            None => &[Step::SetUpBus],
+            Some(Via::St7032) => {
+                &[Step::Wait(Rest::RestOfPowerOn), Step::SetUpBus, Step::Wait(Rest::Follower)]
+            }
+            Some(_) => &[Step::Wait(Rest::RestOfPowerOn), Step::SetUpBus],
+        }
+    }
+
     pub fn rest(&self, rest: Rest) -> Ticks {
         match rest {
             Rest::First => Ticks::from_micros(4100).max(self.long),
             Rest::Second => Ticks::from_micros(100).max(self.ordinary),
             Rest::Ordinary => self.ordinary,
+            Rest::RestOfPowerOn => Ticks::from_millis(10),
+            Rest::Follower => Ticks::from_millis(200),
         }
     }
 
@@ -84,6 +116,9 @@ impl Profile {
     /// Brings a controller to the right bus width, lines and font, from power-on, from the other
     /// width, or from the middle of a byte.
     pub fn resynchronise(&self) -> Steps {
+        if self.built_in.is_some() {
+            return Steps::new();
+        }
         let pulse = |levels| Step::Pulse(levels, Rest::Ordinary);
         let eight = instruction::function_set(BusWidth::Eight, &self.geometry);
         let four = instruction::function_set(BusWidth::Four, &self.geometry);

@@ -18,7 +18,7 @@ pub enum Chore {
     Modes { and_home: bool },
     /// Set the shift again.
     Home,
-    /// Restore bus width and nibble phase.
+    /// Restore bus width and nibble phase, and set up whatever else the module has.
     Resynchronise,
     /// See whether the module is still there, or can now be read.
     Probe,
@@ -40,6 +40,9 @@ pub enum Round {
     /// Each chore takes a cursor from its cell for 3 ms. At this pace that is under 2% of the time,
     /// and a round takes 12.6 s.
     ReadBesideCursor,
+    /// Two of these rounds take 3.6 s. The display is switched on well over 200 ms after an
+    /// ST7032's follower, as it must be if the power has dipped.
+    BuiltIn,
 }
 
 const BYTES: usize = Memory::TEXT.end;
@@ -49,12 +52,13 @@ impl Round {
     /// The time from one chore to the next.
     #[inline]
     fn interval(self) -> Ticks {
-        const INTERVALS: [Ticks; 5] = [
+        const INTERVALS: [Ticks; 6] = [
             Ticks::from_millis(94),
             Ticks::from_millis(450),
             Ticks::from_millis(11),
             Ticks::from_millis(80),
             Ticks::from_millis(170),
+            Ticks::from_millis(120),
         ];
         INTERVALS[self as usize]
     }
@@ -69,7 +73,7 @@ impl Round {
             (Self::ReadByPins, 0 | 2) => Chore::ReadBack(Memory::LINES[turn / 2].clone()),
             (Self::ReadByPins, 1 | 3) => Chore::ReadBack(piece(turn / 2, HALF_OF_GLYPHS)?),
             (Self::ReadByPins, 4) | (Self::BlindByPins, 1) => Chore::Modes { and_home: true },
-            (Self::BlindByPins | Self::BlindByBackpack, 0) => Chore::Resynchronise,
+            (Self::BlindByPins | Self::BlindByBackpack | Self::BuiltIn, 0) => Chore::Resynchronise,
             (Self::BlindByPins, 2..5) => Chore::Rewrite(piece(turn - 2, BYTES / 3)?),
             (Self::BlindByPins, 5) | (Self::BlindByBackpack, 3) => Chore::Probe,
             (Self::ReadByBackpack, 0) | (Self::BlindByBackpack, 1) => {
@@ -78,6 +82,9 @@ impl Round {
             (Self::ReadByBackpack, 1) | (Self::BlindByBackpack, 2) => Chore::Home,
             (Self::ReadByBackpack, _) => Chore::ReadBack(piece(turn - 2, 2)?),
             (Self::BlindByBackpack, _) => Chore::Rewrite(piece(turn - 4, 6)?),
+            (Self::BuiltIn, 1..=12) => Chore::Rewrite(piece(turn - 1, BYTES / 12)?),
+            (Self::BuiltIn, 13) => Chore::Modes { and_home: false },
+            (Self::BuiltIn, 14) => Chore::Home,
             _ => return None,
         })
     }

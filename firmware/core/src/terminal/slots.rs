@@ -125,7 +125,8 @@ impl Slots {
         let plain_cells =
             self.pictures.iter().zip(bank.memory.text()).filter(|(picture, _)| picture.is_none());
         let shown = plain_cells.filter_map(|(_, &code)| Slot::shown_by(code, font));
-        let mut taken = shown.fold(bank.reserved, |slots, slot| slots | 1 << slot.0);
+        let lacking = (0xFF_u16 << rom.slots(font)) as u8;
+        let mut taken = shown.fold(bank.reserved | lacking, |slots, slot| slots | 1 << slot.0);
         let loaded = |slots: &Self, bank: &Bank, dots: &Dots| {
             Slot::all(font).find(|&slot| {
                 slots.lent[usize::from(slot.0)].is_some() && holds(bank, slot, font, dots)

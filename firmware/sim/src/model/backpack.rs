@@ -1,13 +1,10 @@
-//! A backpack: an expander, its tracks to the module, and its side of the I²C bus.
-//!
-//! The bus is modelled byte by byte. Each call gives the time of the byte's acknowledge.
+//! A backpack: an expander, and its tracks to the module.
 
 use super::{
-    Module, Pins, Rule,
+    Module, Pins,
     expander::{Expander, Part},
-    violation::Report,
 };
-use crate::{Fault, Spec};
+use crate::Spec;
 use lcdbridge_protocol::{Mapping, Polarity, Via};
 use std::time::Duration;
 
@@ -29,13 +26,6 @@ struct Tracks {
     lights: [u16; 3],
 }
 
-/// Another device on the bus, which acknowledges everything.
-#[derive(Default)]
-pub struct Sensor {
-    is_addressed: bool,
-    bytes_taken: usize,
-}
-
 pub struct Backpack {
     expander: Expander,
     tracks: Tracks,
@@ -45,10 +35,6 @@ pub struct Backpack {
     is_addressed: bool,
     /// The plate's keys that are down, by their pins.
     pub keys: u16,
-    /// After this many bytes, one is not acknowledged.
-    pub bytes_until_nack: Option<u8>,
-    /// Clocks for which it will still hold SDA low.
-    pub stuck_clocks: u8,
 }
 
 impl Backpack {
@@ -81,8 +67,6 @@ impl Backpack {
             enable_floats_high: spec.enable_floats_high,
             is_addressed: false,
             keys: 0,
-            bytes_until_nack: None,
-            stuck_clocks: 0,
         })
     }
 
@@ -138,125 +122,46 @@ impl Backpack {
         })
     }
 
-    fn acknowledges(&mut self) -> bool {
-        self.is_addressed &= self.bytes_until_nack != Some(0);
-        self.bytes_until_nack = self.bytes_until_nack.and_then(|left| left.checked_sub(1));
+    pub fn rated_khz(&self) -> u32 {
+        self.expander.rated_khz()
+    }
+
+    /// Takes an address byte, unless it `is_missed`. Returns whether it is acknowledged.
+    pub fn start(&mut self, byte: u8, is_missed: bool) -> bool {
+        self.is_addressed = byte >> 1 == self.address && !is_missed;
+        if byte & 1 == 0 {
+            self.expander.start_write();
+        }
         self.is_addressed
+    }
+
+    pub fn stop(&mut self) {
+        self.is_addressed = false;
     }
 }
 
 impl Module {
-    /// Whether the module is behind a backpack, and so on none of the driver's parallel pins.
-    pub fn has_backpack(&self) -> bool {
-        self.backpack.is_some()
-    }
-
-    /// What the backpack does to SDA and to SCL: pulls it up, holds it low, or with `None` nothing.
-    pub fn i2c_lines(&self) -> [Option<bool>; 2] {
-        let Some(backpack) = self.backpack.as_ref().filter(|_| !self.is_backpack_unplugged) else {
-            return [None; 2];
-        };
-        let has = |fault| self.spec.faults.contains(&fault);
-        let held = [has(Fault::SdaLow) || backpack.stuck_clocks > 0, has(Fault::SclLow)];
-        held.map(
-            |is_held| if is_held { Some(false) } else { (!has(Fault::NoPullUps)).then_some(true) },
-        )
-    }
-
-    /// Takes a clock that the driver gives by hand.
-    pub fn i2c_clock(&mut self) {
-        self.backpack
-            .iter_mut()
-            .for_each(|backpack| backpack.stuck_clocks = backpack.stuck_clocks.saturating_sub(1));
-    }
-
-    /// Notes that the driver has driven SDA or SCL high.
-    pub fn i2c_driven_high(&mut self, now: Duration) {
-        if self.i2c_lines() != [None; 2] {
-            Report { list: &mut self.violations, at: now, chip: 0 }.add(Rule::I2cDrivenHigh);
-        }
-    }
-
-    /// Takes a start and an address byte, clocked with this period. Returns whether it is acknowledged.
-    pub fn i2c_start(&mut self, now: Duration, byte: u8, period: Duration) -> bool {
-        let Some(backpack) = self.backpack.as_mut().filter(|_| !self.is_backpack_unplugged) else {
+    /// Takes a data byte, unless it `is_missed`. Returns whether it is acknowledged.
+    pub(super) fn write_to_backpack(&mut self, now: Duration, byte: u8, is_missed: bool) -> bool {
+        let Some(backpack) = &mut self.backpack else { return false };
+        let is_refused = self.spec.refuses_bad_pointers && backpack.expander.is_bad_pointer(byte);
+        backpack.is_addressed &= !is_missed && !is_refused;
+        if !backpack.is_addressed {
             return false;
-        };
-        let shortest = Duration::from_millis(1) / backpack.expander.rated_khz();
-        Report { list: &mut self.violations, at: now, chip: 0 }.require(
-            Rule::I2cClock,
-            now.checked_sub(period),
-            shortest,
-        );
-        backpack.is_addressed = byte >> 1 == backpack.address;
-        if byte & 1 == 0 {
-            backpack.expander.start_write();
         }
-        self.sensor.is_addressed =
-            self.spec.sensor.is_some_and(|(address, _)| byte >> 1 == address);
-        self.acknowledge(now) || self.sensor.is_addressed
+        backpack.expander.write(byte);
+        let pins = backpack.module_pins();
+        self.apply_pins(now, pins);
+        true
     }
 
-    /// Takes a data byte. Returns whether it is acknowledged.
-    pub fn i2c_write(&mut self, now: Duration, byte: u8) -> bool {
-        if self.sensor.is_addressed {
-            self.sensor.bytes_taken += 1;
-            return true;
-        }
-        if let Some(backpack) = self.backpack.as_mut().filter(|_| self.spec.refuses_bad_pointers) {
-            backpack.is_addressed &= !backpack.expander.is_bad_pointer(byte);
-        }
-        let is_taken = self.acknowledge(now);
-        if let Some(backpack) = self.backpack.as_mut().filter(|_| is_taken) {
-            backpack.expander.write(byte);
-            let pins = backpack.module_pins();
-            self.apply_pins(now, pins);
-        }
-        is_taken
-    }
-
-    /// Gives a data byte. The pins are sampled at `now`, before its first clock.
-    pub fn i2c_read(&mut self, now: Duration) -> u8 {
-        if let Some((_, byte)) = self.spec.sensor.filter(|_| self.sensor.is_addressed) {
-            return byte;
-        }
+    pub(super) fn read_from_backpack(&mut self, now: Duration) -> u8 {
         let (data, has_module) = (self.sample_lines(now), self.wires.connected() != 0);
         let backpack = self.backpack.as_mut().filter(|backpack| backpack.is_addressed);
         backpack.map_or(0xFF, |backpack| {
             let levels = backpack.levels(data, has_module);
             backpack.expander.read(levels)
         })
-    }
-
-    /// Takes a stop.
-    pub fn i2c_stop(&mut self) {
-        self.sensor.is_addressed = false;
-        self.backpack.iter_mut().for_each(|backpack| backpack.is_addressed = false);
-    }
-
-    /// The bytes that have been written to the spec's sensor.
-    pub fn bytes_to_sensor(&self) -> usize {
-        self.sensor.bytes_taken
-    }
-
-    /// Whether each of red, green and blue is lit, if a backpack switches the light.
-    pub fn backpack_lights(&self) -> Option<[bool; 3]> {
-        self.backpack
-            .as_ref()
-            .map(|backpack| backpack.lights().map(|is_lit| is_lit && !self.is_backpack_unplugged))
-    }
-
-    /// The backlight's duty, 0 or 1, if a backpack switches it.
-    pub fn backpack_duty(&self) -> Option<f32> {
-        self.backpack_lights().map(|lights| u8::from(lights.contains(&true)).into())
-    }
-
-    fn acknowledge(&mut self, now: Duration) -> bool {
-        let Some(backpack) = &mut self.backpack else { return false };
-        if backpack.bytes_until_nack == Some(0) {
-            self.last_upset = Some(now);
-        }
-        backpack.acknowledges()
     }
 
     /// Gives the backpack its power. A PCF8574's pins come up high, and E with them.

@@ -1,9 +1,11 @@
 //! An HD44780 module, driven by pin levels and virtual time.
 
 mod backpack;
+mod built_in;
 mod controller;
 mod expander;
 mod harness;
+mod i2c;
 mod registers;
 mod rom;
 mod trace;
@@ -19,7 +21,8 @@ pub use violation::{Rule, Violation};
 pub use watch::{Activity, Wrongness};
 
 use crate::{Fault, Glass, Spec, panel::Panel};
-use backpack::{Backpack, Sensor};
+use backpack::Backpack;
+use built_in::BuiltIn;
 use controller::{Controller, Effect, Inputs};
 use std::{io, time::Duration};
 use trace::Trace;
@@ -67,8 +70,9 @@ pub struct Module {
     watch: Option<Watch>,
     trace: Option<Trace>,
     backpack: Option<Backpack>,
-    is_backpack_unplugged: bool,
-    sensor: Sensor,
+    /// The I²C side of a controller that has one. Its registers are those of the first chip.
+    built_in: Option<BuiltIn>,
+    i2c: i2c::I2c,
     /// What the board does with its parallel pins, when they reach no module.
     idle_pins: Pins,
     key_pins: u8,
@@ -83,8 +87,8 @@ impl Module {
         chips[0].busy_is_stuck = spec.faults.contains(&Fault::StuckBusy);
         let mut module = Self {
             backpack: None,
-            is_backpack_unplugged: false,
-            sensor: Sensor::default(),
+            built_in: None,
+            i2c: Default::default(),
             idle_pins: Pins::default(),
             key_pins: 0,
             spec: spec.clone(),
@@ -105,7 +109,7 @@ impl Module {
             watch: None,
             trace: None,
         };
-        module.power_backpack(Duration::ZERO);
+        module.power_i2c(Duration::ZERO);
         module
     }
 
@@ -174,23 +178,28 @@ impl Module {
     /// What the glass shows.
     pub fn glass(&self) -> Glass {
         let Panel { columns, rows, .. } = self.panel;
-        let rom = rom::patterns(self.spec.rom);
+        let rom = rom::Generator::of(self.spec.rom);
+        let is_blank = self.built_in.as_ref().is_some_and(BuiltIn::is_blank);
         let tall = self.spec.has_tall_cells();
         let cell = |index| {
             let segment = self.panel.segment(index / columns, index % columns);
             let registers = &self.chips[segment.chip].registers;
             let mut cell =
                 registers.cell(segment.line, segment.digit, self.panel.has_two_lines(), rom);
-            if self.wires.unplugged || registers.has_tall_font() != tall {
+            if self.wires.unplugged || is_blank || registers.has_tall_font() != tall {
                 cell = crate::Cell { code: cell.code, ..Default::default() };
             }
             crate::Cell { height: if tall { 11 } else { 8 }, ..cell }
         };
+        let has_colors =
+            self.spec.via == lcdbridge_protocol::Via::RgbPlate || self.spec.built_in.has_colors();
+        let [red, green, blue] =
+            self.built_in.as_ref().and_then(BuiltIn::light).unwrap_or_default();
         Glass {
             columns,
-            tint: self
-                .backpack_lights()
-                .filter(|_| self.spec.via == lcdbridge_protocol::Via::RgbPlate),
+            tint: self.backpack_lights().filter(|_| has_colors),
+            levels: [red, green, blue, self.glass_volts().unwrap_or(0.0)]
+                .map(|level| (level * 1000.0) as u16),
             cells: (0..rows * columns).map(cell).collect(),
         }
     }

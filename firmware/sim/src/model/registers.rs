@@ -1,6 +1,6 @@
 //! A controller's registers and RAM, and what each instruction does to them.
 
-use super::rom::Patterns;
+use super::rom::Generator;
 use crate::Cell;
 
 #[derive(Clone)]
@@ -87,6 +87,15 @@ impl Registers {
         leading <= 1
     }
 
+    /// Sets lines and font, as a controller with no parallel bus does at any time.
+    pub fn set_function(&mut self, two_lines: bool, tall_font: bool) {
+        (self.two_lines, self.tall_font) = (two_lines, tall_font && !two_lines);
+    }
+
+    pub fn is_display_on(&self) -> bool {
+        self.display_on
+    }
+
     pub fn write(&mut self, byte: u8) {
         *self.addressed() = byte;
         self.data = byte;
@@ -117,7 +126,7 @@ impl Registers {
         line: usize,
         digit: usize,
         glass_has_two_lines: bool,
-        rom: &Patterns,
+        rom: Generator,
     ) -> Cell {
         let address = line * 0x40 + (digit + self.shift) % self.line_length();
         let code = self.ddram[address % 128];
@@ -130,9 +139,11 @@ impl Registers {
         for (row, dots) in cell.pattern[..height].iter_mut().enumerate() {
             *dots = 0x1F
                 & match (usize::from(code), self.tall_font) {
-                    (code @ ..16, false) => self.cgram[code % 8 * 8 + row],
-                    (code @ ..16, true) => self.cgram[code / 2 % 4 * 16 + row],
-                    (code, _) => rom[code].get(row).copied().unwrap_or(0),
+                    (code, _) if code >= rom.first_in_rom => {
+                        rom.patterns[code].get(row).copied().unwrap_or(0)
+                    }
+                    (code, false) => self.cgram[code % 8 * 8 + row],
+                    (code, true) => self.cgram[code / 2 % 4 * 16 + row],
                 };
         }
         // The cursor follows the counter even when that points into CGRAM.

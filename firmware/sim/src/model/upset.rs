@@ -13,7 +13,7 @@ pub enum Upset {
     DoubledPulse(u8),
     /// After this many good pulses, one is lost.
     MissedPulse(u8),
-    /// The supply dips, and the controller resets.
+    /// The supply dips, and the controller resets, with any light chip beside it.
     BrownOut,
     /// The DDRAM byte at this address has these bits flipped.
     FlipText(u8, u8),
@@ -51,37 +51,41 @@ impl Module {
                     &mut Report { list: &mut self.violations, at: now, chip: index },
                 );
             }
-            Upset::BrownOut => *chip = powered(),
+            Upset::BrownOut => {
+                *chip = powered();
+                if self.built_in.is_some() {
+                    self.power_i2c(now);
+                }
+            }
             Upset::FlipText(address, bits) => {
                 chip.registers.ddram[usize::from(address) % 128] ^= bits
             }
             Upset::FlipGlyph(address, bits) => {
                 chip.registers.cgram[usize::from(address) % 64] ^= bits
             }
-            Upset::Instruction(code) => drop(chip.registers.execute(code)),
+            Upset::Instruction(code) => {
+                let report = &mut Report { list: &mut self.violations, at: now, chip: index };
+                match &mut self.built_in {
+                    Some(built_in) => built_in.execute(code, &mut chip.registers, report),
+                    None => chip.registers.execute(code),
+                };
+            }
             Upset::StuckBusy(stuck) => chip.busy_is_stuck = stuck,
             Upset::ClearSticks(sticks) => chip.clear_sticks = sticks,
             Upset::Unplugged(unplugged) => {
                 self.wires.unplugged = unplugged;
                 self.enabled = [false; 2];
                 self.chips.fill_with(powered);
-                self.is_backpack_unplugged = unplugged;
-                self.power_backpack(now);
+                self.i2c.is_unplugged = unplugged;
+                self.power_i2c(now);
                 self.follow_data(now);
             }
             Upset::BackpackBrownOut => {
                 self.chips.fill_with(powered);
-                self.power_backpack(now);
+                self.power_i2c(now);
             }
-            Upset::MissedAcknowledge(bytes) => {
-                return self
-                    .backpack
-                    .iter_mut()
-                    .for_each(|each| each.bytes_until_nack = Some(bytes));
-            }
-            Upset::StuckSda(clocks) => {
-                self.backpack.iter_mut().for_each(|each| each.stuck_clocks = clocks)
-            }
+            Upset::MissedAcknowledge(bytes) => return self.i2c.bytes_until_nack = Some(bytes),
+            Upset::StuckSda(clocks) => self.i2c.stuck_clocks = clocks,
         }
         self.last_upset = Some(now);
         self.look(now);

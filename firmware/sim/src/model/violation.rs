@@ -25,16 +25,26 @@ pub enum Rule {
     Busy,
     /// Two outputs never drive a data line at once.
     Contention,
-    /// The bus stays quiet for 40 ms after power-on.
+    /// The bus stays quiet for 40 ms after power-on, or 50 ms for an AiP31068.
     PowerOnWait,
     /// The first three 8-bit function sets are 4.1 ms and 100 µs apart.
     StartUpGap,
     /// Data goes only to addresses that exist.
     NoSuchAddress,
-    /// SCL is no faster than the expander is rated for.
+    /// SCL is no faster than the expander or controller is rated for.
     I2cClock,
     /// SDA and SCL are never driven high.
     I2cDrivenHigh,
+    /// A module with I²C built in is never read.
+    I2cRead,
+    /// A control byte, and an ST7032's function set, have only the bits that the sheet allows.
+    ForbiddenBits,
+    /// An ST7032's booster is off on a supply of 5 V.
+    Booster,
+    /// An ST7032's display is switched on no sooner than 200 ms after its follower.
+    FollowerWait,
+    /// A PCA9633's levels are set no sooner than 500 µs after it wakes.
+    LightWakeUp,
 }
 
 /// One breach of a [`Rule`].
@@ -66,6 +76,11 @@ impl fmt::Display for Violation {
             Rule::PowerOnWait => "wait after power-on",
             Rule::I2cClock => "SCL period",
             Rule::I2cDrivenHigh => "SDA or SCL is driven high",
+            Rule::I2cRead => "read of a chip that can only be written",
+            Rule::ForbiddenBits => "byte with bits that the sheet forbids",
+            Rule::Booster => "booster switched on at 5 V",
+            Rule::FollowerWait => "wait after switching the follower on",
+            Rule::LightWakeUp => "wait after waking the light chip",
             Rule::StartUpGap => "gap between the first function sets",
             Rule::NoSuchAddress => "data access at an address that does not exist",
         };

@@ -7,7 +7,7 @@ use std::time::Duration;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Activity {
-    /// The first rise of E.
+    /// The first rise of E, or the first start on I²C to a controller that has that built in.
     pub first_edge: Option<Duration>,
     /// When the last instruction or data write had been carried out.
     pub last_end: Option<Duration>,
@@ -43,7 +43,7 @@ impl Watch {
     }
 
     pub fn see(&mut self, now: Duration, glass: &Glass) {
-        if glass.looks_like(&self.right) {
+        if glass.looks_like(&self.right) && glass.levels == self.right.levels {
             self.past = Wrongness { is_wrong: false, ..self.until(now) };
             self.wrong_since = None;
         } else {

@@ -20,23 +20,28 @@ impl Screen {
     /// A digit is three cells wide, with a gap before another. `:`, `.` and `-` are big too. Any
     /// other text keeps its size, as does everything in an area of one row.
     ///
-    /// A number is never cut. If it is too wide, its digits become one cell wide and two tall, or
+    /// A number is never cut. If it is too wide, or the module has too few glyphs, its digits become one cell wide and two tall, or
     /// else plain. If even those do not fit, the area is filled with `#`.
     pub fn big(&mut self, area: Area, text: &str, align: Align) {
         let area = self.clip(area);
         let (width, height) = (area.columns.len(), area.rows.len());
         let plain = text::plain(text);
-        let fits = |rows: &Vec<Vec<Cell>>| {
-            let glyphs = rows.iter().flatten().filter_map(|cell| {
-                if let Cell::Drawn(drawn) = cell { Some(drawn.glyph) } else { None }
+        let fits = |rows: &Vec<Vec<Cell>>, counts_letters: bool| {
+            let glyphs = rows.iter().flatten().filter_map(|cell| match cell {
+                Cell::Drawn(drawn) if counts_letters || drawn.rank == Rank::Picture => {
+                    Some(drawn.glyph)
+                }
+                _ => None,
             });
             rows[0].len() <= width
-                && glyphs.collect::<HashSet<_>>().len() <= self.charset.font.slots().into()
+                && glyphs.collect::<HashSet<_>>().len() <= self.charset.slots().into()
         };
         let wide =
             (height >= 2).then(|| self.big_rows(&plain, if height < 4 { 2 } else { 4 }, false));
-        let narrow = || (height >= 2).then(|| self.big_rows(&plain, 2, true)).filter(fits);
-        if let Some(rows) = wide.filter(|rows| rows[0].len() <= width).or_else(narrow) {
+        let narrow = || {
+            (height >= 2).then(|| self.big_rows(&plain, 2, true)).filter(|rows| fits(rows, true))
+        };
+        if let Some(rows) = wide.filter(|rows| fits(rows, false)).or_else(narrow) {
             return self.fill(&area, rows, align);
         }
         let cells = self.shape(text);

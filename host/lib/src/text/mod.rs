@@ -67,6 +67,11 @@ impl Charset {
         }
     }
 
+    /// How many glyphs one controller can show.
+    pub fn slots(self) -> u8 {
+        self.rom.slots(self.font)
+    }
+
     /// Dot rows that a graph may fill. The tall font keeps its last for the cursor.
     pub fn graph_height(self) -> usize {
         charset::graph_height(self.font)
@@ -246,7 +251,7 @@ mod tests {
 
     #[test]
     fn the_short_way_for_ascii_gives_the_same_cells() {
-        for rom in [Rom::A00, Rom::A02, Rom::Cyrillic] {
+        for rom in [Rom::A00, Rom::A02, Rom::Cyrillic, Rom::St7032] {
             let charset = Charset { rom, font: Font::Dots5x8 };
             for character in ('\0'..='\u{7F}').chain(['é', '\u{301}', '²']) {
                 let text = format!("1{character} a{character}");

@@ -10,7 +10,7 @@ use crate::{
 };
 use lcdbridge_protocol::I2cAddress;
 
-/// The longest step, a read at 100 kHz, takes 0.2 ms, and no expander stretches the clock.
+/// The longest step, a read at 100 kHz, takes 0.2 ms, and no known device stretches the clock.
 const TIME_OUT: Ticks = Ticks::from_millis(2);
 const LOOKS_PER_TIMING: u32 = 16;
 /// Half a clock at 50 kHz, which also lets a weak pull move a line.
@@ -118,6 +118,12 @@ impl I2c {
         self.is_streaming = true;
         self.start(board, I2cStep::StartWrite(self.address));
         register.into_iter().for_each(|register| self.begin(board, I2cStep::Write(register)));
+    }
+
+    /// Whether a write by [`Self::stream`] is open.
+    #[inline(always)]
+    pub fn is_streaming(&self) -> bool {
+        self.is_streaming
     }
 
     /// Ends an open write, so that the bus is free while nothing is drawn.

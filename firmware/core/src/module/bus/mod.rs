@@ -1,7 +1,9 @@
-//! The way to a controller: the board's pins, or an expander on I²C.
+//! The way to a controller: the board's pins, an expander on I²C, or the controller's own I²C.
 
 pub mod backpack;
+pub mod built_in;
 pub mod i2c;
+pub mod light_chip;
 pub mod parallel;
 
 use crate::{
@@ -9,27 +11,80 @@ use crate::{
     board::{Board, Register},
 };
 use backpack::Backpack;
-use lcdbridge_protocol::Controller;
+use built_in::BuiltIn;
+use i2c::I2c;
+use lcdbridge_protocol::{Color, Controller, Level, Levels};
 use parallel::Parallel;
+
+/// The light and the contrast that a module on I²C should have.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Look {
+    pub backlight: Level,
+    pub color: Color,
+    pub contrast: Level,
+}
+
+impl Default for Look {
+    fn default() -> Self {
+        Self { backlight: Level(0), color: Color::default(), contrast: Levels::default().contrast }
+    }
+}
+
+/// What answers for a module on I²C.
+pub enum Peripheral {
+    Backpack(Backpack),
+    BuiltIn(BuiltIn),
+}
+
+impl Peripheral {
+    #[inline(always)]
+    pub fn i2c(&mut self) -> &mut I2c {
+        match self {
+            Self::Backpack(backpack) => &mut backpack.i2c,
+            Self::BuiltIn(built_in) => &mut built_in.i2c,
+        }
+    }
+
+    /// Frees the bus while nothing is drawn. Returns whether every transfer has gone well.
+    #[inline]
+    pub fn rest(&mut self, board: &mut impl Board) -> bool {
+        match self {
+            Self::Backpack(backpack) => backpack.rest(board),
+            Self::BuiltIn(built_in) => built_in.i2c.end_stream(board),
+        }
+        !self.i2c().has_failed
+    }
+}
 
 /// Whole bus cycles to one controller. Each call first waits out `wait`.
 pub enum Bus<'a> {
     Pins(Parallel),
     Backpack(&'a mut Backpack, Controller),
+    /// Such a module has one controller, so cycles to a second go nowhere.
+    BuiltIn(&'a mut BuiltIn, Controller),
 }
 
 impl<'a> Bus<'a> {
-    /// The way through the backpack, if there is one.
-    pub fn new(pins: Parallel, backpack: &'a mut Option<Backpack>) -> Self {
-        backpack
-            .as_mut()
-            .map_or(Self::Pins(pins), |backpack| Self::Backpack(backpack, pins.controller))
+    /// The way over I²C, if there is one.
+    #[inline(always)]
+    pub fn new(pins: Parallel, peripheral: &'a mut Option<Peripheral>) -> Self {
+        match peripheral {
+            None => Self::Pins(pins),
+            Some(Peripheral::Backpack(backpack)) => Self::Backpack(backpack, pins.controller),
+            Some(Peripheral::BuiltIn(built_in)) => Self::BuiltIn(built_in, pins.controller),
+        }
     }
 
-    /// Sets up whatever lies between the board and the module, which may have lost its power.
-    pub fn set_up(&mut self, board: &mut impl Board) {
-        if let Self::Backpack(backpack, _) = self {
-            backpack.set_up(board);
+    /// Sets up whatever the module has beside an HD44780's registers, which may have lost its power.
+    /// An instruction takes `ordinary`.
+    pub fn set_up(&mut self, board: &mut impl Board, wait: Ticks, ordinary: Ticks) {
+        match self {
+            Self::Backpack(backpack, _) => backpack.set_up(board),
+            Self::BuiltIn(built_in, Controller::First) => {
+                board.pause(wait);
+                built_in.set_up(board, ordinary);
+            }
+            _ => {}
         }
     }
 
@@ -41,6 +96,8 @@ impl<'a> Bus<'a> {
             Self::Backpack(backpack, controller) => {
                 backpack.write_nibble(board, *controller, Register::Instruction, levels >> 4)
             }
+            // It has no bus width to agree on.
+            Self::BuiltIn(..) => {}
         }
     }
 
@@ -57,6 +114,11 @@ impl<'a> Bus<'a> {
                     backpack.write_nibble(board, *controller, register, byte & 0x0F);
                 },
             ),
+            Self::BuiltIn(built_in, Controller::First) => {
+                board.pause(wait);
+                built_in.write(board, register, byte);
+            }
+            Self::BuiltIn(..) => {}
         }
     }
 
@@ -68,6 +130,7 @@ impl<'a> Bus<'a> {
                 board.pause(wait);
                 backpack.read(board, *controller, register)
             }
+            Self::BuiltIn(..) => 0xFF,
         }
     }
 
@@ -84,6 +147,7 @@ impl<'a> Bus<'a> {
         match self {
             Self::Pins(_) => time,
             Self::Backpack(backpack, _) => backpack.i2c.wait_left(board, time),
+            Self::BuiltIn(built_in, _) => built_in.i2c.wait_left(board, time),
         }
     }
 
@@ -92,7 +156,7 @@ impl<'a> Bus<'a> {
         match self {
             // DB4 and DB5 do not count: on a XIAO they are SDA and SCL.
             Self::Pins(_) => parallel::pulled_up(board) & 0xC0 != 0,
-            Self::Backpack(..) => true,
+            Self::Backpack(..) | Self::BuiltIn(..) => true,
         }
     }
 }

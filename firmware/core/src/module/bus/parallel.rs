@@ -6,7 +6,7 @@
 use crate::module::instruction::BUSY;
 use crate::{
     Ticks,
-    board::{Pins, Pull, Register, Transfer},
+    board::{EnableLine, Pins, Pull, Register, Transfer},
 };
 use lcdbridge_protocol::{BusWidth, Controller, DisplayNumber};
 
@@ -17,8 +17,8 @@ pub const PULL_UP_RISE: Ticks = Ticks::from_micros(25);
 #[derive(Clone, Copy, Debug)]
 pub struct Parallel {
     pub controller: Controller,
-    display: DisplayNumber,
     width: BusWidth,
+    enable: EnableLine,
     /// E high: 500 ns of 1000, which leaves 50 ns for slow edges and a level translator. It covers
     /// the 360 ns read delay and the 195 ns data set-up.
     high: Ticks,
@@ -29,7 +29,7 @@ pub struct Parallel {
 }
 
 impl Parallel {
-    pub fn new(
+    pub fn new<P: Pins>(
         display: DisplayNumber,
         controller: Controller,
         width: BusWidth,
@@ -40,7 +40,7 @@ impl Parallel {
         let low = Ticks::from_nanos(cycle) - high;
         Self {
             controller,
-            display,
+            enable: P::enable_line(display, controller),
             width,
             high,
             low,
@@ -168,17 +168,17 @@ impl Parallel {
 
     #[inline(always)]
     fn strobe(self, pins: &mut impl Pins) {
-        pins.set_enable_of(self.display, self.controller, true);
+        pins.set_line(self.enable, true);
         pins.pause(self.high);
-        pins.set_enable_of(self.display, self.controller, false);
+        pins.set_line(self.enable, false);
     }
 
     #[inline(always)]
     fn strobe_in(self, pins: &mut impl Pins) -> u8 {
-        pins.set_enable_of(self.display, self.controller, true);
+        pins.set_line(self.enable, true);
         pins.pause(self.high);
         let levels = pins.sample();
-        pins.set_enable_of(self.display, self.controller, false);
+        pins.set_line(self.enable, false);
         levels
     }
 }
