@@ -1,6 +1,7 @@
 //! The reasons for which a request is refused.
 
 use crate::{Controller, Figure, Geometry, GeometryError, Health, I2cAddress, Position, Slot};
+use core::fmt;
 use serde::{Deserialize, Serialize};
 
 /// Why a request was not carried out.
@@ -42,11 +43,11 @@ pub enum Refusal {
         columns: u8,
     },
     /// A glyph slot does not exist.
-    #[error("there is no slot {}; slots are 0 to {}", .slot.0, .slots.saturating_sub(1))]
+    #[error(fmt = no_such_slot)]
     Slot {
         /// The slot asked for.
         slot: Slot,
-        /// Slots in this font.
+        /// Slots in this font and ROM.
         slots: u8,
     },
     /// A glyph is taller than a cell.
@@ -145,6 +146,15 @@ pub enum Refusal {
     /// The other display has this address.
     #[error("the other display is at {0}; give each its own address, by its backpack's jumpers")]
     AddressInUse(I2cAddress),
+}
+
+fn no_such_slot(slot: &Slot, slots: &u8, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    match slots.checked_sub(1) {
+        Some(last) => write!(f, "there is no slot {}; slots are 0 to {last}", slot.0),
+        None => {
+            f.write_str("the ROM is set to one with no glyph slots; see `lcdbridge config --rom`")
+        }
+    }
 }
 
 impl Refusal {

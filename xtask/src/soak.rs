@@ -4,7 +4,7 @@ use crate::image;
 use anyhow::{Context, Result, ensure};
 use fastrand::Rng;
 use lcdbridge::{
-    Bridge, Cursor, CursorStyle, Glyph, Shift,
+    Bridge, Color, Cursor, CursorStyle, Glyph, Level, Shift,
     sim::{Cable, Rig, Spec},
 };
 use lcdbridge_emulator::{Board, Setup};
@@ -31,11 +31,15 @@ pub enum Way {
     RgbPlate,
     /// A backpack that can read, while a cursor shows. The other ways of that kind show none.
     BackpackWithCursor,
+    /// An AiP31068 with each light chip, which cannot be read. Its light must come back too.
+    Aip31068,
+    /// An ST7032i, which cannot either. Its contrast must come back too.
+    St7032,
 }
 
 impl Way {
     /// Every way.
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 9] = [
         Self::Wired,
         Self::Grounded,
         Self::Pcf8574,
@@ -43,6 +47,8 @@ impl Way {
         Self::Mcp23008,
         Self::RgbPlate,
         Self::BackpackWithCursor,
+        Self::Aip31068,
+        Self::St7032,
     ];
 
     /// The time within which a fault must be repaired.
@@ -51,6 +57,7 @@ impl Way {
             Self::Wired => 500,
             Self::Pcf8574 | Self::RgbPlate => 1000,
             Self::Grounded | Self::DualPcf8574 | Self::Mcp23008 => 5000,
+            Self::Aip31068 | Self::St7032 => 5000,
             Self::BackpackWithCursor => 15_000,
         })
     }
@@ -65,6 +72,10 @@ impl Way {
 
     fn is_i2c(self) -> bool {
         !matches!(self, Self::Wired | Self::Grounded)
+    }
+
+    fn is_built_in(self) -> bool {
+        matches!(self, Self::Aip31068 | Self::St7032)
     }
 
     /// The longest that upkeep may leave a healthy glass wrong. At 100 kHz, a return home and
@@ -95,9 +106,15 @@ fn spec(seed: u64, way: Way) -> String {
         Way::BackpackWithCursor => {
             format!("{small},via={}", ["pcf8574", "rgb-plate"][turn / 2 % 2])
         }
+        Way::Aip31068 => {
+            let lights = ["pca9632", "pca9633", "sgm31323", "sn3193", "dfrobot", "none"];
+            format!("16x2,via=aip31068,light={}", lights[turn % 6])
+        }
+        Way::St7032 => format!("16x2,via=st7032,volts={}", ["3.3", "5"][turn % 2]),
     };
     let floating = ["high", "low"][turn / 4 % 2];
-    format!("{module},floating-e={floating},khz={}", Rng::with_seed(seed).u32(190..=350))
+    let khz = Rng::with_seed(seed).u32(if way == Way::St7032 { 350..=1100 } else { 190..=350 });
+    format!("{module},floating-e={floating},khz={khz}")
 }
 
 /// One run on the simulator. Returns the time from the fault to the right glass.
@@ -151,6 +168,11 @@ fn draw_at_random(bridge: &mut Bridge, random: &mut Rng, way: Way) -> Result<()>
         }
     }
     bridge.present(&screen)?;
+    if way.is_built_in() {
+        bridge.set_backlight(Level(random.u8(1..)))?;
+        bridge.set_color(Color(random.u8(..), random.u8(..), random.u8(..)))?;
+        bridge.set_contrast(Level(random.u8(180..)))?;
+    }
     let styles = way.cursor_styles();
     let style = styles[random.usize(..styles.len())];
     bridge.set_cursor(Cursor {
@@ -202,7 +224,12 @@ fn trial<R: Rig + 'static>(cable: &Cable<R>, seed: u64, way: Way) -> Result<Dura
 
 /// Makes one thing go wrong. A lasting fault is held for a while, and then ended.
 fn strike(rig: &mut impl Rig, random: &mut Rng, way: Way) -> Upset {
-    let upset = match random.u8(..if way.is_i2c() { 12 } else { 9 }) {
+    let kind = match way.is_built_in() {
+        // Such a module has neither an E line nor a busy flag.
+        true => [3, 4, 5, 6, 8, 9, 10][random.usize(..7)],
+        false => random.u8(..if way.is_i2c() { 12 } else { 9 }),
+    };
+    let upset = match kind {
         0 => Upset::ExtraPulse,
         1 => Upset::DoubledPulse(random.u8(..)),
         2 => Upset::MissedPulse(random.u8(..)),

@@ -1,12 +1,19 @@
 //! The names by which settings are typed and printed.
 
-use lcdbridge::{Backpack, KeyInput, Mapping, Polarity, Rom, Via};
+use lcdbridge::{Backpack, Booster, BuiltIn, KeyInput, LightKind, Mapping, Polarity, Rom, Via};
 
 /// Each value of a type, by name.
 pub type Names<T> = &'static [(&'static str, T)];
 
 /// The character ROMs.
-pub const ROMS: Names<Rom> = &[("a00", Rom::A00), ("a02", Rom::A02), ("cyrillic", Rom::Cyrillic)];
+pub const ROMS: Names<Rom> = &[
+    ("a00", Rom::A00),
+    ("a02", Rom::A02),
+    ("cyrillic", Rom::Cyrillic),
+    ("st7032", Rom::St7032),
+    ("st7032-6", Rom::St7032SixGlyphs),
+    ("st7032-0", Rom::St7032NoGlyphs),
+];
 /// The ways to a module. `auto` comes first.
 pub const VIAS: Names<Via> = &[
     ("auto", Via::Auto),
@@ -14,6 +21,18 @@ pub const VIAS: Names<Via> = &[
     ("pcf8574", Via::Pcf8574),
     ("mcp23008", Via::Mcp23008),
     ("rgb-plate", Via::RgbPlate),
+    ("aip31068", Via::Aip31068),
+    ("st7032", Via::St7032),
+];
+/// An ST7032's booster.
+pub const BOOSTERS: Names<Booster> = &[("on", Booster::On), ("off", Booster::Off)];
+/// What the light chip beside an AiP31068 drives.
+pub const LIGHT_KINDS: Names<LightKind> = &[
+    ("auto", LightKind::Auto),
+    ("rgb", LightKind::Rgb),
+    ("mono", LightKind::Mono),
+    ("mono-42ma", LightKind::Mono42Ma),
+    ("none", LightKind::None),
 ];
 /// A PCF8574 backpack's pin mappings.
 pub const MAPPINGS: Names<Option<Mapping>> = &[
@@ -50,5 +69,18 @@ pub fn describe_backpack(backpack: Backpack) -> String {
         mapping.unwrap_or_default(),
         name_of(POLARITIES, Some(backpack.polarity)),
         backpack.khz
+    )
+}
+
+/// A module with I²C built in, and its light chip, in a few words.
+pub fn describe_built_in(module: BuiltIn) -> String {
+    let leds = if module.has_color { "a colour" } else { "a one-colour" };
+    let light = module.light.map(|(chip, address)| format!(", {leds} light ({chip} at {address})"));
+    format!(
+        "{} at {}{}, {} kHz",
+        name_of(VIAS, module.via),
+        module.address,
+        light.unwrap_or_default(),
+        module.khz
     )
 }

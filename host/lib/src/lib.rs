@@ -48,12 +48,12 @@ pub use compose::Presented;
 pub use error::Error;
 pub use glyph::{Glyph, GlyphError, GlyphFile, NamedGlyph, PassedOver};
 pub use lcdbridge_protocol::{
-    Address, Backpack, BusWidth, Color, ColorError, Controller, ControllerExam, Cursor,
-    CursorStyle, Examination, Figure, Figures, Font, Geometry, GeometryError, Health, I2cAddress,
-    I2cExamination, Info, Key, KeyInput, Level, Levels, Light, LineMode, Mapping, Memory, Name,
-    NameError, Options, PanicPlace, Polarity, Position, Preset, RawAccess, ReadWriteLine, Refusal,
-    ResetCause, Rom, Run, Settings, Slot, StartupScreen, Status, TextPort, Timing, UnknownModule,
-    Via, Wiring,
+    Address, Backpack, Booster, BuiltIn, BusWidth, Color, ColorError, Controller, ControllerExam,
+    Cursor, CursorStyle, Examination, Figure, Figures, Font, Geometry, GeometryError, Health,
+    I2cAddress, I2cExamination, Info, Key, KeyInput, Level, Levels, Light, LightChip, LightKind,
+    LineMode, Mapping, Memory, Name, NameError, Options, PanicPlace, Polarity, Position, Preset,
+    RawAccess, ReadWriteLine, Refusal, ResetCause, Rom, Run, Settings, Slot, StartupScreen, Status,
+    TextPort, Timing, UnknownModule, Via, Wiring,
 };
 pub use notice::Notice;
 pub use port::{Transport, list};

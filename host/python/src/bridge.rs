@@ -299,7 +299,7 @@ impl Bridge {
         self.call(py, move |bridge| bridge.set_contrast(level))
     }
 
-    /// The colour of the RGB plate's backlight: a name such as "red", or "#RRGGBB".
+    /// The colour of a backlight that has colours: a name such as "red", or "#RRGGBB".
     #[getter]
     fn color(&self, py: Python<'_>) -> PyResult<String> {
         self.call(py, |bridge| Ok(bridge.options()?.color.to_string()))
@@ -372,7 +372,8 @@ impl Bridge {
         self.repeat(py, timeout, RECONNECT_POLL, attempt).map(drop)
     }
 
-    /// Sets the module's size, such as "16x2", and its ROM: a00, a02 or cyrillic. `save` stores them.
+    /// Sets the module's size, such as "16x2", and its ROM: a00, a02, cyrillic, st7032, st7032-6 or
+    /// st7032-0. `save` stores them.
     #[pyo3(signature = (*, size=None, rom=None, save=false))]
     fn configure(
         &self,
@@ -388,7 +389,14 @@ impl Bridge {
                 named(
                     "rom",
                     name,
-                    &[("a00", Rom::A00), ("a02", Rom::A02), ("cyrillic", Rom::Cyrillic)],
+                    &[
+                        ("a00", Rom::A00),
+                        ("a02", Rom::A02),
+                        ("cyrillic", Rom::Cyrillic),
+                        ("st7032", Rom::St7032),
+                        ("st7032-6", Rom::St7032SixGlyphs),
+                        ("st7032-0", Rom::St7032NoGlyphs),
+                    ],
                 )
             })
             .transpose()?;

@@ -1,7 +1,8 @@
 //! The cases, run through the host library, USB and the image.
 
 use super::{
-    CELLS, Figure, I2C_BYTES, REDRAWS, Sample, US, code, i2c_limit, limit, sample, shows_round,
+    BUILT_IN_BYTES, CELLS, Figure, I2C_BYTES, REDRAWS, Sample, US, code, i2c_limit, limit, sample,
+    shows_round,
 };
 use crate::image;
 use anyhow::{Result, ensure};
@@ -25,6 +26,7 @@ pub struct Bench {
 
 pub fn measure() -> Result<Vec<Figure>> {
     let full = limit(CELLS, 270);
+    let built_in = i2c_limit(BUILT_IN_BYTES, 100);
     Ok(vec![
         Bench::new("20x4,bus=8")?.redraw("20x4-8bit", full, false)?,
         Bench::new("20x4")?.redraw("20x4-4bit", full, false)?,
@@ -44,6 +46,8 @@ pub fn measure() -> Result<Vec<Figure>> {
             false,
         )?,
         Bench::new("20x4,via=pcf8574")?.one_cell("one-cell-pcf8574")?,
+        Bench::new("16x2,via=aip31068")?.redraw("16x2-aip31068", built_in, false)?,
+        Bench::new("16x2,via=aip31068,khz=190")?.redraw("aip31068-190khz", built_in, false)?,
         Bench::new("16x2")?.redraw("16x2-4bit", limit(34, 270), false)?,
         Bench::new("20x4")?.redraw("20x4-8-glyphs", limit(CELLS + 66, 270), true)?,
         Bench::new("20x4,khz=190")?.redraw("20x4-190khz", limit(CELLS, 190), false)?,

@@ -23,6 +23,9 @@ const REDRAWS: usize = 21;
 const CELLS: u32 = 80;
 /// The least bytes on I²C for those, with the address byte and one address set.
 const I2C_BYTES: u32 = 327;
+/// The same for a 16x2 with I²C built in. Each row takes an address byte, an address set, two
+/// control bytes and its characters.
+const BUILT_IN_BYTES: u32 = 2 * (4 + 16);
 
 /// Nine clocks for each byte.
 fn i2c_limit(bytes: u32, khz: u32) -> Duration {
@@ -143,6 +146,7 @@ fn missed_targets(figures: &[Figure]) -> Vec<&'static str> {
             "40x4-4bit" => within(1.15),
             "20x4-pcf8574" => within(1.05) && peers.all(|peer| ours.time < peer.time),
             "20x4-mcp23008" | "mcp23008-190khz" => ours.time <= Duration::from_micros(11_500),
+            "16x2-aip31068" | "aip31068-190khz" => within(1.10),
             "one-cell-pcf8574" => ours.time <= Duration::from_millis(5),
             "20x4-stream" => within(1.20),
             "one-cell" => ours.writes <= 2 && ours.time <= Duration::from_micros(1500),

@@ -21,6 +21,7 @@ macro_rules! on_simulator {
 }
 
 mod backpacks;
+mod built_in;
 mod desk;
 mod drawing;
 mod keys;

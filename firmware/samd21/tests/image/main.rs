@@ -18,6 +18,8 @@ macro_rules! on_simulator {
 
 #[path = "../../../core/tests/device/backpacks.rs"]
 mod backpacks;
+#[path = "../../../core/tests/device/built_in.rs"]
+mod built_in;
 #[path = "../../../core/tests/device/desk.rs"]
 mod desk;
 #[path = "../../../core/tests/device/drawing.rs"]

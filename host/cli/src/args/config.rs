@@ -3,8 +3,8 @@
 use super::values::{self, OrAuto};
 use clap::{Args, ValueEnum};
 use lcdbridge::{
-    BusWidth, Color, Font, Geometry, I2cAddress, KeyInput, Level, LineMode, Mapping, Name,
-    Polarity, ReadWriteLine, Rom, Run, StartupScreen, TextPort, Timing, Via,
+    Booster, BusWidth, Color, Font, Geometry, I2cAddress, KeyInput, Level, LightKind, LineMode,
+    Mapping, Name, Polarity, ReadWriteLine, Rom, Run, StartupScreen, TextPort, Timing, Via,
 };
 
 #[derive(Args)]
@@ -27,7 +27,9 @@ pub struct Config {
     /// Data lines that are wired: 4 or 8
     #[arg(long, value_parser = values::bus)]
     pub bus: Option<BusWidth>,
-    /// a00, a02 or cyrillic; see `lcdbridge identify`
+    /// a00, a02, cyrillic or st7032; see `lcdbridge identify`
+    ///
+    /// An ST7032 with room for only six glyphs is st7032-6, and one with none is st7032-0.
     #[arg(long, value_parser = values::rom)]
     pub rom: Option<Rom>,
     /// standard, slow or ws0010, with any changes: slow,gap-us=200
@@ -56,10 +58,10 @@ pub struct Config {
     /// Put the backlight out after this long with no new text, notice or key: 5m, or off
     #[arg(long, alias = "backlight-timeout", value_name = "TIME", value_parser = values::time_out)]
     pub light_timeout: Option<u32>,
-    /// The way to the module: auto, pins, pcf8574, mcp23008 or rgb-plate
+    /// The way to the module: auto, pins, pcf8574, mcp23008, rgb-plate, aip31068 or st7032
     #[arg(long, value_parser = values::one_of(values::VIAS))]
     pub via: Option<Via>,
-    /// A backpack's I²C address, such as 0x27, or auto
+    /// A backpack's or module's I²C address, such as 0x27, or auto
     #[arg(long, value_parser = values::i2c_address)]
     pub address: Option<OrAuto<I2cAddress>>,
     /// A PCF8574's pin mapping: auto, common, mjkdz, lcdxio, or dual for a 40x4
@@ -68,13 +70,19 @@ pub struct Config {
     /// The level at which a backpack's light is on: auto, high or low
     #[arg(long, value_parser = values::one_of(values::POLARITIES))]
     pub polarity: Option<OrAuto<Polarity>>,
-    /// The I²C clock: 100 to 400, or auto for the expander's rated one
+    /// The I²C clock: 100 to 400, or auto for the usual one
     #[arg(long, value_name = "KHZ", value_parser = values::i2c_khz)]
     pub i2c_khz: Option<OrAuto<u16>>,
+    /// An ST7032's booster: on for a supply of 3.3 V, and off for 5 V
+    #[arg(long, value_parser = values::one_of(values::BOOSTERS))]
+    pub booster: Option<Booster>,
+    /// What an AiP31068 module's light chip drives: auto, rgb, mono, mono-42ma or none
+    #[arg(long, value_name = "KIND", value_parser = values::one_of(values::LIGHT_KINDS))]
+    pub light_kind: Option<LightKind>,
     /// What is on the key pins: off, buttons, encoder or half-step-encoder
     #[arg(long, value_parser = values::one_of(values::KEY_INPUTS))]
     pub keys: Option<KeyInput>,
-    /// The RGB plate's colour, such as red or #FF00FF
+    /// A colour backlight's colour, such as red or #FF00FF
     #[arg(long, alias = "colour")]
     pub color: Option<Color>,
     /// With save, the screen at power-on: current, blank or keep [default: keep]

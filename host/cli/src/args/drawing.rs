@@ -188,7 +188,7 @@ pub struct Notify {
     /// End the notice that shows
     #[arg(long, conflicts_with_all = ["rows", "hold", "duration", "color"])]
     pub dismiss: bool,
-    /// The backlight's colour meanwhile, on the RGB plate
+    /// The backlight's colour meanwhile, if it has colours
     #[arg(long, alias = "colour")]
     pub color: Option<Color>,
     /// left, center or right

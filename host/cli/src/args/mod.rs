@@ -148,7 +148,7 @@ pub enum Command {
         /// 0 to 100, on or off
         #[arg(value_parser = values::level, allow_negative_numbers = true)]
         percent: Option<Level>,
-        /// Its colour, on the RGB plate: white, red, green, blue, yellow, cyan, magenta or #RRGGBB
+        /// Its colour, if it has colours: white, red, green, blue, yellow, cyan, magenta or #RRGGBB
         #[arg(long, alias = "colour")]
         color: Option<Color>,
     },

@@ -28,13 +28,13 @@ pub struct Setup {
     /// The module's size, such as 16x2 or 2004A
     #[arg(long, value_parser = values::size)]
     pub size: Option<Geometry>,
-    /// Its character ROM: a00, a02 or cyrillic
+    /// Its character ROM: a00, a02, cyrillic, st7032, st7032-6 or st7032-0
     #[arg(long, value_parser = values::rom)]
     pub rom: Option<Rom>,
-    /// The way to it: auto, pins, pcf8574, mcp23008 or rgb-plate
+    /// The way to it: auto, pins, pcf8574, mcp23008, rgb-plate, aip31068 or st7032
     #[arg(long, value_parser = values::one_of(values::VIAS))]
     pub via: Option<Via>,
-    /// The supply that it is made for [default: ask, or with --yes show the wiring for 5]
+    /// The supply that it is made for [default: ask; with --yes, 5, or 3.3 with I²C built in]
     #[arg(long)]
     pub volts: Option<Supply>,
     /// A level translator lies in the data lines, so a 5 V module's R/W may be wired
@@ -52,12 +52,12 @@ pub struct WiringArgs {
     /// feather-m0, itsybitsy-m0, xiao or qtpy [default: the attached bridge's]
     #[arg(long)]
     pub board: Option<Board>,
-    /// pins, pcf8574, mcp23008 or rgb-plate
+    /// pins, pcf8574, mcp23008, rgb-plate, aip31068 or st7032
     #[arg(long, default_value = "pins", value_parser = values::one_of(&values::VIAS[1..]))]
     pub via: Via,
-    /// The supply that the module is made for
-    #[arg(long, default_value = "5")]
-    pub volts: Supply,
+    /// The supply that the module is made for [default: 5, or 3.3 with I²C built in]
+    #[arg(long)]
+    pub volts: Option<Supply>,
     /// The module's size, which matters if it has two controllers
     #[arg(long, default_value = "20x4", value_parser = values::size)]
     pub size: Geometry,

@@ -1,6 +1,8 @@
 //! Values on the command line, and the names by which they are printed again.
 
-pub use lcdbridge_guide::names::{KEY_INPUTS, MAPPINGS, Names, POLARITIES, ROMS, VIAS, name_of};
+pub use lcdbridge_guide::names::{
+    BOOSTERS, KEY_INPUTS, LIGHT_KINDS, MAPPINGS, Names, POLARITIES, ROMS, VIAS, name_of,
+};
 
 use crate::output::note;
 use anyhow::{Result, bail, ensure};

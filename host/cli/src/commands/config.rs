@@ -4,16 +4,17 @@ use crate::{
     args::{
         Config, ConfigAction, Switch,
         values::{
-            FONTS, KEY_INPUTS, MAPPINGS, POLARITIES, READ_WRITE, ROMS, TEXT_PORTS, VIAS,
-            duration_name, name_of, timing_name,
+            BOOSTERS, FONTS, KEY_INPUTS, LIGHT_KINDS, MAPPINGS, POLARITIES, READ_WRITE, ROMS,
+            TEXT_PORTS, VIAS, duration_name, name_of, timing_name,
         },
     },
     output::{Output, fields, note},
 };
 use anyhow::{Result, ensure};
 use lcdbridge::{
-    Bridge, BusWidth, Geometry, Info, LineMode, Options, Settings, StartupScreen, Via,
+    Bridge, BusWidth, Font, Geometry, Info, LineMode, Options, Settings, StartupScreen, Via,
 };
+use lcdbridge_guide::identify::likely_rom;
 use serde_json::{Value, json};
 
 const PCF8574_KHZ: u16 = 100;
@@ -21,10 +22,13 @@ const PCF8574_KHZ: u16 = 100;
 pub fn run(bridge: &mut Bridge, args: &Config) -> Result<Output> {
     let resets = args.action == Some(ConfigAction::Reset);
     let before = if resets { Settings::default() } else { bridge.settings().clone() };
-    let settings = changed(before.clone(), args)?;
+    let mut settings = changed(before.clone(), args)?;
     settings.check(bridge.info()?.widest_bus)?;
     let options_before = if resets { Options::default() } else { bridge.options()? };
     let options = changed_options(options_before.clone(), args);
+    if args.rom.is_none() {
+        settings.rom = likely_rom(settings.rom, options_before.via, options.via);
+    }
     if options != options_before && !bridge.is_up_to_date() {
         return Err(lcdbridge::Error::OldFirmware("this setting").into());
     }
@@ -34,6 +38,7 @@ pub fn run(bridge: &mut Bridge, args: &Config) -> Result<Output> {
         "that backpack has one E line, and a {} needs two; use --via pcf8574 or pins",
         settings.geometry
     );
+    check_built_in(bridge, &settings.geometry, options.via)?;
     if resets {
         bridge.reset_settings()?;
     }
@@ -68,11 +73,30 @@ pub fn run(bridge: &mut Bridge, args: &Config) -> Result<Output> {
     Ok(Output::new(fields(rows), json!({ "settings": json, "saved": info.saved })))
 }
 
+/// Refuses a size or font that no module with I²C built in has, if it is set or found to be one.
+fn check_built_in(bridge: &mut Bridge, geometry: &Geometry, via: Via) -> Result<()> {
+    if geometry.controllers().len() > 1 {
+        let is_found =
+            via == Via::Auto && bridge.is_up_to_date() && bridge.status()?.built_in.is_some();
+        ensure!(
+            !via.is_built_in() && !is_found,
+            "a module with I²C built in has one controller, and a {geometry} needs two; \
+             set its size with --size, such as 16x2"
+        );
+    }
+    ensure!(
+        via != Via::St7032 || geometry.font() == Font::Dots5x8,
+        "an ST7032 has no 5x10 font; use --font 5x8"
+    );
+    Ok(())
+}
+
 /// A faster clock than a PCF8574's rating is allowed, since many parts do keep up.
 fn note_fast_clock(bridge: &mut Bridge, options: &Options) -> Result<()> {
     let Some(khz) = options.i2c_khz.filter(|&khz| khz > PCF8574_KHZ) else { return Ok(()) };
-    let via = bridge.status()?.backpack.map_or(options.via, |backpack| backpack.via);
-    if matches!(via, Via::Auto | Via::Pcf8574) {
+    let status = bridge.status()?;
+    let via = status.backpack.map_or(options.via, |backpack| backpack.via);
+    if status.built_in.is_none() && matches!(via, Via::Auto | Via::Pcf8574) {
         note(format_args!(
             "a PCF8574 is rated for {PCF8574_KHZ} kHz, and may garble text at {khz}; \
              `--i2c-khz auto` goes back to its rating"
@@ -112,6 +136,8 @@ fn changed_options(mut options: Options, args: &Config) -> Options {
     set(&mut options.mapping, &args.mapping);
     set(&mut options.polarity, &args.polarity);
     set(&mut options.i2c_khz, &args.i2c_khz);
+    set(&mut options.booster, &args.booster);
+    set(&mut options.light_kind, &args.light_kind);
     set(&mut options.keys, &args.keys);
     set(&mut options.color, &args.color);
     options
@@ -129,6 +155,8 @@ fn describe_options(options: &Options) -> Vec<(&'static str, String)> {
         ("mapping", name_of(MAPPINGS, options.mapping).into()),
         ("polarity", name_of(POLARITIES, options.polarity).into()),
         ("i2c-khz", auto(options.i2c_khz.map(|khz| khz.to_string()))),
+        ("booster", name_of(BOOSTERS, options.booster).into()),
+        ("light-kind", name_of(LIGHT_KINDS, options.light_kind).into()),
         ("keys", name_of(KEY_INPUTS, options.keys).into()),
         ("color", options.color.to_string()),
     ]

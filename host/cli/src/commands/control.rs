@@ -25,8 +25,12 @@ pub fn backlight(
 ) -> Result<Output> {
     if let Some(color) = color {
         bridge.set_color(color)?;
-        if bridge.status()?.backpack.is_none_or(|backpack| backpack.via != Via::RgbPlate) {
-            note("only the RGB plate has a colour backlight, so nothing changes on this module");
+        let status = bridge.status()?;
+        let is_plate = status.backpack.is_some_and(|backpack| backpack.via == Via::RgbPlate);
+        if !is_plate && status.built_in.is_none_or(|module| !module.has_color) {
+            note(
+                "only the RGB plate and RGB modules have a colour backlight, so nothing changes on this module",
+            );
         }
     }
     level.map_or(Ok(()), |level| bridge.set_backlight(level))?;

@@ -3,14 +3,14 @@
 use crate::{output::Output, prose};
 use anyhow::Result;
 use lcdbridge::Bridge;
-use lcdbridge_guide::doctor::{Finding, SYMPTOMS, TEST_SCREEN, examine};
+use lcdbridge_guide::doctor::{Finding, TEST_SCREEN, examine};
 use serde_json::json;
 
 pub fn run(bridge: &mut Bridge) -> Result<Output> {
     let diagnosis = examine(bridge, false)?;
     let mut text = diagnosis.warning().map(|warning| warning + "\n").unwrap_or_default();
     text += &format!("{}\n\n{TEST_SCREEN}", diagnosis.text());
-    text.extend(SYMPTOMS.iter().map(|(look, cure)| format!("\n  {look:26} {cure}")));
+    text.extend(diagnosis.symptoms().iter().map(|(look, cure)| format!("\n  {look:26} {cure}")));
     if bridge.is_up_to_date() && bridge.status()?.notice {
         text += "\nA notice covers that screen just now. `lcdbridge notify --dismiss` ends it.";
     }

@@ -45,16 +45,18 @@ fn is_file_name(word: &str) -> bool {
 /// Checks everything first, so that a refusal leaves every slot as it was.
 pub fn define(bridge: &mut Bridge, glyphs: &[Glyph], args: &GlyphArgs) -> Result<Output> {
     let font = bridge.settings().geometry.font();
-    let first = within("the slot", args.slot, 0, font.slots() - 1)?;
+    let slots = bridge.settings().rom.slots(font);
+    ensure!(slots > 0, Refusal::Slot { slot: Slot(0), slots });
+    let first = within("the slot", args.slot, 0, slots - 1)?;
     if args.release {
         bridge.release_glyph(Slot(first))?;
         return Ok(Output::default());
     }
     ensure!(
-        glyphs.len() <= (font.slots() - first).into(),
+        glyphs.len() <= (slots - first).into(),
         "{} glyphs do not fit in slots {first} to {}; choose one with --name",
         glyphs.len(),
-        font.slots() - 1
+        slots - 1
     );
     if glyphs.iter().any(|glyph| glyph.rows().len() > font.height().into()) {
         return Err(Refusal::GlyphHeight { most: font.height() }.into());

@@ -34,11 +34,13 @@ pub fn run(target: &mut Target, may_ask: bool) -> Result<Output> {
     let mut answer = String::new();
     io::stdin().read_line(&mut answer)?;
     let rom = match answer.trim().parse::<usize>() {
-        Ok(number @ 1..=3) => LOOKS[number - 1].0,
+        Ok(number @ 1..=4) => LOOKS[number - 1].0,
         _ if answer.trim().is_empty() => return Ok(Output::default()),
-        _ => bail!("'{}' is not a choice; run this again and type 1, 2 or 3", answer.trim()),
+        _ => bail!("'{}' is not a choice; run this again and type 1, 2, 3 or 4", answer.trim()),
     };
     let mut settings = target.bridge.settings().clone();
+    // An ST7032's number of glyphs does not show in these codes.
+    let rom = if rom.is_st7032() && settings.rom.is_st7032() { settings.rom } else { rom };
     settings.rom = rom;
     target.bridge.configure(settings)?;
     target.bridge.write("21°C 45µs\nGröße \\~")?;

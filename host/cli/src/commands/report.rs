@@ -7,8 +7,8 @@ use crate::{
     output::{Output, fields, note, table},
 };
 use anyhow::{Result, bail};
-use lcdbridge::{Bridge, Error, Health, Info, Level, Preset, Refusal, Status, Wiring};
-use lcdbridge_guide::names::describe_backpack;
+use lcdbridge::{Bridge, Error, Health, Info, Level, Preset, Refusal, Status, Via, Wiring};
+use lcdbridge_guide::names::{VIAS, describe_backpack, describe_built_in};
 use serde_json::json;
 use std::path::Path;
 
@@ -49,6 +49,7 @@ pub fn info(bridge: &mut Bridge, images: Option<&Path>) -> Result<Output> {
         _ => "on",
     };
     let backpack = status.backpack.map(describe_backpack);
+    let built_in = status.built_in.map(describe_built_in);
     let panic = status.panic.map(|place| place.to_string());
     let newer = flash::newer_image(&info, images);
     if let Some(version) = &newer {
@@ -65,7 +66,7 @@ pub fn info(bridge: &mut Bridge, images: Option<&Path>) -> Result<Output> {
         ("board", info.board.to_string()),
         ("serial", info.serial.to_string()),
         ("firmware", format!("{} (protocol {})", info.firmware, info.protocol)),
-        ("module", module_state(&info, wiring)),
+        ("module", module_state(&info, status.built_in.is_none().then_some(wiring))),
         ("repairs", info.repairs.to_string()),
         ("bad frames", info.bad_frames.to_string()),
         ("last reset", info.reset.to_string()),
@@ -77,19 +78,21 @@ pub fn info(bridge: &mut Bridge, images: Option<&Path>) -> Result<Output> {
         "bad_frames": info.bad_frames, "reset": info.reset.to_string(),
         "settings": settings, "saved": info.saved,
         "paused": status.paused, "hidden": status.hidden, "notice": status.notice,
-        "backpack": backpack, "panic": panic, "newer_firmware": newer,
+        "backpack": backpack, "built_in": built_in, "panic": panic, "newer_firmware": newer,
     });
     let others = [
         ("panic at", panic),
         ("display", bridge.is_up_to_date().then(|| display.into())),
         ("backpack", backpack),
+        ("built in", built_in),
     ];
     let others = others.into_iter().filter_map(|(key, value)| Some((key, value?)));
     let rows = rows.into_iter().chain(others).map(|(key, value)| [key.into(), value]);
     Ok(Output::new(fields(rows.chain(settings_rows)), json))
 }
 
-fn module_state(info: &Info, wiring: &str) -> String {
+/// `wiring` is that of R/W, if the module has that pin.
+fn module_state(info: &Info, wiring: Option<&str>) -> String {
     if info.health.iter().all(|&health| health == Health::Missing) {
         return "no LCD found; run `lcdbridge doctor`".into();
     }
@@ -97,7 +100,7 @@ fn module_state(info: &Info, wiring: &str) -> String {
         Some(index) => {
             format!("controller {} is {}; run `lcdbridge doctor`", index + 1, info.health[index])
         }
-        None => format!("ready, R/W {wiring}"),
+        None => wiring.map_or("ready".into(), |wiring| format!("ready, R/W {wiring}")),
     }
 }
 
@@ -108,6 +111,13 @@ pub fn read(bridge: &mut Bridge) -> Result<Output> {
         {
             bail!(
                 "this backpack cannot read the module, which is no fault; drawing works without that"
+            )
+        }
+        Err(Error::Refused(Refusal::CannotRead))
+            if bridge.is_up_to_date() && bridge.status()?.built_in.is_some() =>
+        {
+            bail!(
+                "a module with I²C built in cannot be read, which is no fault; drawing works without that"
             )
         }
         outcome => outcome?,
@@ -122,6 +132,17 @@ pub fn level(name: &str, level: Level) -> Output {
     Output::new(format!("{}%", level.percent()), json!({ name: level.percent() }))
 }
 
+/// Modules with I²C built in: the product, its way, its size and its supply.
+const BUILT_IN: &[(&str, Via, &str, &str)] = &[
+    ("Grove 16x2 LCD", Via::Aip31068, "16x2", "3.3"),
+    ("Grove LCD RGB Backlight v5", Via::Aip31068, "16x2", "3.3"),
+    ("Grove LCD RGB Backlight up to v4", Via::Aip31068, "16x2", "5"),
+    ("Waveshare LCD1602 RGB and I2C", Via::Aip31068, "16x2", "3.3"),
+    ("DFRobot Gravity LCD1602", Via::Aip31068, "16x2", "3.3"),
+    ("Akizuki AQM0802", Via::St7032, "8x2", "3.3"),
+    ("Akizuki AQM1602, Winstar WO1602I", Via::St7032, "16x2", "3.3"),
+];
+
 pub fn modules() -> Output {
     let font = |preset: &Preset| name_of(FONTS, preset.geometry().font());
     let mut rows = vec![["SIZE", "FONT", "PART NUMBERS"].map(String::from)];
@@ -134,8 +155,19 @@ pub fn modules() -> Output {
         let (size, parts) = (preset.name(), preset.parts());
         json!({ "size": size, "font": font(preset), "parts": parts })
     };
+    let built_in = BUILT_IN
+        .iter()
+        .map(|&(product, via, size, volts)| [product, name_of(VIAS, via), size, volts]);
+    let heading = ["WITH I²C BUILT IN", "VIA", "SIZE", "VOLTS"];
+    let products = [heading].into_iter().chain(built_in.clone()).map(|row| row.map(String::from));
+    let built_in = built_in.map(|[product, via, size, volts]| {
+        json!({ "product": product, "via": via, "size": size, "volts": volts })
+    });
     Output::new(
-        table(rows),
-        json!({ "modules": Preset::ALL.iter().map(object).collect::<Vec<_>>() }),
+        format!("{}\n{}", table(rows), table(products)),
+        json!({
+            "modules": Preset::ALL.iter().map(object).collect::<Vec<_>>(),
+            "built_in": built_in.collect::<Vec<_>>(),
+        }),
     )
 }

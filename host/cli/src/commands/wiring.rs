@@ -17,8 +17,9 @@ pub fn run(global: &Global, args: &WiringArgs) -> Result<Output> {
         .or_else(attached)
         .context("name the board with --board: feather-m0, itsybitsy-m0, xiao or qtpy")?;
     let is_dual = args.size.controllers().len() == 2;
-    let plan =
-        Plan { board, via: args.via, supply: args.volts, is_dual, bus: args.bus, keys: args.keys };
+    let usual = Plan::new(board, args.via);
+    let supply = args.volts.unwrap_or(usual.supply);
+    let plan = Plan { supply, is_dual, bus: args.bus, keys: args.keys, ..usual };
     plan.check()?;
     if let Some(path) = &args.svg {
         std::fs::write(path, plan.svg())

@@ -1,8 +1,8 @@
 //! Turns the bridge's measurements of the wiring into plain words.
 
 use lcdbridge::{
-    Backpack, BusWidth, ControllerExam, Examination, I2cExamination, LineMode, Mapping, Memory,
-    ReadWriteLine, Settings, Timing, Via,
+    Backpack, BuiltIn, BusWidth, ControllerExam, Examination, I2cAddress, I2cExamination, LineMode,
+    Mapping, Memory, ReadWriteLine, Settings, Timing, Via,
 };
 use std::fmt;
 
@@ -33,6 +33,10 @@ pub enum Finding {
     NoPullUps([bool; 2]),
     NoBackpack,
     OtherAddress,
+    /// These three are other addresses too, at which known modules answer.
+    UnnamedModule,
+    MaybeOled,
+    MaybeSerLcd,
     WrongMapping,
     FirstEnableOpen,
     NoSecond,
@@ -58,6 +62,8 @@ pub enum Reading {
     SwitchedOff,
     /// The backpack has no track to R/W.
     NoTrack,
+    /// The module has I²C built in, and can only be written.
+    BuiltIn(BuiltIn),
     /// R/W is grounded. An open E line looks the same from the bus.
     NoAnswer,
 }
@@ -118,14 +124,20 @@ pub fn findings(exam: &Examination, settings: &Settings) -> Vec<Finding> {
 pub fn backpack_findings(
     bus: &I2cExamination,
     backpack: Option<Backpack>,
+    built_in: Option<BuiltIn>,
     exam: &Examination,
     settings: &Settings,
 ) -> Vec<Finding> {
     let missing = bus.pulled_up.map(|is_up| !is_up);
-    vec![match backpack.filter(|backpack| bus.addresses.contains(&backpack.address)) {
+    let answers = |address| bus.addresses.contains(&address);
+    vec![match backpack.filter(|backpack| answers(backpack.address)) {
         _ if bus.stuck_low.contains(&true) => Finding::I2cStuck(bus.stuck_low),
         _ if missing.contains(&true) => Finding::NoPullUps(missing),
         None if bus.addresses.is_empty() => Finding::NoBackpack,
+        None if built_in.is_some_and(|module| answers(module.address)) => return Vec::new(),
+        None if answers(BuiltIn::ADDRESS) => Finding::UnnamedModule,
+        None if answers(I2cAddress(0x3C)) || answers(I2cAddress(0x3D)) => Finding::MaybeOled,
+        None if answers(I2cAddress(0x72)) => Finding::MaybeSerLcd,
         None => Finding::OtherAddress,
         Some(backpack) if bus.mapping.is_some_and(|found| found != backpack.mapping) => {
             Finding::WrongMapping
@@ -200,7 +212,9 @@ impl Finding {
             Self::I2cStuck(_) => "i2c-stuck-low",
             Self::NoPullUps(_) => "no-pull-ups",
             Self::NoBackpack => "no-backpack",
-            Self::OtherAddress => "other-address",
+            Self::OtherAddress | Self::UnnamedModule | Self::MaybeOled | Self::MaybeSerLcd => {
+                "other-address"
+            }
             Self::WrongMapping => "wrong-mapping",
             Self::FirstEnableOpen => "e1-open",
             Self::NoSecond => "no-second",
@@ -225,6 +239,17 @@ impl Finding {
             Self::NoPullUps(lines) => format!("There is no pull-up on {}", i2c_lines(lines)),
             Self::NoBackpack => "No address answers on the I²C bus".into(),
             Self::OtherAddress => "Something answers on the I²C bus, but no known backpack".into(),
+            Self::UnnamedModule => {
+                "Something answers at 0x3E, and the bridge cannot safely find out what it is".into()
+            }
+            Self::MaybeOled => {
+                "Something answers at 0x3C or 0x3D. It may be a US2066 or a graphic OLED, which the \
+                 bridge does not drive".into()
+            }
+            Self::MaybeSerLcd => {
+                "Something answers at 0x72. It may be SparkFun's SerLCD, which the bridge does not \
+                 drive".into()
+            }
             Self::WrongMapping => "The backpack has another pin mapping than the one set".into(),
             Self::RsLow => "Instructions work but data does not: RS is stuck low".into(),
             Self::FirstEnableOpen => "Only the controller on E2 answers: E1 is open".into(),
@@ -253,7 +278,10 @@ impl Finding {
                 "Unplug the board, and check the wires. On a 5 V module with no level translator, \
                  R/W must go to GND, and never to the board"
             }
-            Self::NoModule => "Check its cable, VSS and VDD; on a backpack, SDA and SCL too",
+            Self::NoModule => {
+                "Check its cable, VSS and VDD; on a backpack, SDA and SCL too. A module with I²C \
+                 built in may lack pull-ups: fit 4.7 kΩ from the board's SDA and SCL to 3.3 V"
+            }
             Self::LowNibbleOpen => {
                 "Run `lcdbridge config save --bus 4`, or wire them as `lcdbridge wiring --bus 8` shows"
             }
@@ -263,16 +291,26 @@ impl Finding {
             }
             Self::RsLow | Self::I2cStuck(_) => "Look for a short to ground",
             Self::NoPullUps(_) => {
-                "Check the backpack's wires, and the level shifter's LV and GND. If there are no \
-                 pull-ups, fit 4.7 kΩ from the board's SDA and SCL to 3.3 V, never to 5 V"
+                "Check the wires, and any level shifter's LV and GND. If the backpack or module has \
+                 no pull-ups, fit 4.7 kΩ from the board's SDA and SCL to 3.3 V, never to 5 V"
             }
             Self::NoBackpack => {
-                "Check that SDA and SCL are not swapped, and that the backpack has its supply. A \
-                 backpack on 5 V needs a level shifter"
+                "Check that SDA and SCL are not swapped, and that the backpack or module has its \
+                 supply. On 5 V it needs a level shifter. An ST7032's RESET pin must be high"
             }
             Self::OtherAddress => {
                 "If it is a backpack, name it with `lcdbridge config save --via KIND --address ADDRESS`"
             }
+            Self::UnnamedModule => {
+                "Run `lcdbridge setup`, or name it with `lcdbridge config save` and one of these: \
+                 `--via aip31068` for a Grove 16x2; `--via st7032` for an AQM0802 or the like, with \
+                 `--booster off` if it is on 5 V; `--via pcf8574 --address 0x3E` for a backpack"
+            }
+            Self::MaybeOled => {
+                "If it is an LCD with an RW1063, run `lcdbridge config save --via aip31068` with its \
+                 `--address`. If it is a backpack, use `--via pcf8574` with its `--address`"
+            }
+            Self::MaybeSerLcd => "Use a module that `lcdbridge modules` lists",
             Self::WrongMapping => "Run `lcdbridge config save --mapping auto`",
             Self::NoSecond => "Check E2, or set the right size",
             Self::UnconfiguredSecond => "Run `lcdbridge config save --size 40x4`",

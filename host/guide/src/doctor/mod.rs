@@ -4,9 +4,12 @@ mod findings;
 
 pub use findings::{Finding, Lines};
 
-use crate::{names::describe_backpack, wiring::READ_CONDITION};
+use crate::{
+    names::{describe_backpack, describe_built_in},
+    wiring::READ_CONDITION,
+};
 use findings::{Reading, backpack_findings, findings, oscillator_khz};
-use lcdbridge::{Align, Area, Backpack, Bridge, Error, I2cAddress, Refusal, Via};
+use lcdbridge::{Align, Area, Backpack, Bridge, BuiltIn, Error, I2cAddress, Refusal, Status, Via};
 
 /// What the test screen is for, and what it should look like.
 pub const TEST_SCREEN: &str = "\
@@ -21,6 +24,24 @@ pub const SYMPTOMS: &[(&str, &str)] = &[
     ("Other letters", "Two data lines are swapped."),
     ("Rows out of place", "The size is set wrong, or E1 and E2 are swapped."),
 ];
+
+/// The same for an AiP31068, which has no contrast to set.
+const AIP31068_SYMPTOMS: &[(&str, &str)] = &[
+    ("Nothing", "If it is an ST7032, set --via st7032. An old Grove needs 5 V."),
+    ("Rows out of place", "The size is set wrong."),
+];
+
+/// The same for an ST7032.
+const ST7032_SYMPTOMS: &[(&str, &str)] = &[
+    ("Nothing", "On 3.3 V, set --booster on. Check the glass's capacitors."),
+    ("Faint text", "Run `lcdbridge contrast 90`, or higher."),
+    ("Dark boxes in every cell", "Run `lcdbridge contrast 70`, or lower."),
+    ("No solid block", "Set the ROM and its number of glyphs with `lcdbridge setup`."),
+    ("Rows out of place", "The size is set wrong."),
+];
+
+/// Where only Grove's RGB module up to v4 has its light chip.
+const OLD_GROVE_LIGHT: I2cAddress = I2cAddress(0x62);
 
 /// What the bridge's measurements say about its wiring.
 pub struct Diagnosis {
@@ -38,25 +59,26 @@ pub struct Diagnosis {
 pub fn examine(bridge: &mut Bridge, expects_backpack: bool) -> Result<Diagnosis, Error> {
     let exam = bridge.examine()?;
     let settings = bridge.settings().clone();
-    let (backpack, bus) = if bridge.is_up_to_date() {
-        (bridge.status()?.backpack, bridge.examine_i2c()?)
+    let (Status { backpack, built_in, .. }, bus) = if bridge.is_up_to_date() {
+        (bridge.status()?, bridge.examine_i2c()?)
     } else {
         Default::default()
     };
     let is_i2c = expects_backpack
         || backpack.is_some()
+        || built_in.is_some()
         || !bus.addresses.is_empty()
         || !matches!(bridge.options()?.via, Via::Auto | Via::Pins)
         || bus.pulled_up[0] != bus.pulled_up[1] && exam.pulled_up & 0xC0 == 0;
     let faults = if is_i2c {
-        backpack_findings(&bus, backpack, &exam, &settings)
+        backpack_findings(&bus, backpack, built_in, &exam, &settings)
     } else {
         findings(&exam, &settings)
     };
     show_test_screen(bridge)?;
     Ok(Diagnosis {
         faults,
-        reading: Reading::of(&exam, backpack, &settings),
+        reading: built_in.map_or_else(|| Reading::of(&exam, backpack, &settings), Reading::BuiltIn),
         is_i2c,
         backpack,
         addresses: bus.addresses.to_vec(),
@@ -70,7 +92,7 @@ impl Diagnosis {
         &self.faults
     }
 
-    /// Whether the module is, or should be, behind a backpack.
+    /// Whether the module is, or should be, on I²C.
     pub fn is_i2c(&self) -> bool {
         self.is_i2c
     }
@@ -88,6 +110,15 @@ impl Diagnosis {
     /// Each controller's oscillator in kHz, if it could be timed.
     pub fn khz(&self) -> &[Option<u32>] {
         &self.khz
+    }
+
+    /// Each way in which the test screen can look wrong on this module, and what to do about it.
+    pub fn symptoms(&self) -> &'static [(&'static str, &'static str)] {
+        match self.reading {
+            Reading::BuiltIn(BuiltIn { via: Via::St7032, .. }) => ST7032_SYMPTOMS,
+            Reading::BuiltIn(_) => AIP31068_SYMPTOMS,
+            _ => SYMPTOMS,
+        }
     }
 
     /// What to say first, if the module drives the board's own pins.
@@ -118,6 +149,17 @@ impl Diagnosis {
             lines.push(format!("I²C addresses that answer: {}.", addresses.join(", ")));
         }
         lines.extend(self.backpack.map(|each| format!("Backpack: {}.", describe_backpack(each))));
+        if let Reading::BuiltIn(module) = self.reading {
+            lines.push(format!("Module: {}.", describe_built_in(module)));
+            if module.light.is_some_and(|(_, address)| address == OLD_GROVE_LIGHT) {
+                lines.push(
+                    "This is Grove's RGB module up to v4. On 3.3 V its light works, but its glass \
+                     stays blank. It needs 5 V and a level shifter: see \
+                     `lcdbridge wiring --via aip31068 --volts 5`."
+                        .into(),
+                );
+            }
+        }
         lines
     }
 
@@ -130,6 +172,9 @@ impl Diagnosis {
             }
             Reading::NoTrack => {
                 "No fault found on the I²C bus. This backpack cannot read the module."
+            }
+            Reading::BuiltIn(_) => {
+                "No fault found on the I²C bus. A module with I²C built in cannot be read."
             }
             Reading::NoAnswer if self.is_i2c => {
                 "No fault found on the I²C bus. The module cannot be read, because some backpacks \

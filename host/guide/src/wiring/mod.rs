@@ -19,6 +19,8 @@ pub const WAYS: &[(Via, &str)] = &[
     (Via::Pins, "No backpack, but a row of 16 or 18 pins"),
     (Via::Mcp23008, "Adafruit's I²C backpack (MCP23008)"),
     (Via::RgbPlate, "Adafruit's RGB plate"),
+    (Via::Aip31068, "I²C built in, from Grove, Waveshare or DFRobot (AiP31068)"),
+    (Via::St7032, "I²C built in, on thin glass such as an AQM0802 or AQM1602 (ST7032i)"),
 ];
 
 /// The supply that a module is made for.
@@ -88,12 +90,13 @@ const DUAL_CONNECTOR: &[&str] = &[
 ];
 
 impl Plan {
-    /// A 5 V module with one controller and no keys, on four data lines.
+    /// A module with one controller and no keys, on four data lines. It is made for 5 V, unless it
+    /// has I²C built in.
     pub fn new(board: Board, via: Via) -> Self {
         Self {
             board,
             via,
-            supply: Supply::Five,
+            supply: if via.is_built_in() { Supply::ThreePointThree } else { Supply::Five },
             is_dual: false,
             bus: BusWidth::Four,
             keys: KeyInput::Off,
@@ -102,7 +105,12 @@ impl Plan {
 
     /// Whether the wiring depends on the module's supply. Adafruit's boards have one wiring each.
     pub fn depends_on_supply(&self) -> bool {
-        matches!(self.via, Via::Pins | Via::Pcf8574)
+        matches!(self.via, Via::Pins | Via::Pcf8574) || self.via.is_built_in()
+    }
+
+    /// What the wires go to.
+    fn far_end(&self) -> &'static str {
+        if self.via == Via::Pins || self.via.is_built_in() { "Module" } else { "Backpack" }
     }
 
     /// Refuses what cannot be wired.
@@ -111,6 +119,10 @@ impl Plan {
             self.bus == BusWidth::Four
                 || self.via == Via::Pins && self.board.has_eight_data_lines(),
             "this wiring has four data lines; leave out --bus 8"
+        );
+        ensure!(
+            !(self.is_dual && self.via.is_built_in()),
+            "a module with I²C built in has one controller; leave out --size"
         );
         ensure!(
             !self.is_dual || matches!(self.via, Via::Pins | Via::Pcf8574),
@@ -131,6 +143,8 @@ impl Plan {
             Via::Pcf8574 => format!("a {volts} module with a PCF8574 backpack"),
             Via::Mcp23008 => "Adafruit's MCP23008 backpack".into(),
             Via::RgbPlate => "Adafruit's RGB plate".into(),
+            Via::Aip31068 => format!("an AiP31068 module on {volts}"),
+            Via::St7032 => format!("an ST7032i module on {volts}"),
             _ => format!("a {volts} module on the pins"),
         };
         format!("{} to {far_end}", self.board.product())
@@ -167,6 +181,7 @@ impl Plan {
             (1..).zip(connector).map(pin).collect()
         } else {
             let shifter = if supply == "5 V" { SHIFTER } else { "" };
+            let reset = (self.via == Via::St7032).then(|| wire("RESET", Some(supply), ""));
             let own = [
                 wire("GND", Some("GND"), ""),
                 wire("VCC", Some(supply), ""),
@@ -175,6 +190,8 @@ impl Plan {
             ];
             let supplies = [("Shifter LV", "3.3 V"), ("Shifter HV", "5 V"), ("Shifter GND", "GND")];
             let supplies = supplies.map(|(to, signal)| beside(Owner::Shifter, to, signal));
+            let mut own = Vec::from(own);
+            own.splice(2..2, reset);
             own.into_iter().chain(supplies.into_iter().filter(|_| shifter == SHIFTER)).collect()
         };
         let keys = match self.keys {
@@ -197,6 +214,7 @@ impl Plan {
     pub fn notes(&self) -> Vec<&'static str> {
         let (on_pins, is_five) = (self.via == Via::Pins, self.supply == Supply::Five);
         let has_shifter = self.wires().iter().any(|wire| wire.owner == Owner::Shifter);
+        let is_built_in = self.via.is_built_in();
         // Four contacts and their common wire.
         let key_wires = self.wires().iter().filter(|wire| wire.owner == Owner::Keys).count();
         let notes = [
@@ -228,8 +246,32 @@ impl Plan {
             ),
             (on_pins, "Some makers swap VSS and VDD, or LED+ and LED-. Check your module's sheet."),
             (
-                has_shifter,
+                has_shifter && !is_built_in,
                 "The level shifter is a BSS138 one. Its LV side faces the board, and its HV side the backpack.",
+            ),
+            (
+                has_shifter && is_built_in,
+                "The level shifter is a BSS138 one. Its LV side faces the board, and its HV side the module.",
+            ),
+            (
+                is_built_in,
+                "Go by the labels on the module, since each maker has its own order of pins.",
+            ),
+            (
+                is_built_in && !has_shifter,
+                "SDA and SCL need pull-ups, which some modules lack. If yours does, fit 4.7 kΩ from each to 3.3 V.",
+            ),
+            (
+                self.via == Via::Aip31068 && !is_five,
+                "Grove's RGB module up to v4 lights up on 3.3 V, but its glass stays blank. It needs the wiring for 5 V.",
+            ),
+            (
+                self.via == Via::St7032,
+                "Bare glass also needs the capacitors that its sheet shows. A module on a small board has them, and may have no RESET pin.",
+            ),
+            (
+                self.via == Via::St7032 && is_five,
+                "On 5 V the booster must be off. Before you connect the module, run `lcdbridge config save --via st7032 --booster off`.",
             ),
         ];
         notes.into_iter().filter_map(|(applies, note)| applies.then_some(note)).collect()
@@ -243,6 +285,9 @@ impl Plan {
             }
             (Via::Mcp23008, _) => {
                 "This wiring is for the version with a STEMMA QT socket, which makes its own 5 V. An older one needs 5 V and a level shifter: see `lcdbridge wiring --via pcf8574`."
+            }
+            (Via::Aip31068 | Via::St7032, Supply::Five) => {
+                "SDA and SCL must pass through the level shifter, because the module's side of them is at 5 V."
             }
             (Via::RgbPlate, _) | (_, Supply::Five) => {
                 "SDA and SCL must pass through the level shifter, because the backpack's side of them is at 5 V."
@@ -264,8 +309,7 @@ impl Plan {
                 wire.part.into(),
             ]
         };
-        let heading = [if self.via == Via::Pins { "MODULE" } else { "BACKPACK" }, "BOARD", "WITH"]
-            .map(String::from);
+        let heading = [self.far_end(), "Board", "With"].map(str::to_uppercase);
         let rows = table([heading].into_iter().chain(self.wires().into_iter().map(row)));
         let notes: String = self.notes().iter().flat_map(|note| ["\n", note]).collect();
         format!("{WARNING}\n\n{}\n\n{rows}{notes}", self.title()).trim_end().into()

@@ -5,7 +5,6 @@
 
 use super::{MOSFET, Owner, PULL_DOWN, Plan, SHIFTER, WARNING, Wire};
 use crate::plain::wrap;
-use lcdbridge::Via;
 
 const WIDTH: usize = 960;
 const TOP: usize = 120;
@@ -217,7 +216,7 @@ impl Plan {
             }
         }
 
-        svg += &far_end(&wires, if self.via == Via::Pins { "Module" } else { "Backpack" });
+        svg += &far_end(&wires, self.far_end());
         for (number, note) in notes.lines().enumerate() {
             svg += &text(20, bottom + 22 * number, "", note);
         }

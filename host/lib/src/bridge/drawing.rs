@@ -128,6 +128,10 @@ impl Bridge {
     /// Show it with [`Screen::codes`] and [`Slot::code`]. Cells that show it change at once when
     /// it is defined again. Most programs need no slots: see [`Screen::glyph`].
     pub fn define_glyph(&mut self, slot: Slot, glyph: &Glyph) -> Result<(), Error> {
+        let slots = self.settings.rom.slots(self.settings.geometry.font());
+        if slot.0 >= slots {
+            return Err(Refusal::Slot { slot, slots }.into());
+        }
         let outcome = self.set_slot(slot, true, glyph.rows());
         if is_kept(&outcome) {
             self.own.note_glyph(slot, Some(*glyph));

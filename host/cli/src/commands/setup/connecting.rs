@@ -1,16 +1,18 @@
 //! The first steps of `setup`: the wiring, and a module that answers on it.
 //!
 //! The bridge cannot measure a module's supply, so that is asked and never inferred. Until it is
-//! known, the wiring for 5 V is shown, which harms no module and no board.
+//! known, the wiring for 5 V is shown, which harms no module and no board. A module with I²C built
+//! in gets that for 3.3 V, which is as harmless.
 
 use super::{Steps, prompt};
 use crate::prose::say;
 use anyhow::{Result, bail, ensure};
-use lcdbridge::{Health, Via, Wiring};
+use lcdbridge::{Booster, BuiltIn, Health, Via, Wiring};
 use lcdbridge_boards::Board;
 use lcdbridge_guide::{
     doctor::{self, Finding},
-    names::describe_backpack,
+    identify::likely_rom,
+    names::{describe_backpack, describe_built_in},
     wiring::{Plan, READ_CONDITION, Supply, WAYS},
 };
 use std::time::Duration;
@@ -21,8 +23,9 @@ const REPLUG_LIMIT: Duration = Duration::from_secs(10);
 impl Steps<'_> {
     /// Shows the wiring, and waits until a module answers.
     pub(super) fn find_module(&mut self) -> Result<()> {
-        self.name_the_way()?;
+        self.name_the_way(None)?;
         let plan = self.choose_plan()?;
+        self.name_the_way(Some(&plan))?;
         say(format_args!("\n{}\n", plan.text()));
         if self.args.yes {
             say(format_args!("{}\n", plan.check_first()));
@@ -51,17 +54,30 @@ impl Steps<'_> {
                     "setup was stopped, and nothing was saved"
                 );
                 self.bridge().reconnect(REPLUG_LIMIT)?;
-                self.name_the_way()?;
+                self.name_the_way(Some(&plan))?;
             }
             is_confirmed = true;
         }
     }
 
     /// Passes `--via` on. A replug undoes that, since it is not yet saved.
-    fn name_the_way(&mut self) -> Result<()> {
+    ///
+    /// A module with I²C built in is named by the plan, since an ST7032 must not be started until
+    /// its supply is known.
+    fn name_the_way(&mut self, plan: Option<&Plan>) -> Result<()> {
         let mut options = self.bridge().options()?;
-        options.via = self.args.via.unwrap_or(options.via);
-        Ok(self.bridge().set_options(&options)?)
+        let old = options.via;
+        options.via = match (plan, self.args.via) {
+            (Some(plan), _) if plan.via.is_built_in() => plan.via,
+            (_, Some(via)) if !via.is_built_in() => via,
+            (Some(_), _) if old.is_built_in() => Via::Auto,
+            _ => old,
+        };
+        if let Some(plan) = plan.filter(|plan| plan.via == Via::St7032) {
+            options.booster = if plan.supply == Supply::Five { Booster::Off } else { Booster::On };
+        }
+        self.bridge().set_options(&options)?;
+        self.change(|settings| settings.rom = likely_rom(settings.rom, old, options.via))
     }
 
     fn is_module_found(&mut self) -> Result<bool> {
@@ -73,21 +89,36 @@ impl Steps<'_> {
         let board = named.or(self.args.flash.board).unwrap_or(Board::Xiao);
         let via = self.choose_way()?;
         let has_choice = Plan::new(board, via).depends_on_supply() && !self.args.yes;
+        let booster = self.bridge().options()?.booster;
         let supply = match self.args.volts {
+            None if has_choice && via.is_built_in() => {
+                let answers =
+                    ["3.3 V, which suits most", "5 V, which Grove's RGB module up to v4 needs"];
+                let answers = if via == Via::St7032 { [answers[0], "5 V"] } else { answers };
+                let answer = prompt::choose("Which supply does the module get?", &answers)?;
+                if answer == 1 { Supply::Five } else { Supply::ThreePointThree }
+            }
             None if has_choice => {
                 let answers = ["5 V, as most are", "3.3 V: it was sold as that", "I do not know"];
                 let answer = prompt::choose("Which supply is the module made for?", &answers)?;
                 if answer == 1 { Supply::ThreePointThree } else { Supply::Five }
             }
-            given => given.unwrap_or(Supply::Five),
+            // A booster that has been switched off says that the supply is 5 V.
+            None if via == Via::St7032 && booster == Booster::Off => Supply::Five,
+            given => given.unwrap_or(Plan::new(board, via).supply),
         };
         let is_dual = self.args.size.as_ref().is_some_and(|size| size.controllers().len() == 2);
-        Ok(Plan { supply, is_dual, ..Plan::new(board, via) })
+        let plan = Plan { supply, is_dual, ..Plan::new(board, via) };
+        if via.is_built_in() {
+            plan.check()?;
+        }
+        Ok(plan)
     }
 
     fn choose_way(&mut self) -> Result<Via> {
-        let found = self.bridge().status()?.backpack.map(|backpack| backpack.via);
-        if let Some(via) = found.or(self.args.via.filter(|&via| via != Via::Auto)) {
+        let status = self.bridge().status()?;
+        let found = status.backpack.map(|each| each.via).or(status.built_in.map(|each| each.via));
+        if let Some(via) = self.args.via.filter(|&via| via != Via::Auto).or(found) {
             return Ok(via);
         }
         if self.is_module_found()? {
@@ -98,7 +129,13 @@ impl Steps<'_> {
             return Ok(if has_i2c { Via::Pcf8574 } else { Via::Pins });
         }
         let kinds: Vec<_> = WAYS.iter().map(|(_, kind)| kind).collect();
-        let answer = prompt::choose("No module answers yet. What does yours have?", &kinds)?;
+        let question = match self.bridge().examine_i2c()?.addresses.contains(&BuiltIn::ADDRESS) {
+            true => {
+                "Something answers at 0x3E, where modules with I²C built in do. What does yours have?"
+            }
+            false => "No module answers yet. What does yours have?",
+        };
+        let answer = prompt::choose(question, &kinds)?;
         Ok(WAYS[answer].0)
     }
 
@@ -106,6 +143,10 @@ impl Steps<'_> {
     fn accept_module(&mut self, plan: &Plan) -> Result<()> {
         if let Some(backpack) = self.bridge().status()?.backpack {
             say(format_args!("Found a module behind a {}.", describe_backpack(backpack)));
+            return Ok(());
+        }
+        if let Some(module) = self.bridge().status()?.built_in {
+            say(format_args!("Found a module with I²C built in: {}.", describe_built_in(module)));
             return Ok(());
         }
         say("Found a module on the pins.");

@@ -1,5 +1,6 @@
 //! `setup`. Nothing is stored before its last step, and if it is left, the settings are put back.
 
+mod built_in;
 mod connecting;
 mod prompt;
 
@@ -179,6 +180,23 @@ impl Steps<'_> {
             self.bridge().dismiss()?;
         }
         self.find_module()?;
+        if let Some(module) = self.bridge().status()?.built_in {
+            self.settle_built_in(module)?;
+        } else {
+            self.settle_hd44780()?;
+        }
+        self.settle_options()?;
+        self.bridge().write("Ready ✓\n21°C Größe")?;
+        ensure!(!signals::must_stop(), "setup was stopped, and nothing was saved");
+        self.bridge().save(StartupScreen::Keep)?;
+        let Settings { geometry, rom, .. } = self.bridge().settings();
+        let (size, rom) = (geometry.to_string(), name_of(ROMS, *rom));
+        let text =
+            format!("Saved: a {size} module with ROM {rom}, and Unicode on the text port.\n");
+        Ok(Output::new(text, json!({ "size": size, "rom": rom, "saved": true })))
+    }
+
+    fn settle_hd44780(&mut self) -> Result<()> {
         let has_second =
             self.bridge().examine()?.controllers[1].status == ControllerExam::ADDRESSES;
         let known = self.args.size.clone().or_else(|| "40x4".parse().ok().filter(|_| has_second));
@@ -202,15 +220,7 @@ impl Steps<'_> {
             None if !self.args.yes => self.settle_rom()?,
             None => {}
         }
-        self.settle_options()?;
-        self.bridge().write("Ready ✓\n21°C Größe")?;
-        ensure!(!signals::must_stop(), "setup was stopped, and nothing was saved");
-        self.bridge().save(StartupScreen::Keep)?;
-        let Settings { geometry, rom, .. } = self.bridge().settings();
-        let (size, rom) = (geometry.to_string(), name_of(ROMS, *rom));
-        let text =
-            format!("Saved: a {size} module with ROM {rom}, and Unicode on the text port.\n");
-        Ok(Output::new(text, json!({ "size": size, "rom": rom, "saved": true })))
+        Ok(())
     }
 
     fn settle_options(&mut self) -> Result<()> {
@@ -277,6 +287,7 @@ impl Steps<'_> {
         let looks = identify::LOOKS.map(|(_, look, about)| format!("{look}   {about}"));
         let (rom, ..) =
             identify::LOOKS[prompt::choose("Which of these does the top row show?", &looks)?];
-        self.change(|settings| settings.rom = rom)
+        self.change(|settings| settings.rom = rom)?;
+        if rom.is_st7032() { self.settle_glyphs() } else { Ok(()) }
     }
 }
