@@ -33,7 +33,8 @@
 //! and memory.
 //!
 //! Without features, this crate starts no process and reads no clock or file. The feature `system`
-//! adds this computer's clock, time zones and locale, and `run` adds the running of sources.
+//! adds this computer's clock, time zones and locale, `run` adds the running of sources, and
+//! `network` adds those on other machines.
 
 mod data;
 mod diagnosis;
@@ -44,6 +45,9 @@ mod layout;
 mod locale;
 #[cfg(feature = "run")]
 pub mod run;
+#[cfg(feature = "saved")]
+#[doc(hidden)]
+pub mod saved;
 mod source;
 mod starter;
 mod template;

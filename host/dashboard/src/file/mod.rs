@@ -1,11 +1,14 @@
 //! Reads a dashboard file, and finds what can be found wrong with it before it runs.
 
+mod network;
 mod options;
 mod source;
 mod syntax;
 mod table;
 
 pub use options::Options;
+#[cfg(feature = "network")]
+pub use table::parse_duration;
 
 use crate::{
     Diagnosis, Figure, FileError, Source,
@@ -13,15 +16,27 @@ use crate::{
     template::{Compiler, Dialect, Template},
     words::unknown,
 };
-use lcdbridge::{Color, Key, Screen};
+use lcdbridge::{Color, Key, Screen, Settings};
+use network::Mqtt;
 use std::{
     collections::{BTreeSet, HashMap},
     time::Duration,
 };
 use table::{Entry, Table};
 
-const FILE_KEYS: &[&str] =
-    &["page", "source", "glyph", "glyph_files", "key", "page_time", "backlight", "color", "locale"];
+const FILE_KEYS: &[&str] = &[
+    "page",
+    "source",
+    "glyph",
+    "glyph_files",
+    "key",
+    "page_time",
+    "backlight",
+    "color",
+    "locale",
+    "mqtt",
+    "home_assistant",
+];
 const PAGE_KEYS: &[&str] = &["rows", "text", "when", "time", "backlight", "color"];
 
 /// A dashboard file that has been read and checked, with its templates compiled.
@@ -33,6 +48,11 @@ pub struct Dashboard {
     pub(crate) dialect: Dialect,
     /// What is likely to be a mistake, but may be meant.
     pub(crate) warnings: Vec<Diagnosis>,
+    #[cfg_attr(not(feature = "run"), expect(dead_code))]
+    pub(crate) mqtt: Option<Mqtt>,
+    /// Whether its pages are the built-in ones, which are made for one size of screen.
+    #[cfg_attr(not(feature = "run"), expect(dead_code))]
+    pub(crate) is_built_in: bool,
     sources: Vec<Source>,
     keys: HashMap<Key, String>,
     figures: BTreeSet<Figure>,
@@ -65,17 +85,42 @@ impl Dashboard {
     pub const MOST_BYTES: usize = 64 * 1024;
 
     /// Reads the text of a dashboard file.
-    pub fn parse(text: &str, mut options: Options<'_>) -> Result<Self, FileError> {
+    pub fn parse(text: &str, options: Options<'_>) -> Result<Self, FileError> {
         if text.len() > Self::MOST_BYTES {
             return Err(FileError::new(1, "the file is over the limit of 64 KiB; shorten it"));
         }
         let document = syntax::Document::parse(text.trim_start_matches('\u{feff}'))?;
-        let file = Table::root(&document).with_keys(FILE_KEYS)?;
+        let has = |key| Table::root(&document).get(key).is_some();
+        if has("mqtt") && !has("page") && !has("source") {
+            let screen =
+                options.screen.clone().unwrap_or_else(|| Screen::new(&Settings::default()));
+            return Self::with_built_in_pages(document.text, &screen, options);
+        }
+        Self::read(&document, options)
+    }
+
+    /// The dashboard that shows this computer's figures, laid out for a screen.
+    pub fn built_in(screen: &Screen, options: Options<'_>) -> Result<Self, FileError> {
+        Self::with_built_in_pages("", screen, options)
+    }
+
+    fn with_built_in_pages(
+        start: &str,
+        screen: &Screen,
+        options: Options<'_>,
+    ) -> Result<Self, FileError> {
+        let text = start.to_owned() + &crate::starter::built_in(screen);
+        Ok(Self { is_built_in: true, ..Self::read(&syntax::Document::parse(&text)?, options)? })
+    }
+
+    fn read(document: &syntax::Document<'_>, mut options: Options<'_>) -> Result<Self, FileError> {
+        let file = Table::root(document).with_keys(FILE_KEYS)?;
+        let (mqtt, _home_assistant) = (network::mqtt(&file)?, network::home_assistant(&file)?);
         let locale = file.get("locale").map(|entry| entry.parsed()).transpose()?;
         let glyphs = glyphs(&file, &mut options)?;
         let dialect = Dialect::new(glyphs, locale.unwrap_or(options.locale), options.zones);
         let mut warnings = Vec::new();
-        let sources = source::read_all(&file, &mut warnings)?;
+        let sources = source::read_all(&file, mqtt.as_ref(), &mut warnings)?;
         let keys = keys(&file, &mut warnings)?;
 
         let mut own_names = options.names;
@@ -91,12 +136,19 @@ impl Dashboard {
         let figures = names.iter().filter_map(|name| Figure::named(name));
         let figures = figures.filter(|figure| !is_hidden(figure)).collect();
         names.retain(|name| own_names.contains(name));
-        Ok(Self { pages, page_time, light, dialect, warnings, sources, keys, figures, names })
-    }
-
-    /// The dashboard that shows this computer's figures, laid out for a screen.
-    pub fn built_in(screen: &Screen, options: Options<'_>) -> Result<Self, FileError> {
-        Self::parse(&crate::starter::built_in(screen), options)
+        Ok(Self {
+            pages,
+            page_time,
+            light,
+            dialect,
+            warnings,
+            mqtt,
+            is_built_in: false,
+            sources,
+            keys,
+            figures,
+            names,
+        })
     }
 
     /// Its sources, in the order of their names.

@@ -2,7 +2,7 @@
 
 use crate::Locale;
 use jiff::tz::TimeZoneDatabase;
-use lcdbridge::Glyph;
+use lcdbridge::{Glyph, Screen};
 
 type GlyphLoader<'a> = dyn FnMut(&str) -> Result<Vec<(String, Glyph)>, String> + 'a;
 
@@ -11,6 +11,7 @@ pub struct Options<'a> {
     pub(super) locale: Locale,
     pub(super) zones: TimeZoneDatabase,
     pub(super) names: Vec<String>,
+    pub(super) screen: Option<Screen>,
     pub(super) load_glyphs: Box<GlyphLoader<'a>>,
 }
 
@@ -27,6 +28,7 @@ impl<'a> Options<'a> {
             locale: Locale::default(),
             zones: TimeZoneDatabase::none(),
             names: Vec::new(),
+            screen: None,
             load_glyphs: Box::new(|_| {
                 Err("glyph files cannot be read here; put the glyphs under [glyph]".into())
             }),
@@ -56,6 +58,13 @@ impl<'a> Options<'a> {
     pub fn with_names(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.names.extend(names.into_iter().map(Into::into));
         self
+    }
+
+    /// The screen for which a file that has only `[mqtt]` gets the built-in pages. It is a new
+    /// bridge's unless set.
+    #[must_use]
+    pub fn with_screen(self, screen: &Screen) -> Self {
+        Self { screen: Some(screen.clone()), ..self }
     }
 
     /// What reads each of `glyph_files`. It is given the path as it is written, and returns the

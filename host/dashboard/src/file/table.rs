@@ -26,6 +26,15 @@ const OTHER_WORDS: &[(&str, &str)] = &[
     ("duration", "time"),
     ("language", "locale"),
     ("brightness", "backlight"),
+    ("host", "broker"),
+    ("server", "broker"),
+    ("port", "broker"),
+    ("user", "username"),
+    ("resource", "url"),
+    ("state_topic", "topic"),
+    ("ca_file", "ca"),
+    ("cafile", "ca"),
+    ("certificate", "ca"),
 ];
 
 pub struct Table<'a> {
@@ -155,22 +164,11 @@ impl<'a> Entry<'a> {
 
     /// A time with its unit, from 0.05 s to 30 days.
     pub fn duration(&self) -> Result<Duration, FileError> {
-        let text = self.text().unwrap_or_default().trim();
-        let (number, unit) = text
-            .find(char::is_alphabetic)
-            .map(|start| text.split_at(start))
-            .ok_or_else(|| self.mistake("a time needs its unit and quotes, as in \"5s\""))?;
-        let unit = match &unit.to_lowercase()[..] {
-            "ms" => 0.001,
-            "s" | "sec" => 1.0,
-            "m" | "min" => 60.0,
-            "h" => 3600.0,
-            "d" => 86_400.0,
-            _ => f64::NAN,
-        };
-        let seconds = number.trim().replace(',', ".").parse().ok().map(|number: f64| number * unit);
-        let seconds = seconds.filter(|seconds| (0.05..=30.0 * 86_400.0).contains(seconds));
-        seconds.map(Duration::from_secs_f64).ok_or_else(|| {
+        let text = self.text().unwrap_or_default();
+        if !text.contains(char::is_alphabetic) {
+            return Err(self.mistake("a time needs its unit and quotes, as in \"5s\""));
+        }
+        parse_duration(text).ok_or_else(|| {
             self.mistake("write a time from 50ms to 30d, such as 500ms, 5s, 2m or 1h")
         })
     }
@@ -194,6 +192,21 @@ impl<'a> Entry<'a> {
     fn placed(&self, text: String, line_starts: Vec<usize>) -> Code {
         Code { text, start: self.value.span().start, first_line: self.line(), line_starts }
     }
+}
+
+/// A time with its unit, from 0.05 s to 30 days.
+pub fn parse_duration(text: &str) -> Option<Duration> {
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic)?);
+    let unit = match &unit.trim().to_lowercase()[..] {
+        "ms" => 0.001,
+        "s" | "sec" => 1.0,
+        "m" | "min" => 60.0,
+        "h" => 3600.0,
+        "d" => 86_400.0,
+        _ => return None,
+    };
+    let seconds = number.trim().replace(',', ".").parse::<f64>().ok()? * unit;
+    (0.05..=30.0 * 86_400.0).contains(&seconds).then(|| Duration::from_secs_f64(seconds))
 }
 
 /// For each further line of the file that a string takes, the bytes of its value before that line.

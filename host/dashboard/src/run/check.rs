@@ -1,7 +1,9 @@
 //! Reads everything once, and reports on it.
 
-use super::{figures::Figures, note::Note, runner::Runner};
-use crate::{Dashboard, Engine, Figure, Moment, State, words::shortened};
+use super::{figures::Figures, network::try_broker, note::Note, runner::Runner};
+use crate::{
+    Dashboard, Data, Engine, Figure, Moment, Origin, State, source::entity, words::shortened,
+};
 use lcdbridge::Screen;
 use std::{
     collections::HashMap,
@@ -23,22 +25,40 @@ pub struct Report {
 impl Runner {
     /// Waits for each source's first answer, and tries every page on a screen of this size.
     pub fn check(&mut self, screen: &Screen) -> Report {
+        self.fit(screen);
         self.wait_for_sources(Duration::MAX);
         let moment = self.moment();
         let mut failures = Vec::new();
-        let mut sources = Vec::new();
+        // The display is not announced by a check, but must be able to be.
+        if let Some(mqtt) = self.dashboard().mqtt.as_ref().filter(|mqtt| mqtt.discovery.is_some()) {
+            let failure = try_broker(&mqtt.broker, self.loader.folder()).err();
+            failures.extend(failure.map(|reason| (mqtt.line, reason)));
+        }
+        let (mut sources, mut states) = (Vec::new(), Vec::new());
         let mut all: Vec<_> = self.engine.dashboard().sources().iter().zip(&self.workers).collect();
         all.sort_by_key(|(source, _)| source.line());
         for (source, worker) in all {
             let state = worker.state();
-            if let State::Failed(reason) = &state {
+            let reported = match (source.origin(), &state) {
+                (Origin::Text, _) => None,
+                // Attributes are many, and a camera's hold a secret.
+                (Origin::Entity, State::Current(Data(value))) => {
+                    Some(match entity::field(value, "state") {
+                        Some(state) => Data(state.clone()).into(),
+                        None => State::Failed(entity::ABSENT.into()),
+                    })
+                }
+                _ => Some(state.clone()),
+            };
+            if let Some(State::Failed(reason)) = &reported {
                 failures.push((source.line(), format!("source {}: {reason}", source.name())));
             }
-            sources.push((source.name().to_owned(), state));
+            sources.extend(reported.map(|state| (source.name().to_owned(), state)));
+            states.push((source.name().to_owned(), state));
         }
         // The rows must meet the very values that are reported.
-        for (name, state) in &sources {
-            self.engine.set(name, state.clone());
+        for (name, state) in states {
+            self.engine.set(&name, state);
         }
         let of_rows =
             self.engine.check(screen, &moment).into_iter().filter(|diagnosis| {

@@ -24,12 +24,25 @@ pub struct News {
     pub values: BTreeMap<String, State>,
     /// Each key whose command has failed, and how.
     pub key_failures: Vec<(lcdbridge::Key, String)>,
+    /// What there is to say of the dashboard as a whole.
+    pub remarks: Vec<String>,
 }
 
 impl Inbox {
     /// Says that something has changed.
     pub fn ring(&self) {
         self.post(|_| {});
+    }
+
+    /// Has something said to the user, unless much waits to be said already.
+    #[cfg(feature = "network")]
+    pub fn remark(&self, remark: String) {
+        const MOST_REMARKS: usize = 8;
+        self.post(|news| {
+            if news.remarks.len() < MOST_REMARKS && !news.remarks.contains(&remark) {
+                news.remarks.push(remark);
+            }
+        });
     }
 
     pub fn post(&self, add: impl FnOnce(&mut News)) {

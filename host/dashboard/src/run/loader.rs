@@ -2,7 +2,7 @@
 
 use super::{note::Note, paths, saved, saved_file::SavedFile};
 use crate::{Dashboard, FileError, words::quoted};
-use lcdbridge::{Glyph, Screen};
+use lcdbridge::{Glyph, Screen, Settings};
 use std::{
     io,
     path::{Path, PathBuf},
@@ -45,8 +45,7 @@ pub enum LoadError {
 enum Original {
     File(SavedFile),
     Text(String),
-    /// The built-in one, for this many rows and columns.
-    BuiltIn(u8, u8),
+    BuiltIn,
 }
 
 /// Makes a dashboard, and makes it again when what it came from has changed.
@@ -59,6 +58,9 @@ pub struct Loader {
     names: Arc<[String]>,
     /// Those that the last try asked for, whether they were there or not.
     glyph_files: Vec<SavedFile>,
+    /// What built-in pages are made for, and whether the last good dashboard has those.
+    screen: Screen,
+    is_built_in: bool,
 }
 
 impl Loader {
@@ -66,21 +68,28 @@ impl Loader {
         let whole = absolute(path);
         let folder = whole.parent().unwrap_or(&whole).into();
         let original = Original::File(SavedFile::read(whole, Dashboard::MOST_BYTES));
-        Self { original, name: paths::shown(path), folder, names, glyph_files: Vec::new() }
+        Self { folder, ..Self::new(original, &paths::shown(path), names) }
     }
 
     pub fn for_text(text: &str, names: Arc<[String]>) -> Self {
-        Self::without_file(Original::Text(text.into()), "the dashboard", names)
+        Self::new(Original::Text(text.into()), "the dashboard", names)
     }
 
     pub fn for_built_in(screen: &Screen) -> Self {
-        let original = Original::BuiltIn(screen.rows(), screen.columns());
-        Self::without_file(original, "the built-in dashboard", Arc::default())
+        let loader = Self::new(Original::BuiltIn, "the built-in dashboard", Arc::default());
+        Self { screen: screen.clone(), ..loader }
     }
 
-    fn without_file(original: Original, name: &str, names: Arc<[String]>) -> Self {
-        let folder = absolute(Path::new("."));
-        Self { original, name: name.into(), folder, names, glyph_files: Vec::new() }
+    fn new(original: Original, name: &str, names: Arc<[String]>) -> Self {
+        Self {
+            original,
+            name: name.into(),
+            folder: absolute(Path::new(".")),
+            names,
+            glyph_files: Vec::new(),
+            screen: Screen::new(&Settings::default()),
+            is_built_in: false,
+        }
     }
 
     pub fn name(&self) -> &str {
@@ -92,12 +101,12 @@ impl Loader {
         &self.folder
     }
 
-    /// Makes the dashboard from its file or text.
+    /// Makes the dashboard.
     pub fn load(&mut self, notes: &mut Vec<Note>) -> Result<Dashboard, LoadError> {
         let text = match &self.original {
-            Original::File(file) => self.text_of(file, notes)?,
-            Original::Text(text) => text.clone(),
-            Original::BuiltIn(..) => String::new(),
+            Original::File(file) => Some(self.text_of(file, notes)?),
+            Original::Text(text) => Some(text.clone()),
+            Original::BuiltIn => None,
         };
         let (mut files, mut remarks) = (Vec::new(), Vec::new());
         let read_glyphs = |written: &str| {
@@ -109,31 +118,37 @@ impl Loader {
         };
         let options = crate::Options::of_this_computer()
             .with_names(self.names.iter().map(String::as_str))
+            .with_screen(&self.screen)
             .with_glyph_loader(read_glyphs);
-        let parsed = Dashboard::parse(&text.replace("\r\n", "\n").replace('\r', "\n"), options);
+        let parsed = match text {
+            Some(text) => {
+                Dashboard::parse(&text.replace("\r\n", "\n").replace('\r', "\n"), options)
+            }
+            None => Dashboard::built_in(&self.screen, options),
+        };
         self.glyph_files = files;
         notes.extend(remarks);
-        parsed.map_err(|mistake| self.mistake(mistake))
+        let dashboard = parsed.map_err(|mistake| self.mistake(mistake))?;
+        self.is_built_in = dashboard.is_built_in;
+        Ok(dashboard)
     }
 
-    /// Makes the built-in dashboard for a screen.
-    pub fn load_built_in(&self, screen: &Screen) -> Result<Dashboard, LoadError> {
-        Dashboard::built_in(screen, crate::Options::of_this_computer())
-            .map_err(|mistake| self.mistake(mistake))
+    /// A new dashboard, if its pages are the built-in ones and the screen has a new size.
+    pub fn fit(&mut self, screen: &Screen) -> Option<Dashboard> {
+        let size = |screen: &Screen| (screen.rows(), screen.columns());
+        if size(screen) == size(&self.screen) {
+            return None;
+        }
+        self.screen = screen.clone();
+        self.is_built_in.then(|| self.load(&mut Vec::new()).ok())?
     }
 
-    /// A new dashboard, if a file has been saved, or the built-in one's screen has a new size.
-    pub fn reload(&mut self, screen: &Screen, notes: &mut Vec<Note>) -> Option<Dashboard> {
+    /// A new dashboard, if a file has been saved.
+    pub fn reload(&mut self, notes: &mut Vec<Note>) -> Option<Dashboard> {
         let has_changed = match &mut self.original {
-            Original::BuiltIn(rows, columns) => {
-                let size = (screen.rows(), screen.columns());
-                let has_changed = (*rows, *columns) != size;
-                (*rows, *columns) = size;
-                return has_changed.then(|| self.load_built_in(screen).ok())?;
-            }
             // An editor that saves may leave no file for a moment, or an empty one.
             Original::File(file) => file.refresh_unless_empty(),
-            Original::Text(_) => false,
+            Original::Text(_) | Original::BuiltIn => false,
         };
         let changed_glyphs = self.glyph_files.iter_mut().map(SavedFile::refresh_unless_empty);
         if changed_glyphs.filter(|&has_changed| has_changed).count() == 0 && !has_changed {

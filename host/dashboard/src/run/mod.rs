@@ -42,23 +42,27 @@ mod figures;
 mod inbox;
 mod keys;
 mod loader;
+#[cfg_attr(not(feature = "network"), path = "network/absent.rs")]
+mod network;
 mod note;
 mod options;
 mod output;
 mod paths;
 mod process;
 mod runner;
-#[doc(hidden)]
-pub mod saved;
 mod saved_file;
 mod source;
 mod throttle;
 mod ticker;
 mod watch;
 
+#[doc(hidden)]
+pub use crate::saved;
 pub use check::{Report, read_figures};
 pub use inbox::{UnknownName, Values};
 pub use loader::LoadError;
+#[cfg(feature = "network")]
+pub use network::Device;
 pub use note::Note;
 pub use options::Options;
 pub use runner::Runner;

@@ -35,7 +35,7 @@ pub struct Runner {
     /// One for each of the dashboard's sources, in the same order.
     pub(super) workers: Vec<Worker>,
     figures: Figures,
-    surroundings: Surroundings,
+    pub(super) surroundings: Surroundings,
     values: Values,
     /// The engine's times count from here.
     start: Instant,
@@ -62,8 +62,7 @@ impl Runner {
 
     /// The built-in dashboard for a screen. It follows the size of each screen that is drawn.
     pub fn built_in(screen: &Screen, options: &Options) -> Result<Self, LoadError> {
-        let loader = Loader::for_built_in(screen);
-        Ok(Self::new(loader.load_built_in(screen)?, loader, options, Vec::new()))
+        Self::load(Loader::for_built_in(screen), options)
     }
 
     fn load(mut loader: Loader, options: &Options) -> Result<Self, LoadError> {
@@ -86,6 +85,7 @@ impl Runner {
                 keeper: Keeper::new(),
                 watcher: Watcher::default(),
                 inbox,
+                network: Arc::default(),
                 repeats: options.repeats,
             },
             loader,
@@ -103,6 +103,13 @@ impl Runner {
     /// The dashboard that is shown now.
     pub fn dashboard(&self) -> &Dashboard {
         self.engine.dashboard()
+    }
+
+    /// Lays built-in pages out for a screen. Drawing and checking do so by themselves.
+    pub fn fit(&mut self, screen: &Screen) {
+        if let Some(dashboard) = self.loader.fit(screen) {
+            self.replace(dashboard);
+        }
     }
 
     /// The way to set the program's own values.
@@ -130,8 +137,9 @@ impl Runner {
 
     /// Draws the dashboard as it is now on a blank screen, and returns what it asks of the light.
     pub fn draw(&mut self, screen: &mut Screen) -> Light {
+        self.fit(screen);
         if self.reloads.tick() {
-            self.reload(screen);
+            self.reload();
             if let Some(time) = self.sleeps.take_sleep() {
                 self.catch_up_after(time);
             }
@@ -216,6 +224,7 @@ impl Runner {
         for (key, failure) in news.key_failures {
             self.remark(None, &format!("the command of key {key} {failure}"));
         }
+        news.remarks.iter().for_each(|remark| self.remark(None, remark));
         for (figure, state) in self.figures.read_awaited() {
             self.engine.set(figure.name(), state);
         }
@@ -231,18 +240,25 @@ impl Runner {
         }
     }
 
-    fn reload(&mut self, screen: &Screen) {
+    fn reload(&mut self) {
         let mut notes = Vec::new();
-        let dashboard = self.loader.reload(screen, &mut notes);
+        let dashboard = self.loader.reload(&mut notes);
         self.notes.add_from_loading(notes);
         if let Some(dashboard) = dashboard {
-            self.engine.replace(dashboard);
+            self.replace(dashboard);
+        }
+    }
+
+    fn replace(&mut self, dashboard: Dashboard) {
+        self.engine.replace(dashboard);
+        if self.has_started {
             self.start_sources();
         }
     }
 
     /// Starts afresh the sources whose values have grown old while the computer slept.
     fn catch_up_after(&mut self, sleep: Duration) {
+        self.surroundings.network.forget_connections();
         for worker in self.workers.extract_if(.., |worker| worker.is_outdated_by(sleep)) {
             self.engine.set(worker.source().name(), State::Waiting);
         }

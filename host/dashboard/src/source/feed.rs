@@ -4,7 +4,7 @@
 //! as one JSON value takes. A message replaces the value, or with `merge` only the fields that it
 //! has. Each field then keeps the time of its own last message, so none outlives the `timeout`.
 
-use super::{Form, Origin, Source, pairs};
+use super::{Form, Source, entity, pairs};
 use crate::{
     Data, State,
     value::{MOST_WEIGHT, Value, json},
@@ -15,6 +15,8 @@ use std::time::Duration;
 
 /// Levels of objects within objects whose fields are merged one by one.
 const MERGED_DEPTH: usize = 8;
+const JSON_LINES: &str = "it gives JSON and then more; \
+     for one value on each line, leave json out and write `| lines | map('from_json')`";
 
 /// The value of one source, as its output comes in.
 ///
@@ -58,7 +60,7 @@ impl Feed {
             form: source.form,
             is_text: source.is_text,
             merges: source.merges,
-            life: source.timeout.filter(|_| matches!(source.origin, Origin::Stream(_))),
+            life: source.timeout.filter(|_| source.origin.sends()),
             latest: None,
             unfinished: String::new(),
             open_brackets: Vec::new(),
@@ -80,14 +82,18 @@ impl Feed {
         }
         let message = match self.form {
             Form::Json => self.finish_json(line),
-            Form::Plain | Form::Pairs => Some(line.into()),
+            Form::Plain | Form::Pairs | Form::Entity => Some(line.into()),
         };
-        match message.map(|message| self.read(&message)) {
-            None => {}
+        message.iter().for_each(|message| self.take_message(message, now));
+    }
+
+    /// Takes the next whole message of a source that sends when it likes, such as a topic.
+    pub fn take_message(&mut self, text: &str, now: Duration) {
+        match self.read(text) {
             // A word between the messages, such as `online` or a warning, has no field to update.
-            Some(read) if self.has_fields() && !matches!(read, Ok(Value::Object(_))) => {}
-            Some(Ok(value)) => self.keep(value, now),
-            Some(Err(reason)) => self.fail(reason),
+            read if self.has_fields() && !matches!(read, Ok(Value::Object(_))) => {}
+            Ok(value) => self.keep(value, now),
+            Err(reason) => self.fail(reason),
         }
     }
 
@@ -169,14 +175,17 @@ impl Feed {
         };
         match self.form {
             Form::Plain => Ok(scalar(text).0),
+            Form::Entity => Ok(entity::read(text)),
             Form::Json => {
                 let text = text.trim_start_matches('\u{feff}');
                 json::read(text, printable).map_err(|error| {
-let is_json = |line: &str| line.starts_with('{') && json::read(line, printable).is_ok();
-match text.lines().next().is_some_and(is_json) {
-true => "it gives JSON and then more; for one value on each line, leave json out and write `| lines | map('from_json')`".into(),
-false => format!("it gives no JSON: {error}; {}", printed()),
-} })
+                    let is_json =
+                        |line: &str| line.starts_with('{') && json::read(line, printable).is_ok();
+                    match text.lines().next().is_some_and(is_json) {
+                        true => JSON_LINES.into(),
+                        false => format!("it gives no JSON: {error}; {}", printed()),
+                    }
+                })
             }
             Form::Pairs => {
                 let text = printable(text);

@@ -1,4 +1,5 @@
-//! `monitor`: paces a dashboard, and passes the bridge's keys and light between them.
+//! `monitor`: paces a dashboard, and passes keys, light and notices between it, the bridge and
+//! Home Assistant.
 
 mod reports;
 
@@ -16,7 +17,7 @@ use anyhow::{Context, Result};
 use lcdbridge::Screen;
 use lcdbridge_dashboard::{
     Light,
-    run::{Options, Runner},
+    run::{Device, Options, Runner},
     starting_file,
 };
 use serde_json::json;
@@ -52,7 +53,8 @@ pub fn open(args: &Monitor) -> Result<Option<Runner>> {
 
 /// The file's dashboard, or else the built-in one. It must have the page that is asked for.
 fn or_built_in(file: Option<Runner>, args: &Monitor, screen: &Screen) -> Result<Runner> {
-    let runner = file.map_or_else(|| Runner::built_in(screen, &options(args)), Ok)?;
+    let mut runner = file.map_or_else(|| Runner::built_in(screen, &options(args)), Ok)?;
+    runner.fit(screen);
     let last = runner.dashboard().page_count().min(255) as u8;
     args.page.map(|page| within("the page", page as i64, 1, last)).transpose()?;
     Ok(runner)
@@ -100,10 +102,16 @@ fn keep_showing(
 ) -> Result<()> {
     let (mut light, mut last_sent) = (Light::default(), None::<Instant>);
     let mut next_frame = Instant::now();
+    let mut device = Device::default();
     while !must_stop() {
         // Keys count from the first look at them, so that must come before the first screen.
         for key in panel.take_keys(live)? {
+            device.press(key);
             runner.press(key, &live.screen()?);
+        }
+        if device.due_in().is_zero() {
+            live.attempt(|bridge| device.serve(bridge))?;
+            live.target.draw()?;
         }
         if runner.due_in().is_zero() {
             if Instant::now() < next_frame && !live.wait(next_frame - Instant::now()) {
@@ -114,9 +122,11 @@ fn keep_showing(
             (light, was_sent) = show(live, runner, is_due)?;
             last_sent = was_sent.then(Instant::now).or(last_sent);
             next_frame = Instant::now() + SHORTEST_FRAME;
+            device.follow(runner);
         }
         panel.ask_for_light(live, light.level, light.color)?;
-        live.wait_until(runner.due_in().min(panel.longest_pause()), || runner.due_in().is_zero());
+        let pause = runner.due_in().min(panel.longest_pause()).min(device.due_in());
+        live.wait_until(pause, || runner.due_in().is_zero());
     }
     Ok(())
 }

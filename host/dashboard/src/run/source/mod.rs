@@ -9,7 +9,17 @@ mod lines;
 mod stream;
 mod task;
 
-use super::{inbox::Inbox, paths, process::Keeper, watch::Watcher};
+#[cfg(feature = "network")]
+pub use task::TOO_MUCH;
+pub use task::{Stopped, Task};
+
+use super::{
+    inbox::Inbox,
+    network::{self, Network},
+    paths,
+    process::Keeper,
+    watch::Watcher,
+};
 use crate::{Origin, Source, State};
 use std::{
     path::PathBuf,
@@ -17,7 +27,7 @@ use std::{
     thread::{self, Thread},
     time::{Duration, Instant},
 };
-use task::{Slot, Stopped, Task};
+use task::Slot;
 
 /// A source that is silent for this long gets a note. One with the usual timeout has failed by then.
 const LONG_WAIT: Duration = Duration::from_secs(11);
@@ -30,6 +40,7 @@ pub struct Surroundings {
     pub keeper: Keeper,
     pub watcher: Watcher,
     pub inbox: Arc<Inbox>,
+    pub network: Arc<Network>,
     /// Whether a source is tried again after its `every`.
     pub repeats: bool,
 }
@@ -51,6 +62,7 @@ fn work(task: &mut Task, origin: &Origin) -> Stopped {
             let path = paths::resolve(path, &task.surroundings().folder);
             file::run(task, &path)
         }
+        Origin::Url(_) | Origin::Topic(_) | Origin::Entity | Origin::Text => network::run(task),
     };
     let Err(stopped) = ended;
     stopped
@@ -90,8 +102,10 @@ impl Worker {
     /// Whether its value is too old to show after the computer has slept for a time.
     pub fn is_outdated_by(&self, sleep: Duration) -> bool {
         let life = match self.source.origin() {
-            Origin::Stream(_) => self.source.timeout(),
-            Origin::Command(_) | Origin::File(_) => Some(self.source.every()),
+            // The broker has given up on the connection, and messages have been missed.
+            Origin::Topic(_) => Some(Duration::ZERO),
+            origin if origin.sends() => self.source.timeout(),
+            _ => Some(self.source.every()),
         };
         life.is_some_and(|life| sleep >= life)
     }

@@ -8,6 +8,7 @@ use super::Surroundings;
 use crate::{
     Feed, Source, State,
     run::{inbox::Inbox, lock},
+    source::USUAL_TIMEOUT,
 };
 use std::{
     sync::{Arc, Mutex},
@@ -17,8 +18,6 @@ use std::{
 
 /// The least pause between two tries, however short `every` is.
 const SHORTEST_PAUSE: Duration = Duration::from_millis(10);
-/// How long a source may take if it has no timeout.
-const USUAL_TIMEOUT: Duration = Duration::from_secs(10);
 /// Programs often start with a few messages at once, so one first message is not yet the answer.
 const FIRST_BURST: Duration = Duration::from_millis(250);
 
@@ -162,6 +161,19 @@ impl Task {
         let now = self.start.elapsed();
         lines.for_each(|line| self.feed.take_line(line.as_ref(), now));
         self.publish(FIRST_BURST);
+    }
+
+    /// Takes the next whole messages of such a source.
+    #[cfg(feature = "network")]
+    pub fn take_messages(&mut self, messages: impl Iterator<Item = String>) {
+        let now = self.start.elapsed();
+        messages.for_each(|message| self.feed.take_message(&message, now));
+        self.publish(FIRST_BURST);
+    }
+
+    #[cfg(feature = "network")]
+    pub fn has_value(&self) -> bool {
+        matches!(self.slot.state(), State::Current(_))
     }
 
     /// Drops the value, for a reason such as "it failed".

@@ -1,0 +1,126 @@
+//! Web addresses: reading them, following them, and naming them without their secrets.
+
+use crate::run::network::secret::Hidden;
+use std::fmt;
+use ureq::http::Uri;
+
+/// An address with HTTP or HTTPS, and a host. It is shown as only that host and its port.
+#[derive(Clone)]
+pub struct Address(Uri);
+
+impl Address {
+    /// Reads an address as a browser would take it, with spaces and letters of any language.
+    pub fn parse(text: &str) -> Option<Self> {
+        let (scheme, rest) = text.trim().split('#').next()?.split_once("://")?;
+        let mut escaped = scheme.to_lowercase() + "://";
+        for byte in rest.bytes() {
+            match byte.is_ascii_graphic() && !b"\"<>\\^`{|}".contains(&byte) {
+                true => escaped.push(byte.into()),
+                false => escaped += &format!("%{byte:02X}"),
+            }
+        }
+        let uri: Uri = escaped.parse().ok()?;
+        // A password with a bare `/` in it would be taken for a port, and its user for the host.
+        let (host, place) = (uri.host()?, uri.authority()?.as_str().rsplit('@').next()?);
+        let is_sound = !host.is_empty() && (place == host || uri.port_u16().is_some());
+        (is_sound && matches!(uri.scheme_str()?, "http" | "https")).then_some(Self(uri))
+    }
+
+    pub fn uri(&self) -> &Uri {
+        &self.0
+    }
+
+    pub fn has_tls(&self) -> bool {
+        self.0.scheme_str() == Some("https")
+    }
+
+    fn host(&self) -> &str {
+        self.0.host().unwrap_or_default()
+    }
+
+    fn port(&self) -> u16 {
+        self.0.port_u16().unwrap_or(if self.has_tls() { 443 } else { 80 })
+    }
+
+    /// Where a redirect from here leads.
+    pub fn join(&self, location: &str) -> Option<Self> {
+        let (scheme, place, path) = (self.0.scheme_str()?, self.0.authority()?, self.0.path());
+        let has_scheme = location.split(['/', '?']).next()?.contains(':');
+        Self::parse(&match location.as_bytes() {
+            _ if has_scheme => location.into(),
+            [b'/', b'/', ..] => format!("{scheme}:{location}"),
+            [b'/', ..] => format!("{scheme}://{place}{location}"),
+            [b'?', ..] => format!("{scheme}://{place}{path}{location}"),
+            _ => format!("{scheme}://{place}{}/{location}", path.rsplit_once('/')?.0),
+        })
+    }
+
+    /// Whether what is meant for this address may go to another: it is the same server, perhaps
+    /// moved from the usual port for HTTP to the usual one for HTTPS.
+    pub fn shares_secrets_with(&self, other: &Self) -> bool {
+        let (own, others) = ((self.has_tls(), self.port()), (other.has_tls(), other.port()));
+        self.host().eq_ignore_ascii_case(other.host())
+            && (own == others || (own, others) == ((false, 80), (true, 443)))
+    }
+
+    /// Adds its password, and any key among its parameters.
+    pub fn add_secrets_to(&self, hidden: &mut Hidden) {
+        let login = self.0.authority().and_then(|place| place.as_str().rsplit_once('@'));
+        if let Some((_, password)) = login.and_then(|(login, _)| login.split_once(':')) {
+            hidden.add(password);
+        }
+        let parameters = self.0.query().unwrap_or_default().split('&');
+        for (name, text) in parameters.filter_map(|parameter| parameter.split_once('=')) {
+            hidden.add_by_name(name, text);
+        }
+    }
+}
+
+impl fmt::Display for Address {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(self.host())?;
+        self.0.port_u16().map_or(Ok(()), |port| write!(out, ":{port}"))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn address(text: &str) -> Address {
+        Address::parse(text).unwrap()
+    }
+
+    #[test]
+    fn a_redirect_leads_where_rfc_3986_says() {
+        // From its section 5.4.1. Servers resolve the dots.
+        for (location, whole) in [
+            ("g", "http://a/b/c/g"),
+            ("g/", "http://a/b/c/g/"),
+            ("/g", "http://a/g"),
+            ("//g/", "http://g/"),
+            ("?y", "http://a/b/c/d;p?y"),
+            ("g?y#s", "http://a/b/c/g?y"),
+            ("https://h/i", "https://h/i"),
+        ] {
+            assert_eq!(address("http://a/b/c/d;p?q").join(location).unwrap().0.to_string(), whole);
+        }
+        assert!(address("http://a/").join("file:///etc/passwd").is_none());
+    }
+
+    #[test]
+    fn secrets_stay_with_their_server() {
+        let shares = |from, to| address(from).shares_secrets_with(&address(to));
+        assert!(shares("http://a/x", "http://A:80/y") && shares("http://a", "https://a"));
+        assert!(!shares("http://a", "http://b") && !shares("http://a", "http://a:81"));
+        assert!(!shares("https://a", "http://a") && !shares("http://a", "http://a@b"));
+    }
+
+    #[test]
+    fn an_address_is_escaped_and_shown_without_its_secrets() {
+        let whole = address("HTTP://me:word@a:81/Köln x?format=%l&key=k");
+        assert_eq!(whole.0.path_and_query().unwrap(), "/K%C3%B6ln%20x?format=%l&key=k");
+        assert_eq!(whole.to_string(), "a:81");
+        assert!(Address::parse("http://me:pass/word@a/").is_none());
+    }
+}

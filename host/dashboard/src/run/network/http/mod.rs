@@ -1,0 +1,176 @@
+//! Fetches one address.
+//!
+//! Redirects are followed here, since ureq would send a header such as `X-Api-Key` on to any host.
+
+mod address;
+mod transport;
+
+pub use address::Address;
+
+use super::{secret::Hidden, tls::Trust, wire};
+use crate::{
+    Feed,
+    run::{output, source::TOO_MUCH},
+};
+use std::{
+    io::Read,
+    time::{Duration, Instant},
+};
+use transport::Dialler;
+use ureq::{
+    Agent, Error,
+    http::{HeaderValue, Response, StatusCode, header::LOCATION},
+    unversioned::resolver::DefaultResolver,
+};
+
+const MOST_REDIRECTS: usize = 5;
+/// The most that a reply's headers may be.
+const BUFFER: usize = 32 * 1024;
+
+/// Keeps a connection from one request to the next.
+pub struct Client {
+    agent: Agent,
+    /// Whether the last request was answered, so that its connection may still be there.
+    is_warm: bool,
+}
+
+/// A request, with its secrets in the clear.
+pub struct Query {
+    pub address: Address,
+    pub headers: Vec<(String, String)>,
+    pub hidden: Hidden,
+}
+
+pub struct Reply {
+    pub status: StatusCode,
+    /// With an error status, it is empty if it could not be read.
+    pub text: String,
+    /// Who has answered, and whether the headers were kept from it.
+    server: String,
+    is_stranger: bool,
+}
+
+/// Why there is no reply.
+pub enum Failure {
+    TimedOut,
+    Other(String),
+}
+
+impl From<String> for Failure {
+    fn from(reason: String) -> Self {
+        Self::Other(reason)
+    }
+}
+
+impl Reply {
+    /// Whether the server that got the headers has found them wanting.
+    pub fn refuses_login(&self) -> bool {
+        self.status == StatusCode::UNAUTHORIZED && !self.is_stranger
+    }
+
+    /// The reason to give for an error status. The reply's own words may repeat a secret.
+    pub fn complaint(&self) -> String {
+        let words = self.status.canonical_reason().unwrap_or("as its status");
+        let note = match self.is_stranger {
+            true => "; a redirect led there, and headers are not passed on to another server",
+            false => "",
+        };
+        format!("{} answers {} {words}{note}", self.server, self.status.as_u16())
+    }
+}
+
+impl Client {
+    pub fn new(trust: Trust) -> Self {
+        let config = Agent::config_builder()
+            .user_agent(concat!("lcdbridge/", env!("CARGO_PKG_VERSION")))
+            .http_status_as_error(false)
+            .max_redirects(0)
+            .proxy(None)
+            .max_response_header_size(BUFFER)
+            .input_buffer_size(BUFFER)
+            .output_buffer_size(BUFFER)
+            .build();
+        let agent = Agent::with_parts(config, Dialler(trust), DefaultResolver::default());
+        Self { agent, is_warm: false }
+    }
+
+    pub fn get(&mut self, query: &Query, timeout: Duration) -> Result<Reply, Failure> {
+        let deadline = Instant::now() + timeout;
+        let (mut address, mut is_stranger) = (query.address.clone(), false);
+        for _ in 0..=MOST_REDIRECTS {
+            let headers = if is_stranger { &[][..] } else { &query.headers };
+            let mut response = self.send(&address, headers, deadline)?;
+            let status = response.status();
+            let location = response.headers().get(LOCATION).filter(|_| status.is_redirection());
+            let Some(location) = location else {
+                let text = match body(&mut response, &address) {
+                    Ok(bytes) => query.hidden.strike_from(output::of_file(&bytes)),
+                    Err(failure) if status.is_success() => return Err(failure),
+                    Err(_) => String::new(),
+                };
+                let is_stranger = is_stranger && !query.headers.is_empty();
+                return Ok(Reply { status, text, server: address.to_string(), is_stranger });
+            };
+            let location = String::from_utf8_lossy(location.as_bytes());
+            let next = address.join(&location);
+            let next = next.ok_or_else(|| format!("{address} redirects to no web address"))?;
+            if address.has_tls() && !next.has_tls() {
+                return Err(format!("{address} redirects from HTTPS to plain HTTP").into());
+            }
+            is_stranger |= !address.shares_secrets_with(&next);
+            if is_stranger && query.hidden.strike_from(location.to_string()) != location {
+                return Err(format!(
+                    "{address} redirects to another server, with a secret in the address"
+                )
+                .into());
+            }
+            address = next;
+        }
+        Err(format!("{} redirects more than {MOST_REDIRECTS} times", query.address).into())
+    }
+
+    fn send(
+        &mut self,
+        address: &Address,
+        headers: &[(String, String)],
+        deadline: Instant,
+    ) -> Result<Response<ureq::Body>, Failure> {
+        let mut request = self.agent.get(address.uri());
+        for (name, text) in headers {
+            let value = HeaderValue::from_bytes(text.as_bytes());
+            let mut value = value.map_err(|_| format!("the header {name} is no line of text"))?;
+            value.set_sensitive(true);
+            request = request.header(name, value);
+        }
+        let left = deadline.checked_duration_since(Instant::now()).ok_or(Failure::TimedOut)?;
+        let outcome = request.config().timeout_global(Some(left)).build().call();
+        match (std::mem::replace(&mut self.is_warm, outcome.is_ok()), outcome) {
+            // A server may close a kept connection just as it is used again.
+            (true, Err(Error::Io(error))) if wire::is_closure(&error) => {
+                self.send(address, headers, deadline)
+            }
+            (_, outcome) => outcome.map_err(|error| explain(error, address)),
+        }
+    }
+}
+
+fn body(response: &mut Response<ureq::Body>, address: &Address) -> Result<Vec<u8>, Failure> {
+    let mut bytes = Vec::new();
+    let mut reader = response.body_mut().as_reader().take(Feed::MOST_BYTES as u64 + 1);
+    reader.read_to_end(&mut bytes).map_err(|error| explain(error.into(), address))?;
+    if bytes.len() > Feed::MOST_BYTES { Err(TOO_MUCH.to_owned().into()) } else { Ok(bytes) }
+}
+
+/// ureq's own words are left out, since some of them quote the address.
+fn explain(error: Error, address: &Address) -> Failure {
+    let words = match error {
+        Error::Timeout(ureq::Timeout::Resolve) | Error::HostNotFound => wire::NOT_FOUND.into(),
+        Error::Timeout(_) => return Failure::TimedOut,
+        Error::Io(error) if wire::is_timeout(&error) => return Failure::TimedOut,
+        Error::Io(error) => wire::explain(&error),
+        Error::Other(reason) => return reason.to_string().into(),
+        Error::LargeResponseHeader(..) => "sends more than 32 KiB of headers".into(),
+        _ => "does not answer in HTTP; check the port, and whether it wants https://".into(),
+    };
+    format!("{address} {words}").into()
+}

@@ -1,0 +1,185 @@
+//! The subscriptions of a dashboard's topics, which share one connection.
+//!
+//! The connection's reader only puts messages into boxes, so that a busy topic holds up no other.
+
+use super::mqtt::{Message, Outbox, Role, matches};
+use crate::run::source::TOO_MUCH;
+use std::{collections::BTreeMap, thread::Thread, time::Instant};
+
+/// The most that may wait for a topic that needs every message.
+const MOST_WAITING: usize = 256 * 1024;
+/// What a waiting message counts for, beside its bytes.
+const MESSAGE_WEIGHT: usize = 64;
+
+#[derive(Default)]
+pub struct Topics {
+    subscribers: BTreeMap<Ticket, Subscriber>,
+    next_ticket: u64,
+    /// The filters that have lost their last subscriber.
+    ended: Vec<String>,
+    last_id: u16,
+    /// Why there is no connection, once that is known.
+    failure: Option<String>,
+}
+
+/// Stands for one subscriber.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Ticket(u64);
+
+struct Subscriber {
+    filter: String,
+    keeps_all: bool,
+    thread: Thread,
+    /// The id of its subscription on this connection.
+    id: Option<u16>,
+    /// Whether a new message has come on this connection. A retained one that another subscription
+    /// brings would be older.
+    is_live: bool,
+    mail: Mail,
+}
+
+/// What has come for a subscriber, in this order.
+#[derive(Default)]
+pub struct Mail {
+    pub failure: Option<String>,
+    /// Whether the broker has granted the subscription.
+    pub is_subscribed: bool,
+    pub messages: Vec<Vec<u8>>,
+    weight: usize,
+}
+
+impl Mail {
+    fn is_empty(&self) -> bool {
+        self.failure.is_none() && !self.is_subscribed && self.messages.is_empty()
+    }
+}
+
+impl Subscriber {
+    fn fail(&mut self, reason: &str) {
+        self.mail = Mail { failure: Some(reason.into()), ..Mail::default() };
+        self.thread.unpark();
+    }
+
+    fn deliver(&mut self, payload: &[u8]) {
+        if self.mail.is_empty() {
+            self.thread.unpark();
+        }
+        if !self.keeps_all {
+            (self.mail.messages, self.mail.weight) = Default::default();
+        } else if self.mail.weight > MOST_WAITING {
+            // A field of a dropped message would keep an old value, so all of them go.
+            self.fail("its messages come faster than they can be merged");
+        }
+        self.mail.weight += payload.len() + MESSAGE_WEIGHT;
+        self.mail.messages.push(payload.into());
+    }
+}
+
+impl Topics {
+    /// Subscribes for the thread that calls, which is unparked when it has mail.
+    ///
+    /// Unless it `keeps_all`, a message replaces one that has not been taken.
+    pub fn subscribe(&mut self, filter: &str, keeps_all: bool) -> Ticket {
+        let (ticket, thread) = (Ticket(self.next_ticket), std::thread::current());
+        self.next_ticket += 1;
+        self.ended.retain(|ended| ended != filter);
+        let mail = Mail { failure: self.failure.clone(), ..Mail::default() };
+        let (filter, id, is_live) = (filter.into(), None, false);
+        self.subscribers
+            .insert(ticket, Subscriber { filter, keeps_all, thread, id, is_live, mail });
+        ticket
+    }
+
+    pub fn unsubscribe(&mut self, ticket: Ticket) {
+        let filter = self.subscribers.remove(&ticket).map(|subscriber| subscriber.filter);
+        let is_last = |filter: &String| self.subscribers.values().all(|it| it.filter != *filter);
+        self.ended.extend(filter.filter(is_last));
+    }
+
+    pub fn take_mail(&mut self, ticket: Ticket) -> Option<Mail> {
+        let mail = &mut self.subscribers.get_mut(&ticket)?.mail;
+        (!mail.is_empty()).then(|| std::mem::take(mail))
+    }
+}
+
+impl Role for Topics {
+    fn connected(&mut self) {
+        (self.ended, self.failure) = Default::default();
+        for subscriber in self.subscribers.values_mut() {
+            (subscriber.id, subscriber.is_live) = (None, false);
+        }
+    }
+
+    fn write(&mut self, outbox: &mut Outbox) -> Option<Instant> {
+        let mut next_id = || {
+            self.last_id = self.last_id.checked_add(1).unwrap_or(1);
+            self.last_id
+        };
+        self.ended.drain(..).for_each(|filter| outbox.unsubscribe(next_id(), &filter));
+        for subscriber in self.subscribers.values_mut().filter(|it| it.id.is_none()) {
+            outbox.subscribe(*subscriber.id.insert(next_id()), &subscriber.filter);
+        }
+        None
+    }
+
+    fn receive(&mut self, message: Message) -> bool {
+        for subscriber in self.subscribers.values_mut() {
+            let is_old = message.is_retained && subscriber.is_live;
+            if !is_old && matches(&subscriber.filter, &message.topic) {
+                subscriber.is_live |= !message.is_retained;
+                match &message.payload {
+                    Some(payload) => subscriber.deliver(payload),
+                    None => subscriber.fail(TOO_MUCH),
+                }
+            }
+        }
+        false
+    }
+
+    fn subscribed(&mut self, id: u16, is_granted: bool) {
+        for subscriber in self.subscribers.values_mut().filter(|it| it.id == Some(id)) {
+            if is_granted {
+                subscriber.mail.is_subscribed = true;
+                subscriber.thread.unpark();
+            } else {
+                subscriber.fail("the broker does not let this user read its topic");
+            }
+        }
+    }
+
+    fn lost(&mut self, reason: &str) {
+        self.failure = Some(reason.into());
+        self.subscribers.values_mut().for_each(|subscriber| subscriber.fail(reason));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn send(topics: &mut Topics, text: &str, is_retained: bool) {
+        topics.receive(Message { topic: "a/b".into(), payload: Some(text.into()), is_retained });
+    }
+
+    #[test]
+    fn a_flood_takes_no_more_than_its_place() {
+        let mut topics = Topics::default();
+        let (newest, all) = (topics.subscribe("a/b", false), topics.subscribe("a/+", true));
+        (0..100_000).for_each(|number| send(&mut topics, &number.to_string(), false));
+        assert_eq!(topics.take_mail(newest).unwrap().messages, [b"99999"]);
+        let mail = topics.take_mail(all).unwrap();
+        assert!(mail.failure.is_some() && mail.messages.len() < 5000);
+        assert_eq!(mail.messages.last().unwrap(), b"99999");
+    }
+
+    #[test]
+    fn a_retained_message_for_a_newcomer_replaces_no_newer_one() {
+        let mut topics = Topics::default();
+        let first = topics.subscribe("a/b", false);
+        send(&mut topics, "new", false);
+        let second = topics.subscribe("a/#", false);
+        send(&mut topics, "old", true);
+        assert_eq!(topics.take_mail(first).unwrap().messages, [b"new"]);
+        assert_eq!(topics.take_mail(second).unwrap().messages, [b"old"]);
+    }
+}
