@@ -2,7 +2,7 @@
 
 use super::{World, builtins};
 use crate::{
-    value::{Fault, Fields, Value, fail},
+    value::{Fault, Fields, Value, absent, fail},
     words::{nearest, quoted, search_work},
 };
 
@@ -79,7 +79,7 @@ pub fn field(fields: &Fields, key: &Value, world: &mut World<'_>) -> Result<Valu
         Some(other) => format!("; did you mean `{}`?", quoted(other)),
         None => "; if it may be absent, use the filter `default` or the test `defined`".into(),
     };
-    Err(fail(format!("there is no field {}{hint}", shown(key))))
+    Err(absent(format!("there is no field {}{hint}", shown(key))))
 }
 
 fn shown(key: &Value) -> String {
@@ -90,7 +90,7 @@ fn position(index: i64, length: usize, things: &str) -> Result<usize, Fault> {
     let from_start = if index < 0 { index + length as i64 } else { index };
     let position = usize::try_from(from_start).ok().filter(|&position| position < length);
     position.ok_or_else(|| {
-        fail(format!("there is no [{index}]: its {things} count from 0, and it has {length}"))
+        absent(format!("there is no [{index}]: its {things} count from 0, and it has {length}"))
     })
 }
 

@@ -43,12 +43,14 @@ pub fn apply(
             Ok(Value::Text(Text::made([&**left, &**right].concat(), Made::Joined)))
         }
         (Operator::Add, ..) if is_text(left) && is_text(right) => Output::joined([left, right]),
-        (Operator::Add, List(left), List(right)) => Value::list([&left[..], right].concat()),
         (Operator::Add, Tuple(left), Tuple(right)) => Value::tuple([&left[..], right].concat()),
+        (Operator::Add, List(left) | Tuple(left), List(right) | Tuple(right)) => {
+            Value::list([&left[..], right].concat())
+        }
         (Operator::Multiply, ..) if repeats(left, right) => repeat(left, right.whole()?),
         (Operator::Multiply, ..) if repeats(right, left) => repeat(right, left.whole()?),
         (Operator::Remainder, Value::Text(pattern), _) => {
-            match builtins::printf(pattern, right, world) {
+            match builtins::printf(pattern, right, builtins::Spare::Refused, world) {
                 Err(Fault::Missing(_)) if left.number().is_ok() && right.number().is_ok() => {
                     arithmetic(operator, left.number()?, right.number()?).map(Value::from)
                 }

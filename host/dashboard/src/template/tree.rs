@@ -14,6 +14,10 @@ pub enum Statement {
     },
     For(Box<Loop>),
     Set(Target, Expression),
+    /// An expression whose value is not used.
+    Do(Expression),
+    /// `autoescape`, with its setting.
+    Escape(Expression, Vec<Statement>),
     /// Statements with variables of their own.
     Scope(Vec<Statement>),
     Macro(Macro),
@@ -78,15 +82,27 @@ pub enum Expression {
     Capture(Vec<Statement>),
 }
 
+impl Expression {
+    /// The statements of a `{% set %}` or `{% filter %}` block, under any filters.
+    pub fn block(&self) -> Option<&[Statement]> {
+        match self {
+            Self::Capture(body) => Some(body),
+            Self::Call(_, arguments) if let [Argument::Plain(subject), ..] = &arguments[..] => {
+                subject.block()
+            }
+            _ => None,
+        }
+    }
+}
+
 #[derive(Debug)]
 pub enum Callee {
     Builtin(&'static Builtin),
+    Test(&'static Builtin),
     Macro(String),
     Namespace,
     /// `loop(items)`, in a recursive loop.
     Loop,
-    /// `loop.cycle(...)`.
-    Cycle,
     /// `loop.changed(...)`.
     Changed,
 }

@@ -16,6 +16,8 @@ pub struct Missing {
     pub cause: Cause,
     /// What shows in its place, where that is more than dashes: a field keeps its width.
     pub shape: Option<Vec<Piece>>,
+    /// Whether it is known not to be there, as a field that a current object lacks.
+    pub is_absent: bool,
     weight: usize,
 }
 
@@ -55,7 +57,7 @@ impl Missing {
         let (Cause::Waiting(words) | Cause::Source { reason: words, .. } | Cause::Other(words)) =
             &cause;
         let weight = words.len() + shape.iter().flatten().map(Piece::weight).sum::<usize>();
-        Arc::new(Self { cause, shape, weight })
+        Arc::new(Self { cause, shape, is_absent: false, weight })
     }
 
     pub fn weight(&self) -> usize {
@@ -80,6 +82,12 @@ impl From<Limit> for Fault {
     fn from(limit: Limit) -> Self {
         Self::Limit(limit)
     }
+}
+
+/// The fault of a field or item that is not there. It is false, but nothing can be computed from it.
+pub fn absent(reason: impl Into<String>) -> Fault {
+    let missing = Arc::unwrap_or_clone(Missing::new(Cause::Other(reason.into())));
+    Fault::Missing(Arc::new(Missing { is_absent: true, ..missing }))
 }
 
 /// The fault of an expression that cannot be worked out.

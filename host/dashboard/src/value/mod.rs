@@ -13,7 +13,7 @@ mod number;
 mod print;
 mod text;
 
-pub use fault::{Cause, Fault, Limit, Missing, fail};
+pub use fault::{Cause, Fault, Limit, Missing, absent, fail};
 pub use number::Number;
 pub use text::{Made, Text};
 
@@ -148,10 +148,11 @@ impl Value {
         }
     }
 
-    /// The value itself, or the fault if it is missing. What is computed from it has not its shape.
+    /// The value itself, or the fault if it is missing. What is computed from a missing value
+    /// does not keep its shape, and is unknown rather than absent.
     pub fn present(&self) -> Result<&Self, Fault> {
         match self {
-            Self::Missing(missing) if missing.shape.is_some() => {
+            Self::Missing(missing) if missing.shape.is_some() || missing.is_absent => {
                 Err(Fault::Missing(missing.with_shape(None)))
             }
             Self::Missing(missing) => Err(Fault::Missing(missing.clone())),
@@ -167,7 +168,20 @@ impl Value {
         matches!(self, Self::None | Self::Null)
     }
 
+    /// Whether it is a field or an item that is known not to be there.
+    pub fn is_absent(&self) -> bool {
+        matches!(self, Self::Missing(missing) if missing.is_absent)
+    }
+
+    /// Whether a source has left it out or given null for it.
+    pub fn is_gap(&self) -> bool {
+        self.is_absent() || matches!(self, Self::Null)
+    }
+
     pub fn is_true(&self) -> Result<bool, Fault> {
+        if self.is_absent() {
+            return Ok(false);
+        }
         Ok(match self.present()? {
             Self::Blank | Self::None | Self::Null => false,
             Self::Text(text) => !text.is_empty(),
@@ -235,7 +249,7 @@ impl Value {
     /// What a loop over it gives: items, keys or characters.
     pub fn items(&self) -> Result<Vec<Self>, Fault> {
         match self.present()? {
-            Self::Blank => Ok(Vec::new()),
+            Self::Blank | Self::None => Ok(Vec::new()),
             Self::List(items) | Self::Tuple(items) => Ok(items.to_vec()),
             Self::Object(fields) => Ok(fields.keys().cloned().collect()),
             Self::Text(_) | Self::Layout(_) => {

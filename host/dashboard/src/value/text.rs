@@ -10,14 +10,16 @@ pub struct Text {
     made: Option<Arc<Made>>,
 }
 
-/// How an operator has made text out of readings. Its digits are then not the figure that was
-/// meant: `'8' * 9` is `888888888`.
+/// How text was made, where that matters later. The digits of what an operator has made out of
+/// readings are not the figure that was meant: `'8' * 9` is `888888888`.
 #[derive(Debug)]
 pub enum Made {
     /// By `*`. Where a number is needed, it is this product.
     Repeated(Number),
     /// By `+`, which may have been meant to add or to join.
     Joined,
+    /// By `safe` or `escape`, so that it is not escaped again.
+    Safe,
 }
 
 impl Text {
@@ -29,10 +31,14 @@ impl Text {
         Self { text: text.into(), made: Some(Arc::new(how)) }
     }
 
+    pub fn is_safe(&self) -> bool {
+        matches!(self.made.as_deref(), Some(Made::Safe))
+    }
+
     /// Its number as a reading.
     pub fn number(&self) -> Result<Number, Fault> {
         match self.made.as_deref() {
-            None => Number::reading(self),
+            None | Some(Made::Safe) => Number::reading(self),
             Some(Made::Repeated(product)) => Ok(*product),
             Some(Made::Joined) => Err(fail(format!(
                 "+ has joined two texts into '{}'; to add them, put `| float` after each",

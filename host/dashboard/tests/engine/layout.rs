@@ -122,3 +122,9 @@ fn a_pages_text_gives_a_row_for_each_line() {
     let mut bench = Bench::new("8x2", "[[page]]\ntext = '{{ host }}'");
     assert_eq!(bench.set("host", Data::from("a\nb")).glass(), ["a", "b"]);
 }
+
+#[test]
+fn a_fill_can_replace_text_and_have_another_name() {
+    let row = "{% set gap = fill %}{{ 'a b' | replace(' ', gap('.')) }}";
+    assert_eq!(Bench::new("8x1", &page(&[row])).top(), "a......b");
+}

@@ -128,6 +128,10 @@ impl Builtin {
         Self { constants, ..self }
     }
 
+    pub fn sees_missing(&self) -> bool {
+        self.sees_missing
+    }
+
     /// The value for each parameter, and the other arguments.
     fn bind(
         &self,

@@ -219,20 +219,21 @@ fn bytes(call: &Call<'_, '_>) -> Result<String, Fault> {
     Err(fail("the number is too large"))
 }
 
-/// The two largest units, or as a player shows it.
+/// Hours and minutes or days and hours, or else the `short` form, or that of a player's `clock`.
 fn duration(call: &Call<'_, '_>) -> Result<String, Fault> {
     let (sign, seconds) = match call.value(0) {
         Value::Span(span) => finite(&span.as_secs_f64().into(), &[])?,
         other => finite(other, &["seconds", "Seconds", "s", "sec", "secs"])?,
     };
-    let is_clock = call.optional_text(1)?.is_some_and(|form| form == "clock");
+    let form = call.optional_text(1)?.unwrap_or_default();
+    let (is_clock, is_short) = (form == "clock", form == "short");
     let seconds = seconds as u64;
     let (hours, minutes, seconds) = (seconds / 3600, seconds / 60 % 60, seconds % 60);
     Ok(match (hours, minutes) {
         (0, _) if is_clock => format!("{sign}{minutes}:{seconds:02}"),
         _ if is_clock => format!("{sign}{hours}:{minutes:02}:{seconds:02}"),
-        (0, 0) => format!("{sign}{seconds}s"),
-        (0, _) => format!("{sign}{minutes}m"),
+        (0, 0) if is_short => format!("{sign}{seconds}s"),
+        (0, _) if is_short => format!("{sign}{minutes}m"),
         (..24, _) => format!("{sign}{hours}h {minutes:02}m"),
         _ => format!("{sign}{}d {}h", hours / 24, hours % 24),
     })

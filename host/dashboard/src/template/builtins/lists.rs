@@ -3,11 +3,12 @@
 use super::{
     Kind,
     call::{Arguments, Builtin, Call, Constant, builtin, unary},
+    tests::{has_value, passes},
 };
 use crate::{
     layout,
     template::{World, access, operators, output::Output, tree::Operator, world::STEP_WORK},
-    value::{Fault, ITEM_WEIGHT, Value, check_weight, fail},
+    value::{Fault, ITEM_WEIGHT, Value, absent, check_weight, fail},
 };
 
 const TEST: &[(usize, Constant)] = &[(1, Constant::Builtin(Kind::Test))];
@@ -19,7 +20,7 @@ pub const FILTERS: &[Builtin] = &[
     unary("last", |call| end(&call.value(0).clone(), -1, call.world)).cheap(),
     unary("list", |call| Value::list(call.items()?)),
     unary("reverse", reverse),
-    builtin("join", &["value", "d", "attribute"], 1, join),
+    builtin("join", &["value", "d", "attribute"], 1, join).seeing_missing(),
     builtin("sum", &["value", "attribute", "start"], 1, sum),
     builtin("map", &["value", "filter"], 1, map)
         .taking_more()
@@ -112,7 +113,7 @@ fn length(value: &Value) -> Result<usize, Fault> {
 /// The first item for 0, or the last for -1.
 fn end(value: &Value, index: i64, world: &mut World<'_>) -> Result<Value, Fault> {
     match (value, length(value)?) {
-        (_, 0) => Err(fail("it is empty")),
+        (_, 0) => Err(absent("it is empty")),
         (Value::Object(fields), length) => Ok(fields
             .keys()
             .nth(if index == 0 { 0 } else { length - 1 })
@@ -130,8 +131,12 @@ fn reverse(call: &mut Call<'_, '_>) -> Result<Value, Fault> {
 }
 
 fn join(call: &mut Call<'_, '_>) -> Result<Value, Fault> {
+    if call.value(0).is_gap() {
+        return Ok("".into());
+    }
     let (items, joint) = (attributes(call, 2)?, call.given(1).unwrap_or(&Value::Blank));
-    Output::joined(items.iter().flat_map(|item| [joint, item]).skip(1))
+    let items = items.iter().map(|item| if item.is_gap() { &Value::Blank } else { item });
+    Output::joined(items.flat_map(|item| [joint, item]).skip(1))
 }
 
 fn sum(call: &mut Call<'_, '_>) -> Result<Value, Fault> {
@@ -157,11 +162,11 @@ fn named(
     Err(fail(kind.unknown(&name)))
 }
 
-/// Applies a filter or test to an item, with the rest of a call's arguments.
-fn apply(builtin: &Builtin, item: Value, call: &mut Call<'_, '_>) -> Result<Value, Fault> {
+/// What a filter or test is given for an item: that, and the rest of a call's arguments.
+fn arguments_for(item: Value, call: &mut Call<'_, '_>) -> Result<Arguments, Fault> {
     let plain = std::iter::once(item).chain(call.more.plain.iter().cloned()).collect();
     call.world.spend(STEP_WORK * (1 + call.more.plain.len() + call.more.named.len()))?;
-    builtin.call(Arguments { plain, named: call.more.named.clone() }, call.world)
+    Ok(Arguments { plain, named: call.more.named.clone() })
 }
 
 /// Jinja2's `map` and `select` take whatever is false, such as null, for an empty list.
@@ -172,7 +177,11 @@ fn items_or_none(call: &mut Call<'_, '_>) -> Result<Vec<Value>, Fault> {
 fn map(call: &mut Call<'_, '_>) -> Result<Value, Fault> {
     let items = items_or_none(call)?;
     if let Some(filter) = named(call, 1, Kind::Filter)? {
-        return collect(items.into_iter().map(|item| as_item(apply(filter, item, call))));
+        return collect(
+            items
+                .into_iter()
+                .map(|item| as_item(filter.call(arguments_for(item, call)?, call.world))),
+        );
     }
     let option = |name: &str| {
         call.more.named.iter().find(|(other, _)| other == name).map(|(_, value)| value.clone())
@@ -182,7 +191,7 @@ fn map(call: &mut Call<'_, '_>) -> Result<Value, Fault> {
     let default = option("default").filter(|default| !default.is_none());
     collect(items.iter().map(|item| {
         let value = attribute(item, Some(&path), call.world)?;
-        Ok(default.clone().filter(|_| !value.is_defined()).unwrap_or(value))
+        Ok(default.clone().filter(|_| !has_value(&value)).unwrap_or(value))
     }))
 }
 
@@ -193,7 +202,7 @@ fn select(call: &mut Call<'_, '_>, by_field: bool, wanted: bool) -> Result<Value
     for item in items_or_none(call)? {
         let tested = attribute(&item, path.as_ref(), call.world)?;
         let outcome = match test {
-            Some(test) => apply(test, tested, call)?,
+            Some(test) => passes(test, arguments_for(tested, call)?, call.world)?,
             None => tested,
         };
         chosen.extend((outcome.is_true()? == wanted).then_some(item));

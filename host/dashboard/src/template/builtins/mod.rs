@@ -18,9 +18,11 @@ mod time;
 mod wrap;
 
 pub use call::{Arguments, Builtin, Shape, charged};
-pub use format::printf;
+pub use format::{Spare, printf};
 pub use objects::object_from;
 pub use patterns::Pattern;
+pub use tests::passes;
+pub use text::escape;
 pub use time::{part_of_time, time_arithmetic};
 
 use crate::{
@@ -69,7 +71,7 @@ const LEFT_OUT: &[(&[&str], &str)] = &[
         "lists and objects do not change; make a new one, as with `list + [item]`",
     ),
     (&["random", "shuffle", "lipsum"], "it would change at every frame"),
-    (&["urlize", "xmlattr", "forceescape", "escaped"], "it is for web pages"),
+    (&["urlize", "xmlattr", "forceescape"], "it is for web pages"),
     (&["cycler", "joiner"], "use loop.cycle() or loop.first"),
     (
         &["callable", "debug", "encode", "decode", "pack", "unpack"],

@@ -33,8 +33,11 @@ pub const FILTERS_AND_FUNCTIONS: &[Builtin] = &[
     builtin("float", WITH_DEFAULT, 1, to_float).seeing_missing(),
     builtin("int", &["value", "default", "base"], 1, |call| call.or_default(1, int(call)))
         .seeing_missing(),
-    builtin("bool", WITH_DEFAULT, 1, |call| call.or_default(1, boolean(call.value(0))))
-        .seeing_missing(),
+    builtin("bool", WITH_DEFAULT, 1, |call| {
+        call.or_default(1, boolean(call.value(0)))
+            .or_else(|_| call.value(0).is_true().map(Value::from))
+    })
+    .seeing_missing(),
     unary("is_number", |call| Ok(is_number(call.value(0)).into())).seeing_missing(),
     builtin("clamp", &["value", "min_value", "max_value"], 3, |call| {
         Ok(float(call.value(0))?.min(float(call.value(2))?).max(float(call.value(1))?).into())

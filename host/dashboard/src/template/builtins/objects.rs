@@ -3,6 +3,7 @@
 use super::{
     call::{Arguments, Builtin, Call, builtin, unary},
     lists::collect,
+    tests::has_value,
 };
 use crate::{
     template::{World, access},
@@ -41,6 +42,7 @@ pub const FUNCTIONS: &[Builtin] = &[builtin("dict", &[], 0, |call| {
 pub const METHODS: &[Builtin] = &[
     builtin("get", &["value", "key", "default"], 2, get).seeing_missing().cheap(),
     unary("items", items),
+    unary("cycle", cycle).taking_more().seeing_missing().cheap(),
     unary("keys", |call| Value::list(fields(call)?.keys().cloned().collect())),
     unary("values", |call| Value::list(fields(call)?.values().cloned().collect())),
 ];
@@ -71,9 +73,7 @@ pub fn object_from(arguments: Arguments, world: &mut World<'_>) -> Result<Fields
 
 fn default(call: &mut Call<'_, '_>) -> Result<Value, Fault> {
     let value = call.value(0);
-    let is_kept = value.is_defined()
-        && !matches!(value, Value::Null)
-        && (!call.flag(2)? || value.is_true()?);
+    let is_kept = has_value(value) && (!call.flag(2)? || value.is_true()?);
     Ok(if is_kept { value.clone() } else { call.given(1).cloned().unwrap_or("".into()) })
 }
 
@@ -89,6 +89,16 @@ fn get(call: &mut Call<'_, '_>) -> Result<Value, Fault> {
     // A field that has run out is missing, unless there is a default for it.
     let found = found.filter(|value| value.is_defined() || call.given(2).is_none());
     Ok(found.unwrap_or(call.value(2)).clone())
+}
+
+/// `loop.cycle(...)`.
+fn cycle(call: &mut Call<'_, '_>) -> Result<Value, Fault> {
+    let round = access::item(&call.value(0).clone(), &"index0".into(), call.world)?.whole()?;
+    let index =
+        usize::try_from(round).ok().and_then(|round| round.checked_rem(call.more.plain.len()));
+    index
+        .map(|index| call.more.plain[index].clone())
+        .ok_or_else(|| fail("there is nothing to cycle through"))
 }
 
 fn items(call: &mut Call<'_, '_>) -> Result<Value, Fault> {

@@ -3,8 +3,9 @@
 use super::{
     call::{Builtin, Call, builtin},
     lists::{attribute, collect},
+    tests::has_value,
 };
-use crate::value::{Fault, Value, fail};
+use crate::value::{Fault, Value, absent};
 use std::{cmp::Ordering, collections::HashSet};
 
 const BY_FIELD: &[&str] = &["value", "case_sensitive", "attribute"];
@@ -46,7 +47,7 @@ fn keyed_by_field(call: &mut Call<'_, '_>) -> Result<Vec<Keyed>, Fault> {
 
 fn extreme(keyed: Vec<Keyed>, wanted: Ordering) -> Result<Value, Fault> {
     let mut keyed = keyed.into_iter();
-    let first = keyed.next().ok_or_else(|| fail("the list is empty"))?;
+    let first = keyed.next().ok_or_else(|| absent("the list is empty"))?;
     let best = keyed.try_fold(first, |best, next| {
         Ok::<_, Fault>(if next.0.order(&best.0)? == Some(wanted) { next } else { best })
     });
@@ -56,7 +57,13 @@ fn extreme(keyed: Vec<Keyed>, wanted: Ordering) -> Result<Value, Fault> {
 fn unique(call: &mut Call<'_, '_>) -> Result<Value, Fault> {
     let (mut seen, mut kept) = (HashSet::new(), Vec::new());
     for (key, item) in keyed_by_field(call)? {
-        kept.extend(seen.insert(key.key()?.clone()).then_some(item));
+        // What cannot be a key, such as a list, is told apart by how it is written.
+        let key = match key.key() {
+            Ok(_) => (key, false),
+            Err(_) if key.is_absent() => (Value::Null, false),
+            Err(_) => (key.code()?.into(), true),
+        };
+        kept.extend(seen.insert(key).then_some(item));
     }
     Value::list(kept)
 }
@@ -99,18 +106,25 @@ fn sorted_items(
     Value::list(sorted(keyed, is_reversed, call)?.into_iter().map(|(_, item)| item).collect())
 }
 
+/// A key by which the items that lack a value come before all others.
+fn gaps_first(key: Value) -> Result<Value, Fault> {
+    Value::list(if key.is_gap() { Vec::new() } else { vec![key] })
+}
+
 fn sort(call: &mut Call<'_, '_>) -> Result<Value, Fault> {
     let paths: Vec<_> = match call.option(3) {
-        Some(Value::Text(paths)) => {
-            super::text::texts(paths.split(','))?.items()?.into_iter().map(Some).collect()
-        }
+        Some(Value::Text(paths)) => super::text::texts(paths.split(',').map(str::trim))?
+            .items()?
+            .into_iter()
+            .map(Some)
+            .collect(),
         path => vec![path.cloned()],
     };
     let (is_reversed, keeps_case, mut keyed) = (call.flag(1)?, call.flag(2)?, Vec::new());
     for item in call.items()? {
-        let keys = paths
-            .iter()
-            .map(|path| Ok(folded(attribute(&item, path.as_ref(), call.world)?, keeps_case)));
+        let keys = paths.iter().map(|path| {
+            gaps_first(folded(attribute(&item, path.as_ref(), call.world)?, keeps_case))
+        });
         let keys = collect(keys)?;
         call.world.spend(keys.weight())?;
         keyed.push((keys, item));
@@ -137,7 +151,7 @@ fn groupby(call: &mut Call<'_, '_>) -> Result<Value, Fault> {
         (call.option(1).cloned(), call.option(2).cloned(), call.flag(3)?);
     let name_of = |item: &Value, call: &mut Call<'_, '_>| {
         let name = attribute(item, path.as_ref(), call.world)?;
-        let name = default.clone().filter(|_| !name.is_defined()).unwrap_or(name);
+        let name = default.clone().filter(|_| !has_value(&name)).unwrap_or(name);
         call.world.spend(name.weight())?;
         name.present().cloned()
     };

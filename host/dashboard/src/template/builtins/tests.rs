@@ -1,15 +1,17 @@
 //! What can follow `is`.
 //!
 //! Only `defined`, `undefined` and `is_number` answer for a missing value. Any other test of one is
-//! missing too: a dead printer's job is neither `none` nor anything else.
+//! missing too: a dead printer's job is neither `none` nor anything else. But a field that is
+//! absent from a current object is known to be nothing, and so every test of it has an answer.
 
 use super::{
-    call::{Builtin, Call, builtin, unary},
+    Kind,
+    call::{Arguments, Builtin, Call, builtin, unary},
     methods, numbers,
 };
 use crate::{
     template::{
-        operators,
+        World, operators,
         tree::{Comparison, Operator},
     },
     value::{Fault, Number, Value},
@@ -25,14 +27,14 @@ macro_rules! kind {
 }
 
 pub const TESTS: &[Builtin] = &[
-    unary("defined", |call| Ok(call.value(0).is_defined().into())).seeing_missing().cheap(),
-    unary("undefined", |call| Ok((!call.value(0).is_defined()).into())).seeing_missing().cheap(),
+    unary("defined", |call| Ok(has_value(call.value(0)).into())).seeing_missing().cheap(),
+    unary("undefined", |call| Ok((!has_value(call.value(0))).into())).seeing_missing().cheap(),
     unary("is_number", |call| Ok(numbers::is_number(call.value(0)).into())).seeing_missing(),
     kind!("none", Value::None | Value::Null),
     kind!("boolean", Value::Bool(_)),
     kind!("true", Value::Bool(true)),
     kind!("false", Value::Bool(false)),
-    kind!("number", Value::Bool(_) | Value::Number(_) | Value::Written(_)),
+    kind!("number", Value::Number(_) | Value::Written(_)),
     kind!("string", Value::Text(_) | Value::Layout(_)),
     kind!("mapping", Value::Object(_)),
     kind!("list", Value::List(_)),
@@ -41,8 +43,12 @@ pub const TESTS: &[Builtin] = &[
     kind!(
         "iterable",
         Value::Text(_) | Value::List(_) | Value::Tuple(_) | Value::Object(_) | Value::Blank
-    )
-    .alias(&["sequence"]),
+    ),
+    kind!("sequence", Value::List(_) | Value::Tuple(_)),
+    unary("safe", |call| Ok(matches!(call.value(0), Value::Text(text) if text.is_safe()).into()))
+        .alias(&["escaped"]),
+    unary("filter", |call| Ok(Kind::Filter.find(&call.printed(0)?).is_some().into())),
+    unary("test", |call| Ok(Kind::Test.find(&call.printed(0)?).is_some().into())),
     unary("integer", |call| Ok(matches!(plain_number(call), Some(Number::Int(_))).into()))
         .alias(&["int"]),
     unary("float", |call| Ok(matches!(plain_number(call), Some(Number::Float(_))).into())),
@@ -65,6 +71,23 @@ pub const TESTS: &[Builtin] = &[
     }),
     builtin("endingwith", TWO, 2, |call| Ok(call.printed(0)?.ends_with(&call.printed(1)?).into())),
 ];
+
+/// Applies a test. A gap in a source's data passes none that needs a value, other than `ne`.
+pub fn passes(test: &Builtin, arguments: Arguments, world: &mut World<'_>) -> Result<Value, Fault> {
+    let is_known = arguments
+        .plain
+        .split_first()
+        .is_some_and(|(subject, others)| subject.is_gap() && others.iter().all(Value::is_defined));
+    match test.call(arguments, world) {
+        Err(Fault::Missing(_)) if is_known => Ok((test.name == "ne").into()),
+        outcome => outcome,
+    }
+}
+
+/// What `defined` asks. A source's null is no more defined than a field that it has left out.
+pub fn has_value(value: &Value) -> bool {
+    value.is_defined() && !value.is_gap()
+}
 
 fn plain_number(call: &Call<'_, '_>) -> Option<Number> {
     call.value(0).as_number().filter(|_| !matches!(call.value(0), Value::Bool(_)))

@@ -2,14 +2,14 @@
 
 use super::{
     call::{Builtin, Call, builtin, unary},
-    format::printf,
+    format::{Spare, printf},
     methods::{self, split_lines},
     object_from, wrap,
 };
 use crate::{
     layout::{self, Inline, Piece},
     template::output::Output,
-    value::{Fault, Value, check_weight, fail},
+    value::{Fault, Made, Text, Value, check_weight, fail},
 };
 
 pub const FILTERS: &[Builtin] = &[
@@ -17,7 +17,12 @@ pub const FILTERS: &[Builtin] = &[
     unary("lower", |call| reworded(call, |text| Ok(text.to_lowercase()))).taking_layout(),
     unary("capitalize", |call| reworded(call, |text| Ok(capitalized(text)))).taking_layout(),
     unary("title", |call| reworded(call, |text| Ok(title(text)))).taking_layout(),
-    unary("string", |call| reworded(call, |text| Ok(text.into()))).alias(&["safe"]).taking_layout(),
+    unary("string", |call| reworded(call, |text| Ok(text.into()))).taking_layout(),
+    unary("safe", |call| match reworded(call, |text| Ok(text.into()))? {
+        Value::Text(text) => Ok(Value::Text(Text::made(text.to_string(), Made::Safe))),
+        layout => Ok(layout),
+    })
+    .taking_layout(),
     builtin("trim", &["value", "chars"], 1, trim).taking_layout(),
     builtin("replace", &["value", "old", "new", "count"], 3, replace).taking_layout(),
     unary("format", format).taking_more().taking_any_name().seeing_missing(),
@@ -31,10 +36,13 @@ pub const FILTERS: &[Builtin] = &[
     unary("wordcount", |call| Ok(words(&call.printed(0)?, is_in_word).count().into())),
     builtin("indent", &["value", "width", "first", "blank"], 1, indent),
     builtin("split", &["value", "sep", "maxsplit"], 1, |call| {
-        methods::split(call, &call.printed(0)?, false)
+        match call.option(1).and_then(Value::as_text) {
+            Some("") => texts(call.printed(0)?.split("")),
+            _ => methods::split(call, &call.printed(0)?, false),
+        }
     }),
     unary("lines", |call| texts(split_lines(&call.printed(0)?, false))),
-    unary("escape", |call| Ok(escaped(&call.printed(0)?).into())).alias(&["e"]),
+    unary("escape", |call| escape(call.value(0))).alias(&["e"]),
     unary("striptags", |call| Ok(without_tags(&call.printed(0)?).into())),
     unary("urlencode", urlencode),
     unary("pprint", |call| Ok(call.value(0).code()?.into())),
@@ -108,8 +116,11 @@ pub fn capitalized(text: &str) -> String {
     upper.next().into_iter().chain(upper.flat_map(char::to_lowercase)).chain(rest).collect()
 }
 
+/// Each word has a capital, also after punctuation other than an apostrophe.
 fn title(text: &str) -> String {
-    let words = text.split_inclusive(|each: char| each.is_whitespace() || "-({[<".contains(each));
+    let words = text.split_inclusive(|each: char| {
+        each.is_whitespace() || each.is_ascii_punctuation() && each != '\''
+    });
     words
         .flat_map(|word| {
             let mut rest = word.chars();
@@ -143,7 +154,15 @@ pub fn replace(call: &mut Call<'_, '_>) -> Result<Value, Fault> {
     let old = call.printed(1)?;
     let mut left = usize::try_from(call.whole_or(3, -1)?).unwrap_or(usize::MAX);
     let new = match call.value(2) {
-        Value::Layout(pieces) => layout::as_inline(pieces)?,
+        Value::Layout(pieces) => match layout::as_inline(pieces) {
+            Ok(inline) => inline,
+            // Such as `fill()`, which cannot be inside other layout.
+            Err(_) => {
+                let parts =
+                    texts(call.printed(0)?.splitn(left.saturating_add(1), &old))?.items()?;
+                return Output::joined(parts.iter().flat_map(|part| [call.value(2), part]).skip(1));
+            }
+        },
         // It is missing from the result only if it would be in it.
         other
             if other.text().is_err() && call.printed(0).is_ok_and(|text| !text.contains(&old)) =>
@@ -172,11 +191,12 @@ pub fn replace(call: &mut Call<'_, '_>) -> Result<Value, Fault> {
 fn format(call: &mut Call<'_, '_>) -> Result<Value, Fault> {
     let more = std::mem::take(&mut call.more);
     let arguments = match (more.plain.is_empty(), more.named.is_empty()) {
+        (_, true) if let [object @ Value::Object(_)] = &more.plain[..] => object.clone(),
         (_, true) => Value::tuple(more.plain)?,
         (true, false) => Value::object(object_from(more, call.world)?)?,
         (false, false) => return Err(fail("format takes values by place or by name, not both")),
     };
-    printf(&call.printed(0)?, &arguments, call.world)
+    printf(&call.printed(0)?, &arguments, Spare::Ignored, call.world)
 }
 
 fn truncate(call: &mut Call<'_, '_>) -> Result<Value, Fault> {
@@ -234,8 +254,13 @@ fn indent(call: &mut Call<'_, '_>) -> Result<Value, Fault> {
 const ENTITIES: [(&str, &str); 5] =
     [("&", "&amp;"), ("<", "&lt;"), (">", "&gt;"), ("\"", "&#34;"), ("'", "&#39;")];
 
-fn escaped(text: &str) -> String {
-    ENTITIES.iter().fold(text.into(), |text: String, (plain, entity)| text.replace(plain, entity))
+/// A value as it prints, made safe for a web page unless it already is.
+pub fn escape(value: &Value) -> Result<Value, Fault> {
+    if matches!(value, Value::Text(text) if text.is_safe()) {
+        return Ok(value.clone());
+    }
+    let replace = |text: String, (plain, entity): &(&str, &str)| text.replace(plain, entity);
+    Ok(Value::Text(Text::made(ENTITIES.iter().fold(value.text()?.into(), replace), Made::Safe)))
 }
 
 fn without_tags(mut rest: &str) -> String {

@@ -44,14 +44,13 @@ impl Lowering<'_> {
         }
         let callee = match callee {
             ast::Expr::GetAttr(method) => match (&method.expr, method.name) {
-                (ast::Expr::Var(name), "cycle") if name.id == "loop" => Callee::Cycle,
                 (ast::Expr::Var(name), "changed") if name.id == "loop" => Callee::Changed,
                 (subject, name) => {
                     let subject = self.operand(subject, signs)?;
                     return self.builtin(Kind::Method, name, Some(subject), &call.args, span);
                 }
             },
-            ast::Expr::Var(name) => match name.id {
+            ast::Expr::Var(name) => match self.aliases.get(name.id).copied().unwrap_or(name.id) {
                 "loop" => Callee::Loop,
                 "namespace" => Callee::Namespace,
                 id if !self.macros.contains(id) && Kind::Function.find(id).is_some() => {
@@ -114,7 +113,8 @@ impl Lowering<'_> {
                 .check(constants, has_subject, self.dialect)
                 .map_err(|why| self.mistake(span, why))?;
         }
-        Ok(Expression::Call(Callee::Builtin(builtin), arguments))
+        let callee = if kind == Kind::Test { Callee::Test } else { Callee::Builtin };
+        Ok(Expression::Call(callee(builtin), arguments))
     }
 }
 

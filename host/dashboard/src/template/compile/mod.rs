@@ -14,7 +14,10 @@ use crate::{
     words::{shortened, unknown},
 };
 use minijinja::machinery::{Span, ast};
-use std::{collections::BTreeSet, sync::Arc};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    sync::Arc,
+};
 
 /// Levels of statements and expressions within each other.
 const MOST_DEPTH: usize = 100;
@@ -31,6 +34,7 @@ pub struct Compiler<'a> {
 struct Lowering<'a> {
     dialect: &'a Dialect,
     code: &'a Code,
+    outside: &'a BTreeSet<&'a str>,
     depth: usize,
     /// The names that it reads, each with its place, and those that it gives a value itself.
     read: Vec<(String, usize)>,
@@ -38,9 +42,11 @@ struct Lowering<'a> {
     /// Likewise for macros.
     called: Vec<(String, usize)>,
     macros: BTreeSet<String>,
+    /// The functions to which `{% set %}` has given another name.
+    aliases: BTreeMap<String, &'static str>,
     /// What the innermost filter of a `{% filter %}` or `{% set %}` block takes.
     block: Option<Expression>,
-    /// Within a macro or such a block, the names that it has set.
+    /// Within a macro, the names that it has set.
     enclosed: Option<BTreeSet<String>>,
     has_graph: bool,
 }
@@ -60,9 +66,9 @@ impl<'a> Compiler<'a> {
     }
 
     pub fn template(&mut self, code: &Code) -> Result<Template, FileError> {
-        let mut lowering = Lowering::new(self.dialect, code);
+        let mut lowering = Lowering::new(self.dialect, &self.outside, code);
         let body = lowering.statements(std::slice::from_ref(&parse::template(code)?))?;
-        self.finish(lowering, body)
+        lowering.finish(body, &mut self.used)
     }
 
     /// Compiles an expression. Home Assistant's users write braces round one, or a whole template.
@@ -74,34 +80,58 @@ impl<'a> Compiler<'a> {
                 .retain(|each| !matches!(each, Statement::Text(text) if text.trim().is_empty()));
             return Ok(template);
         }
-        let mut lowering = Lowering::new(self.dialect, code);
+        let mut lowering = Lowering::new(self.dialect, &self.outside, code);
         let expression = lowering.expression(&parse::expression(code)?)?;
         let body = vec![Statement::Show(expression, lowering.site_between(0, code.text.len()))];
-        self.finish(lowering, body)
+        lowering.finish(body, &mut self.used)
+    }
+}
+
+impl<'a> Lowering<'a> {
+    fn new(dialect: &'a Dialect, outside: &'a BTreeSet<&'a str>, code: &'a Code) -> Self {
+        Self {
+            dialect,
+            code,
+            outside,
+            depth: 0,
+            read: Vec::new(),
+            assigned: BTreeSet::new(),
+            called: Vec::new(),
+            macros: BTreeSet::new(),
+            aliases: BTreeMap::new(),
+            block: None,
+            enclosed: None,
+            has_graph: false,
+        }
     }
 
+    fn is_outside_value(&self, name: &str) -> bool {
+        self.outside.contains(name) || Figure::named(name).is_some()
+    }
+
+    /// Checks every name, and adds those from outside to `used`.
     fn finish(
-        &mut self,
-        lowering: Lowering<'_>,
+        self,
         body: Vec<Statement>,
+        used: &mut BTreeSet<String>,
     ) -> Result<Template, FileError> {
-        let mistake = |place, message| Err(FileError::new(lowering.code.line_at(place), message));
+        let mistake = |place, message| Err(FileError::new(self.code.line_at(place), message));
         let values = || {
-            let own = lowering.assigned.iter().map(String::as_str);
+            let own = self.assigned.iter().map(String::as_str);
             own.chain(self.outside.iter().copied())
                 .chain(Figure::ALL.iter().map(|each| each.name()))
         };
-        for (name, place) in &lowering.called {
-            if values().any(|other| other == name) && !lowering.macros.contains(name) {
+        for (name, place) in &self.called {
+            if values().any(|other| other == name) && !self.macros.contains(name) {
                 return mistake(*place, format!("`{name}` is a value; write it without brackets"));
-            } else if !lowering.macros.contains(name) {
+            } else if !self.macros.contains(name) {
                 return mistake(*place, Kind::Function.unknown(name));
             }
         }
-        for (name, place) in &lowering.read {
-            if self.is_outside_name(name) || Figure::named(name).is_some() {
-                self.used.insert(name.clone());
-            } else if lowering.assigned.contains(name) || builtins::constant(name).is_some() {
+        for (name, place) in &self.read {
+            if self.is_outside_value(name) {
+                used.insert(name.clone());
+            } else if self.assigned.contains(name) || builtins::constant(name).is_some() {
             } else if Kind::Function.find(name).is_some() {
                 return mistake(*place, format!("`{name}` is a function; write {name}()"));
             } else {
@@ -109,27 +139,10 @@ impl<'a> Compiler<'a> {
                 return mistake(*place, builtins::left_out(name).unwrap_or(message));
             }
         }
-        let site = lowering.site_between(0, lowering.code.text.len());
+        let site = self.site_between(0, self.code.text.len());
         let site =
-            Arc::new(Site { start: lowering.code.start, line: site.line, code: site.code.clone() });
-        Ok(Template { body, site, has_graph: lowering.has_graph })
-    }
-}
-
-impl<'a> Lowering<'a> {
-    fn new(dialect: &'a Dialect, code: &'a Code) -> Self {
-        Self {
-            dialect,
-            code,
-            depth: 0,
-            read: Vec::new(),
-            assigned: BTreeSet::new(),
-            called: Vec::new(),
-            macros: BTreeSet::new(),
-            block: None,
-            enclosed: None,
-            has_graph: false,
-        }
+            Arc::new(Site { start: self.code.start, line: site.line, code: site.code.clone() });
+        Ok(Template { body, site, has_graph: self.has_graph })
     }
 
     fn mistake(&self, span: Span, message: impl Into<String>) -> FileError {
@@ -207,6 +220,13 @@ impl<'a> Lowering<'a> {
                     .map(|(target, value)| Statement::Set(target, value));
                 Statement::Scope(sets.chain(self.statements(&with.body)?).collect())
             }
+            ast::Stmt::Set(set)
+                if let (ast::Expr::Var(alias), Some(function)) =
+                    (&set.target, self.function_named_by(&set.expr)) =>
+            {
+                self.aliases.insert(alias.id.into(), function);
+                Statement::Scope(Vec::new())
+            }
             ast::Stmt::Set(set) => {
                 Statement::Set(self.target(&set.target)?, self.expression(&set.expr)?)
             }
@@ -221,18 +241,24 @@ impl<'a> Lowering<'a> {
             ast::Stmt::Macro(definition) => Statement::Macro(self.definition(definition)?),
             ast::Stmt::Break(_) => Statement::Break,
             ast::Stmt::Continue(_) => Statement::Continue,
-            ast::Stmt::AutoEscape(it) if matches!(&it.enabled, ast::Expr::Const(on) if !on.value.is_true()) => {
-                Statement::Scope(self.statements(&it.body)?)
+            ast::Stmt::AutoEscape(it) => {
+                Statement::Escape(self.expression(&it.enabled)?, self.statements(&it.body)?)
             }
-            ast::Stmt::AutoEscape(it) => return left_out(it.span(), "autoescape"),
             ast::Stmt::Block(it) => return left_out(it.span(), "block"),
             ast::Stmt::Import(it) => return left_out(it.span(), "import"),
             ast::Stmt::FromImport(it) => return left_out(it.span(), "from"),
             ast::Stmt::Extends(it) => return left_out(it.span(), "extends"),
             ast::Stmt::Include(it) => return left_out(it.span(), "include"),
             ast::Stmt::CallBlock(it) => return left_out(it.span(), "call"),
-            ast::Stmt::Do(it) => return left_out(it.span(), "do"),
+            ast::Stmt::Do(it) => Statement::Do(self.call(&it.call, &mut 0)?),
         })
+    }
+
+    /// The function, if an expression is just the name of one.
+    fn function_named_by(&self, expression: &ast::Expr<'_>) -> Option<&'static str> {
+        let ast::Expr::Var(name) = expression else { return None };
+        let is_value = self.is_outside_value(name.id) || self.assigned.contains(name.id);
+        Kind::Function.find(name.id).filter(|_| !is_value).map(|function| function.name)
     }
 
     fn branches(
@@ -253,7 +279,7 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    /// Statements that run as part of an expression, and so must change nothing outside themselves.
+    /// A macro's statements. They run as part of an expression, and so must change nothing outside.
     /// Otherwise a missing value that kept them from running would leave no trace.
     fn enclosed_statements(&mut self, body: &[ast::Stmt<'_>]) -> Result<Vec<Statement>, FileError> {
         let outer = self.enclosed.replace(BTreeSet::new());
@@ -268,7 +294,7 @@ impl<'a> Lowering<'a> {
         body: &[ast::Stmt<'_>],
         filter: Option<&ast::Expr<'_>>,
     ) -> Result<Expression, FileError> {
-        let block = Expression::Capture(self.enclosed_statements(body)?);
+        let block = Expression::Capture(self.statements(body)?);
         let Some(filter) = filter else { return Ok(block) };
         self.block = Some(block);
         self.expression(filter)
@@ -304,7 +330,7 @@ impl<'a> Lowering<'a> {
             }
             ast::Expr::GetAttr(field) if let ast::Expr::Var(namespace) = &field.expr => {
                 if self.enclosed.as_ref().is_some_and(|own| !own.contains(namespace.id)) {
-                    let rule = "a macro, or a filter or set block, can change only a namespace that it has made";
+                    let rule = "a macro can change only a namespace that it has made";
                     return Err(self.mistake(target.span(), rule));
                 }
                 self.read.push((namespace.id.into(), namespace.span().start_offset as usize));

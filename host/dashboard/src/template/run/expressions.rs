@@ -27,6 +27,11 @@ impl<'t> Run<'t, '_, '_> {
         }
     }
 
+    /// Whether a condition is true.
+    pub(super) fn holds(&mut self, condition: &'t Expression) -> Result<bool, Fault> {
+        self.value_or_missing(condition)?.is_true()
+    }
+
     fn values(&mut self, expressions: &'t [Expression]) -> Result<Vec<Value>, Fault> {
         expressions.iter().map(|each| self.value_or_missing(each)).collect()
     }
@@ -46,7 +51,7 @@ impl<'t> Run<'t, '_, '_> {
                 let parts = self.values(&parts[..])?;
                 access::slice(&parts[0], [&parts[1], &parts[2], &parts[3]], self.world)
             }
-            Expression::Not(inner) => Ok((!self.value(inner)?.is_true()?).into()),
+            Expression::Not(inner) => Ok((!self.holds(inner)?).into()),
             Expression::Negate(inner) => {
                 let value = self.value(inner)?;
                 self.world.spend(value.weight())?;
@@ -63,7 +68,7 @@ impl<'t> Run<'t, '_, '_> {
             }
             Expression::Compare(first, links) => self.chain(first, links),
             Expression::Choice(parts) => {
-                let holds = self.value(&parts[0])?.is_true()?;
+                let holds = self.holds(&parts[0])?;
                 self.value_or_missing(&parts[if holds { 1 } else { 2 }])
             }
             Expression::Call(callee, arguments) => {
@@ -199,20 +204,21 @@ impl<'t> Run<'t, '_, '_> {
         Ok(arguments)
     }
 
-    fn call(&mut self, callee: &'t Callee, arguments: Arguments) -> Result<Value, Fault> {
+    fn call(&mut self, callee: &'t Callee, mut arguments: Arguments) -> Result<Value, Fault> {
         match callee {
-            Callee::Builtin(builtin) => builtin.call(arguments, self.world),
+            Callee::Builtin(builtin) => {
+                if let Some(subject) =
+                    arguments.plain.first_mut().filter(|_| !builtin.sees_missing())
+                {
+                    *subject = self.variables.as_plain(subject, self.world)?;
+                }
+                builtin.call(arguments, self.world)
+            }
+            Callee::Test(test) => builtins::passes(test, arguments, self.world),
             Callee::Macro(name) => self.call_macro(name, arguments),
             Callee::Namespace => {
                 let fields = builtins::object_from(arguments, self.world)?;
                 Ok(self.variables.add_namespace(fields))
-            }
-            Callee::Cycle => {
-                let index = self.rounds.last().ok_or_else(outside_loop)?.index;
-                let index = index.checked_rem(arguments.plain.len());
-                index
-                    .map(|index| arguments.plain[index].clone())
-                    .ok_or_else(|| fail("there is nothing to cycle through"))
             }
             Callee::Changed => {
                 let values = Value::tuple(arguments.plain)?;

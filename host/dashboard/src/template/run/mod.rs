@@ -8,7 +8,7 @@ mod expressions;
 mod variables;
 
 use super::{
-    Site, World,
+    Site, World, builtins,
     output::Output,
     tree::{Branch, Loop, Macro, Statement},
     world::STEP_WORK,
@@ -34,6 +34,8 @@ pub struct Run<'t, 'w, 'a> {
     output: Output,
     /// Whether the output is a value's, whose failures count only if that is shown.
     is_capturing: bool,
+    /// Whether `autoescape` is on.
+    is_escaping: bool,
     depth: usize,
 }
 
@@ -45,6 +47,17 @@ struct Round<'t> {
     watched: Option<Value>,
     /// How many calls of `loop()` have led here.
     depth: usize,
+}
+
+/// What a block that is passed over is inside.
+#[derive(Clone, Copy, Default)]
+struct Inside {
+    /// Its variables are not seen outside.
+    scope: bool,
+    /// A `break` in it does not reach the outside.
+    own_loop: bool,
+    /// What it shows goes into a value.
+    capture: bool,
 }
 
 /// How a block has ended.
@@ -65,6 +78,7 @@ impl<'t, 'w, 'a> Run<'t, 'w, 'a> {
             rounds: Vec::new(),
             output: Output::default(),
             is_capturing: false,
+            is_escaping: false,
             depth: 0,
         }
     }
@@ -143,6 +157,15 @@ impl<'t, 'w, 'a> Run<'t, 'w, 'a> {
                 let value = self.value_or_missing(expression)?;
                 self.variables.assign(target, value, self.world)?;
             }
+            Statement::Do(expression) => drop(self.value_or_missing(expression)?),
+            Statement::Escape(setting, body) => {
+                let setting = self.value_or_missing(setting)?;
+                let is_on = setting.as_text() != Some("none") && setting.is_true().unwrap_or(false);
+                let outer = std::mem::replace(&mut self.is_escaping, is_on);
+                let flow = self.block(body);
+                self.is_escaping = outer;
+                return flow;
+            }
             Statement::Scope(body) => return self.scope(|run| run.block(body)),
             Statement::Macro(definition) => {
                 self.world.spend(self.macros.len())?;
@@ -159,6 +182,9 @@ impl<'t, 'w, 'a> Run<'t, 'w, 'a> {
         self.world.spend(value.weight())?;
         let shown = match value {
             Value::Missing(missing) => Err(Fault::Missing(missing.clone())),
+            Value::Text(_) if self.is_escaping => {
+                builtins::escape(value).and_then(|escaped| self.output.push(&escaped))
+            }
             _ => self.output.push(value),
         };
         match shown {
@@ -178,7 +204,7 @@ impl<'t, 'w, 'a> Run<'t, 'w, 'a> {
         otherwise: &'t [Statement],
     ) -> Result<Flow, Fault> {
         for (index, Branch { condition, site, body }) in branches.iter().enumerate() {
-            match self.value(condition).and_then(|value| value.is_true()) {
+            match self.holds(condition) {
                 Ok(true) => return self.block(body),
                 Ok(false) => {}
                 Err(Fault::Missing(missing)) => {
@@ -230,14 +256,14 @@ impl<'t, 'w, 'a> Run<'t, 'w, 'a> {
 
     /// The items for which a loop's own condition holds.
     fn chosen_items(&mut self, each: &'t Loop, items: &Value) -> Result<Vec<Value>, Fault> {
-        let items = items.items()?;
+        let items = self.variables.as_plain(items, self.world)?.items()?;
         self.world.spend(items.len() * crate::value::ITEM_WEIGHT)?;
         let Some(condition) = &each.condition else { return Ok(items) };
         let mut chosen = Vec::new();
         for item in items {
             let holds = self.scope(|run| {
                 run.variables.assign(&each.target, item.clone(), run.world)?;
-                run.value(condition)?.is_true()
+                run.holds(condition)
             });
             chosen.extend(holds?.then_some(item));
         }
@@ -254,26 +280,34 @@ impl<'t, 'w, 'a> Run<'t, 'w, 'a> {
     ) -> Result<bool, Fault> {
         let missing = Value::Missing(missing.with_shape(None));
         let (mut shows, mut may_leave) = (false, false);
-        // Each block, whether it has variables of its own, and whether it is in a loop of its own.
-        let mut blocks: Vec<_> = bodies.into_iter().map(|body| (body, false, false)).collect();
-        while let Some((body, is_scoped, is_looped)) = blocks.pop() {
+        let mut blocks: Vec<_> = bodies.into_iter().map(|body| (body, Inside::default())).collect();
+        let captured = Inside { scope: true, own_loop: true, capture: true };
+        while let Some((body, inside)) = blocks.pop() {
+            let scoped = Inside { scope: true, ..inside };
             for statement in body {
                 self.world.spend(STEP_WORK + self.variables.len())?;
                 match statement {
-                    Statement::Text(text) => shows |= !text.trim().is_empty(),
-                    Statement::Show(..) => shows = true,
+                    Statement::Text(text) => shows |= !inside.capture && !text.trim().is_empty(),
+                    Statement::Show(expression, _) => {
+                        shows |= !inside.capture;
+                        blocks.extend(expression.block().map(|body| (body, captured)));
+                    }
                     Statement::If { branches, otherwise } => {
                         let bodies = branches.iter().map(|branch| &branch.body).chain([otherwise]);
-                        blocks.extend(bodies.map(|body| (&body[..], is_scoped, is_looped)));
+                        blocks.extend(bodies.map(|body| (&body[..], inside)));
                     }
-                    Statement::For(each) => blocks
-                        .extend([(&each.body[..], true, true), (&each.otherwise, true, is_looped)]),
-                    Statement::Set(target, _) => {
-                        self.variables.spoil(target, &missing, is_scoped, self.world)?
+                    Statement::For(each) => blocks.extend([
+                        (&each.body[..], Inside { own_loop: true, ..scoped }),
+                        (&each.otherwise, scoped),
+                    ]),
+                    Statement::Set(target, expression) => {
+                        self.variables.spoil(target, &missing, inside.scope, self.world)?;
+                        blocks.extend(expression.block().map(|body| (body, captured)));
                     }
-                    Statement::Scope(body) => blocks.push((body, true, is_looped)),
-                    Statement::Macro(_) => {}
-                    Statement::Break | Statement::Continue => may_leave |= !is_looped,
+                    Statement::Escape(_, body) => blocks.push((body, inside)),
+                    Statement::Scope(body) => blocks.push((body, scoped)),
+                    Statement::Macro(_) | Statement::Do(_) => {}
+                    Statement::Break | Statement::Continue => may_leave |= !inside.own_loop,
                 }
             }
         }

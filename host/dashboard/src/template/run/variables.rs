@@ -63,6 +63,13 @@ impl<'t> Variables<'t> {
         Value::Namespace(self.namespaces.len() - 1)
     }
 
+    /// A namespace as an object, or any other value as it is.
+    pub fn as_plain(&self, value: &Value, world: &mut World<'_>) -> Result<Value, Fault> {
+        let Value::Namespace(index) = value else { return Ok(value.clone()) };
+        world.spend(STEP_WORK * self.namespaces[*index].len())?;
+        Value::object(self.namespaces[*index].clone())
+    }
+
     /// A field or an item of any value.
     pub fn item(&self, of: &Value, key: &Value, world: &mut World<'_>) -> Result<Value, Fault> {
         match of {

@@ -97,6 +97,28 @@ fn deliberate_difference(rule: &str, theirs: &Outcome, ours: &Outcome) -> Option
         {
             Some("Home Assistant's int and float")
         }
+        (Ok(theirs), Ok(ours))
+            if rule.contains("title")
+                && !rule.contains(".title")
+                && theirs.to_lowercase() == ours.to_lowercase()
+                && theirs.contains(|each: char| each.is_ascii_punctuation()) =>
+        {
+            Some("a capital after punctuation")
+        }
+        (Ok(_), Ok(ours)) if has(rule, &["is sequence", "is number"]) && ours == "False" => {
+            Some("a narrower test")
+        }
+        (Ok(theirs), Ok(ours)) if theirs.contains("e-") && ours.contains("0.0000") => {
+            Some("a small number in full")
+        }
+        (Err(why), Ok(_))
+            if has(
+                why,
+                &["'NoneType' object is not iterable", "unhashable", "can only concatenate"],
+            ) || rule.contains("|format") && why.contains("not all arguments") =>
+        {
+            Some("more than Jinja2 takes")
+        }
         (Ok(text), Err(_)) if text.contains("Undefined") => Some("a missing item"),
         (Err(why), Ok(_))
             if has(

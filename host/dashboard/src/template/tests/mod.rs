@@ -8,6 +8,7 @@ use std::collections::HashMap;
 
 const VALUES: &str = include_str!("values.json");
 const HOME_ASSISTANT: &str = include_str!("home_assistant.txt");
+const RELEASED: &str = include_str!("released.txt");
 const OURS: &str = include_str!("ours.txt");
 
 /// What a template shows, or else its first failure.
@@ -36,7 +37,7 @@ fn check_table(table: &str) {
     let wrong: Vec<_> = lines(table)
         .filter_map(|line| {
             let (code, expected) = line.split_once(" =>").unwrap();
-            let is_template = code.contains("{%") || code.starts_with("{{");
+            let is_template = code.contains("{%") || code.contains("{{");
             let outcome =
                 rendered(&if is_template { code.into() } else { format!("{{{{ {code} }}}}") });
             let is_right = match (&outcome, expected.trim_start().strip_prefix('!')) {
@@ -60,6 +61,11 @@ fn missing_values_readings_and_our_own_filters_follow_the_manual() {
     check_table(OURS);
 }
 
+#[test]
+fn templates_give_what_the_released_command_showed() {
+    check_table(RELEASED);
+}
+
 /// The names of the filters, tests, functions and methods for which a text has no use.
 fn unused_in(text: &str, spellings: impl Fn(Kind, &str) -> Vec<String>) -> Vec<String> {
     let has = |spelling: &String| {
@@ -79,7 +85,7 @@ fn unused_in(text: &str, spellings: impl Fn(Kind, &str) -> Vec<String>) -> Vec<S
 
 #[test]
 fn every_builtin_is_in_the_grammar_or_in_a_table() {
-    let text = [jinja2::GRAMMAR, HOME_ASSISTANT, OURS].concat().replace("| ", "|");
+    let text = [jinja2::GRAMMAR, HOME_ASSISTANT, OURS, RELEASED].concat().replace("| ", "|");
     let layout = ["fill", "bar", "graph", "scroll", "labelled", "big", "glyph"];
     let unused = unused_in(&text, |kind, name| match kind {
         Kind::Test => vec![format!("is {name}"), format!("is not {name}")],

@@ -4,7 +4,7 @@ mod braces;
 mod percent;
 
 pub use braces::format;
-pub use percent::printf;
+pub use percent::{Spare, printf};
 
 use crate::{
     layout,

@@ -7,7 +7,19 @@ use crate::{
     words::quoted,
 };
 
-pub fn printf(pattern: &str, arguments: &Value, world: &mut World<'_>) -> Result<Value, Fault> {
+/// What becomes of values for which the pattern has no place.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Spare {
+    Refused,
+    Ignored,
+}
+
+pub fn printf(
+    pattern: &str,
+    arguments: &Value,
+    spare: Spare,
+    world: &mut World<'_>,
+) -> Result<Value, Fault> {
     let mut values = match arguments {
         Value::Tuple(items) => items.iter(),
         single => std::slice::from_ref(single).iter(),
@@ -30,7 +42,8 @@ pub fn printf(pattern: &str, arguments: &Value, world: &mut World<'_>) -> Result
     }
     out.push_text(rest)?;
     // Python lets whatever has items go unused.
-    if values.next().is_some() && !matches!(arguments, Value::Object(_) | Value::List(_)) {
+    let has_items = matches!(arguments, Value::Object(_) | Value::List(_));
+    if values.next().is_some() && spare == Spare::Refused && !has_items {
         arguments.present()?;
         return Err(fail("the pattern has fewer places, such as %s, than there are values"));
     }

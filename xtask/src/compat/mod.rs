@@ -1,5 +1,7 @@
 //! Each released command against today's image, and today's command against each released image.
 
+mod templates;
+
 use crate::{
     control, emulate, image,
     shell::{self, Background, root},
@@ -37,7 +39,7 @@ const RELEASES: [Release; 2] = [
         commit: "2a65461",
         protocol: 1,
         options: ("--blind-repair off", &["off"]),
-        record: include_str!("../../firmware/core/tests/fixtures/saved-by-2a65461.hex"),
+        record: include_str!("../../../firmware/core/tests/fixtures/saved-by-2a65461.hex"),
     },
     Release {
         commit: "c15641a",
@@ -46,7 +48,7 @@ const RELEASES: [Release; 2] = [
             "--text-port unicode --light-timeout 5m --keys encoder --color cyan",
             &["unicode", "5m", "encoder", "cyan"],
         ),
-        record: include_str!("../../firmware/core/tests/fixtures/saved-by-c15641a.hex"),
+        record: include_str!("../../../firmware/core/tests/fixtures/saved-by-c15641a.hex"),
     },
 ];
 
@@ -73,6 +75,11 @@ pub fn run() -> Result<()> {
         println!("{commit}: today's command works with its image");
         release.check_its_record(&old, &new).with_context(|| format!("the record of {commit}"))?;
         println!("{commit}: it saves the fixture's record, which an update keeps whole");
+        if release.protocol >= 2 {
+            let count =
+                templates::check(&old.cli).with_context(|| format!("{commit}'s templates"))?;
+            println!("{commit}: it shows the {count} templates as the dashboard's tests expect");
+        }
         if release.protocol == 1 {
             ensure!(
                 control::enumerate(&old.image, Corner::Slow, Duration::from_micros(20)).is_err(),
