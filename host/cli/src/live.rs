@@ -111,12 +111,21 @@ impl<'a> Live<'a> {
     ) -> Result<bool> {
         loop {
             let outcome = self.with_port(|bridge, layout| {
-                if let Err(error) = bridge.needs_redraw() {
-                    return Ok(Err(error));
+                let mut show_after = |prepare: fn(&mut Bridge) -> Result<(), Error>| {
+                    if let Err(error) = prepare(bridge) {
+                        return Ok(Err(error));
+                    }
+                    let Some(blank) = layout.screen(bridge) else { return Ok(Ok(None)) };
+                    let screen = draw(blank)?;
+                    anyhow::Ok(bridge.present(&screen).map(|shown| Some((screen, shown))))
+                };
+                // The size is nearly always as it was, and asking would take a request more.
+                match show_after(Bridge::wait_for_turn)? {
+                    Ok(None) | Err(Error::WrongScreen | Error::OldFirmware(_)) => {
+                        show_after(|bridge| bridge.needs_redraw().map(drop))
+                    }
+                    outcome => Ok(outcome),
                 }
-                let Some(blank) = layout.screen(bridge) else { return Ok(Ok(None)) };
-                let screen = draw(blank)?;
-                anyhow::Ok(bridge.present(&screen).map(|shown| Some((screen, shown))))
             })?;
             // A screen that was taken has no outcome if the module is faulty or the area is off the glass.
             let taken = match outcome {

@@ -24,6 +24,8 @@ pub struct Link {
     decoder: Box<Decoder>,
     /// The header of the next request. There is none after a failure, until the next hello.
     next: Option<Header>,
+    /// What `next` was when the transport was released, until that session is resumed or replaced.
+    left: Option<Header>,
     pending: VecDeque<Pending>,
     /// The message that the last [`Reply`] borrows from.
     message: Vec<u8>,
@@ -38,6 +40,7 @@ impl Link {
             transport,
             decoder,
             next: None,
+            left: None,
             pending: VecDeque::new(),
             message: Vec::new(),
             is_released: false,
@@ -62,13 +65,30 @@ impl Link {
         Answer::decode(&self.message)?.sharing
     }
 
-    /// Opens a new session.
-    pub fn hello(&mut self) -> Result<Info, Error> {
-        self.close();
+    /// Takes the transport back from other programs, if it has been left to them.
+    pub fn acquire(&mut self) -> Result<(), Error> {
         if self.is_released {
             self.transport.acquire()?;
             self.is_released = false;
         }
+        Ok(())
+    }
+
+    /// Goes on with the session that was left, and returns whether there was one.
+    ///
+    /// A bridge knows only its latest session. So if it has restarted or met another program since,
+    /// it refuses the next request, which comes as a lost link.
+    pub fn resume(&mut self) -> Result<bool, Error> {
+        let Some(header) = self.left.take() else { return Ok(false) };
+        self.acquire()?;
+        self.next = Some(header);
+        Ok(true)
+    }
+
+    /// Opens a new session.
+    pub fn hello(&mut self) -> Result<Info, Error> {
+        self.close();
+        self.acquire()?;
         self.next = Some(Header { session: self.transport.new_session(), sequence: 0 });
         self.submit(&Request::Hello)?;
         match self.collect(HELLO_LIMIT)? {
@@ -111,13 +131,15 @@ impl Link {
 
     /// Ends the session, and forgets what is in flight.
     pub fn close(&mut self) {
-        self.next = None;
+        (self.next, self.left) = (None, None);
         self.pending.clear();
     }
 
-    /// Ends the session, and leaves the transport to other programs until the next hello.
+    /// Leaves the session, and leaves the transport to other programs.
     pub fn release(&mut self) {
+        let left = self.next.or(self.left).filter(|_| self.pending.is_empty());
         self.close();
+        self.left = left;
         if !std::mem::replace(&mut self.is_released, true) {
             self.transport.release();
         }

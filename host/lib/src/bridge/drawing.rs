@@ -1,6 +1,6 @@
 //! Changing what the glass shows.
 
-use super::{Bridge, deadline, expect_done, mirror::Mirror};
+use super::{Bridge, deadline, expect_done};
 use crate::{
     compose::{Presented, compose},
     diff::{self, Extras},
@@ -67,7 +67,17 @@ impl Bridge {
     ///
     /// Unless the screen is [transparent](Screen::transparent), this also undoes any shift.
     pub fn present(&mut self, screen: &Screen) -> Result<Presented, Error> {
-        self.in_session(|bridge| bridge.present_now(screen))
+        self.together(|bridge| {
+            if bridge.resume_session()? {
+                let outcome = bridge.present_now(screen);
+                if is_kept(&outcome) || matches!(outcome, Err(Error::Timeout)) {
+                    return outcome;
+                }
+                // Something may have happened to the bridge, and a hello will tell what.
+                bridge.link.close();
+            }
+            bridge.in_session(|bridge| bridge.present_now(screen))
+        })
     }
 
     /// Like [`present`](Self::present), but returns while the screen is still on its way, so that
@@ -293,8 +303,7 @@ impl Bridge {
         let Reply::Screen(screen) = self.send_and_wait(&Request::Screen)? else {
             return Err(Error::BadReply);
         };
-        self.mirror = Mirror::Fetched(screen.clone());
-        self.mirrored.clone_from(&self.settings.geometry);
+        self.mirror.note_fetch(screen.clone(), &self.settings.geometry);
         Ok(screen)
     }
 
@@ -321,8 +330,7 @@ impl Bridge {
             codes,
         });
         // A clear sends the text port's next line to the top, and ends what would have expired.
-        let may_matter =
-            matches!(self.mirror, Mirror::Fetched(_)) || self.has_expiry && expiry.is_none();
+        let may_matter = self.mirror.is_fetched() || self.has_expiry && expiry.is_none();
         let clears = may_matter && source.is_some_and(Screen::replaces_all);
         self.has_expiry = expiry.is_some() || self.has_expiry && !clears;
         // Naming the cells takes the bridge a character's time, so it is left out where it cannot matter.
@@ -339,7 +347,7 @@ impl Bridge {
             &mut buffer,
         )?;
         let sent = self.link.submit(&Request::Draw { guarded, edits });
-        self.mirror = Mirror::Drawn(new);
+        self.mirror.note_draw(new);
         sent
     }
 

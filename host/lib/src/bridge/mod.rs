@@ -13,7 +13,7 @@ pub use drawing::Shift;
 pub use setup::Readout;
 
 use crate::{error::Error, link::Link, screen::Screen};
-use lcdbridge_protocol::{Geometry, Info, Key, Reply, Request, Settings, Sharing};
+use lcdbridge_protocol::{Info, Key, Reply, Request, Settings, Sharing};
 use mirror::Mirror;
 use own::OwnChanges;
 use std::{collections::VecDeque, fmt, time::Duration};
@@ -28,8 +28,6 @@ pub struct Bridge {
     protocol: u8,
     settings: Settings,
     mirror: Mirror,
-    /// The geometry for which the mirror was fetched.
-    mirrored: Geometry,
     /// The queued screens whose draws are in flight, and those whose draws were refused.
     queued: VecDeque<Screen>,
     refused: Vec<Screen>,
@@ -146,6 +144,18 @@ impl Bridge {
             },
             None => Ok(()),
         }
+    }
+
+    /// Goes on with a shared bridge's last session, and returns whether it could. A program that has
+    /// the bridge to itself then needs one request for a screen, and not three.
+    fn resume_session(&mut self) -> Result<bool, Error> {
+        let is_resumed = self.is_shared && self.shares_exactly() && self.link.resume()?;
+        if is_resumed {
+            // The text port may have come into use.
+            self.names_cells = true;
+            self.mirror.note_resumption();
+        }
+        Ok(is_resumed)
     }
 
     /// Opens a session with this same bridge. `stranger` makes the error for any other.

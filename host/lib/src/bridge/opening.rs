@@ -68,7 +68,6 @@ impl Bridge {
             is_redraw_due: false,
             serial: info.serial.to_string(),
             protocol: info.protocol,
-            mirrored: info.settings.geometry.clone(),
             settings: info.settings,
             mirror: Default::default(),
             queued: Default::default(),

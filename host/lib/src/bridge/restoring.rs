@@ -4,7 +4,7 @@
 //! back its own unsaved settings, glyphs and light. A setting is put back only while it still has
 //! its saved value, so what another program has set since the restart stays.
 
-use super::{Bridge, expect_done, mirror::Mirror};
+use super::{Bridge, expect_done};
 use crate::error::Error;
 use lcdbridge_protocol::{Info, Options, Reply, Request, Settings, Sharing};
 use std::time::Duration;
@@ -123,8 +123,8 @@ impl Bridge {
 
     /// Restores the whole screen if that is allowed and known, or else just the glyphs.
     fn restore_screen(&mut self, is_whole: bool) -> Result<(), Error> {
-        match &self.mirror {
-            Mirror::Stale(screen) if is_whole && self.mirrored == self.settings.geometry => {
+        match self.mirror.stale_for(&self.settings.geometry) {
+            Some(screen) if is_whole => {
                 self.is_redraw_due = false;
                 self.draw_whole(screen.clone())
             }

@@ -35,6 +35,13 @@ impl Bridge {
         })
     }
 
+    /// Waits until no other program has the port, and asks the bridge nothing.
+    ///
+    /// Call it within [`together`](Self::together), to make a screen only when it can be shown at once.
+    pub fn wait_for_turn(&mut self) -> Result<(), Error> {
+        self.together(|bridge| bridge.link.acquire())
+    }
+
     /// How a screen would come out if it were presented now. Nothing is drawn.
     ///
     /// Letters that got a stand-in may get a slot later, when another program has freed one.

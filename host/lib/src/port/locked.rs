@@ -1,11 +1,15 @@
 //! An open serial port that keeps other programs out, and lets them in again when it is dropped.
 
 use serialport::{ClearBuffer, SerialPort};
+use std::{
+    io::{self, Read, Write},
+    time::Duration,
+};
 
 #[cfg(unix)]
 type Native = serialport::TTYPort;
-#[cfg(windows)]
-type Native = serialport::COMPort;
+#[cfg(not(unix))]
+type Native = Box<dyn SerialPort>;
 
 pub struct Locked {
     port: Native,
@@ -15,11 +19,27 @@ pub struct Locked {
 
 impl Locked {
     pub fn open(path: &str, baud: u32) -> serialport::Result<Self> {
-        Ok(Self { port: serialport::new(path, baud).open_native()?, process: std::process::id() })
+        #[cfg(unix)]
+        let port = serialport::new(path, baud).open_native()?;
+        #[cfg(not(unix))]
+        let port = serialport::new(path, baud).open()?;
+        Ok(Self { port, process: std::process::id() })
     }
 
-    pub fn port(&mut self) -> &mut dyn SerialPort {
-        &mut self.port
+    /// Writes all of `bytes`, waiting up to `limit` at a time.
+    pub fn write_all(&mut self, bytes: &[u8], limit: Duration) -> io::Result<()> {
+        self.port_within(limit)?.write_all(bytes)
+    }
+
+    /// Reads what has come, waiting up to `limit` for the first byte.
+    pub fn read(&mut self, buffer: &mut [u8], limit: Duration) -> io::Result<usize> {
+        self.port_within(limit)?.read(buffer)
+    }
+
+    fn port_within(&mut self, limit: Duration) -> io::Result<&mut Native> {
+        // Windows takes zero to mean no limit at all.
+        self.port.set_timeout(limit.max(Duration::from_millis(1)))?;
+        Ok(&mut self.port)
     }
 
     /// Closing is not enough, since a child that was forked meanwhile shares both locks.
@@ -31,7 +51,7 @@ impl Locked {
         flock(self.port.as_raw_fd(), FlockArg::Unlock).unwrap_or_default();
     }
 
-    #[cfg(windows)]
+    #[cfg(not(unix))]
     fn unlock(&mut self) {}
 }
 

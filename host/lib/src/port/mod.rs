@@ -1,6 +1,7 @@
 //! Ways to reach a bridge.
 
 mod discovery;
+#[cfg_attr(target_os = "linux", path = "linux.rs")]
 mod locked;
 mod serial;
 mod stream;

@@ -2,7 +2,6 @@
 
 use super::{Transport, discovery, locked::Locked, stream::is_passing};
 use crate::error::Error;
-use serialport::SerialPort;
 use std::{
     io::{self, ErrorKind},
     thread,
@@ -52,40 +51,32 @@ fn open_once(path: &str) -> Result<Locked, Error> {
 impl Serial {
     /// Opens a port for this program alone, waiting up to `turn` for another to finish with it.
     pub fn open(path: &str, turn: Duration) -> Result<Self, Error> {
-        Self::open_polling(path, turn, FIRST_TURN_POLL)
+        let (port, opened) = (Some(open_in_turn(path, turn, FIRST_TURN_POLL)?), Instant::now());
+        Ok(Self { path: path.into(), port, node: node(path), opened, free_until: opened })
     }
 
-    fn open_polling(path: &str, turn: Duration, poll: Duration) -> Result<Self, Error> {
-        let (start, mut has_waited) = (Instant::now(), false);
-        loop {
-            match open_once(path) {
-                Ok(port) => {
-                    log::debug!("opened {path} after {:.1?}", start.elapsed());
-                    let opened = Instant::now();
-                    return Ok(Self {
-                        path: path.into(),
-                        port: Some(port),
-                        node: node(path),
-                        opened,
-                        free_until: opened,
-                    });
-                }
-                Err(Error::Busy(_)) if start.elapsed() < turn => {
-                    if !std::mem::replace(&mut has_waited, true) {
-                        log::debug!("another program has {path}; waiting for up to {turn:?}");
-                    }
-                    thread::sleep(poll);
-                }
-                Err(error) => return Err(error),
+    fn port(&mut self) -> io::Result<&mut Locked> {
+        Ok(self.port.as_mut().ok_or(ErrorKind::NotConnected)?)
+    }
+}
+
+/// Opens a port, trying again at each `poll` for as long as `turn` while it is busy.
+fn open_in_turn(path: &str, turn: Duration, poll: Duration) -> Result<Locked, Error> {
+    let (start, mut has_waited) = (Instant::now(), false);
+    loop {
+        match open_once(path) {
+            Ok(port) => {
+                log::debug!("opened {path} after {:.1?}", start.elapsed());
+                return Ok(port);
             }
+            Err(Error::Busy(_)) if start.elapsed() < turn => {
+                if !std::mem::replace(&mut has_waited, true) {
+                    log::debug!("another program has {path}; waiting for up to {turn:?}");
+                }
+                thread::sleep(poll);
+            }
+            Err(error) => return Err(error),
         }
-    }
-
-    fn port(&mut self, limit: Duration) -> io::Result<&mut dyn SerialPort> {
-        let port = self.port.as_mut().ok_or(ErrorKind::NotConnected)?.port();
-        // Windows takes zero to mean no limit at all.
-        port.set_timeout(limit.max(Duration::from_millis(1)))?;
-        Ok(port)
     }
 }
 
@@ -106,7 +97,7 @@ fn explain(path: &str, error: serialport::Error) -> Error {
 
 impl Transport for Serial {
     fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
-        match self.port(WRITE_LIMIT)?.write_all(bytes) {
+        match self.port()?.write_all(bytes, WRITE_LIMIT) {
             // Windows ends a write that times out with 0 bytes. Either way the frame is sent again.
             Err(error) if is_passing(&error) || error.kind() == ErrorKind::WriteZero => Ok(()),
             outcome => outcome,
@@ -115,7 +106,7 @@ impl Transport for Serial {
 
     fn receive(&mut self, limit: Duration) -> io::Result<Vec<u8>> {
         let mut buffer = [0; 1024];
-        match self.port(limit)?.read(&mut buffer) {
+        match self.port()?.read(&mut buffer, limit) {
             Ok(0) => Err(ErrorKind::UnexpectedEof.into()),
             Ok(length) => Ok(buffer[..length].to_vec()),
             Err(error) if is_passing(&error) => Ok(Vec::new()),
@@ -143,11 +134,12 @@ impl Transport for Serial {
         if node(&self.path) != self.node {
             return Err(Error::lost("it was unplugged"));
         }
-        *self =
-            Self::open_polling(&self.path, TURN, LATER_TURN_POLL).map_err(|error| match error {
+        let port =
+            open_in_turn(&self.path, TURN, LATER_TURN_POLL).map_err(|error| match error {
                 Error::NoSuchDevice(_) | Error::Open(..) => Error::lost("it was unplugged"),
                 other => other,
             })?;
+        (self.port, self.opened) = (Some(port), Instant::now());
         Ok(())
     }
 

@@ -6,6 +6,7 @@ use lcdbridge::{
 };
 use std::{
     io::{self, Read, Write},
+    sync::mpsc,
     thread,
     time::Duration,
 };
@@ -52,4 +53,42 @@ impl Transport for Echo {
 #[test]
 fn an_echo_is_not_taken_for_a_bridge() {
     assert!(matches!(Bridge::over(Echo(Vec::new(), Duration::ZERO)), Err(Error::NotABridge(_))));
+}
+
+/// A cable that counts the requests that it carries.
+struct Counting(Cable, mpsc::Sender<()>);
+
+impl Transport for Counting {
+    fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.1.send(()).unwrap();
+        self.0.send(bytes)
+    }
+
+    fn receive(&mut self, limit: Duration) -> io::Result<Vec<u8>> {
+        self.0.receive(limit)
+    }
+
+    fn now(&self) -> Duration {
+        self.0.now()
+    }
+}
+
+#[test]
+fn a_shared_bridge_needs_one_request_for_a_screen_until_another_program_comes() {
+    let cable = Cable::simulate(&"8x2".parse().unwrap());
+    let (sender, requests) = mpsc::channel();
+    let mut bridge = Bridge::over(Counting(cable.clone(), sender)).unwrap().shared();
+    let mut requests_for = |text: &str| {
+        let mut screen = bridge.screen().transparent();
+        screen.put((0, 0), text);
+        requests.try_iter().count();
+        bridge.present(&screen).unwrap();
+        requests.try_iter().count()
+    };
+    requests_for("one");
+    assert_eq!(requests_for("two"), 1);
+    Bridge::over(cable.clone()).unwrap().write("other\nprogram").unwrap();
+    assert!(requests_for("two") > 1);
+    assert_eq!(requests_for("two"), 1);
+    assert_eq!(Bridge::over(cable).unwrap().read().unwrap().text, ["twoer   ", "program "]);
 }

@@ -64,6 +64,13 @@ impl Program {
 
     /// Makes a call as a program that keeps running does.
     fn call(&mut self, call: &Call) -> Result<Outcome, Error> {
+        // A screen is first tried in the last session, which knows nothing of a new size.
+        if let Call::Draw(drawing) = call {
+            match Self::draw(&mut self.bridge, self.last.insert(drawing.clone())) {
+                Err(error) if error.is_disconnection() || matches!(error, Error::WrongScreen) => {}
+                outcome => return outcome,
+            }
+        }
         let is_due = match self.bridge.needs_redraw() {
             Err(error) if error.is_disconnection() => {
                 self.bridge.reconnect(Duration::ZERO)?;
