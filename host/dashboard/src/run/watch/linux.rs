@@ -3,7 +3,7 @@
 //! It watches the file itself, and its folder only while the file is missing. So a busy folder
 //! such as /tmp costs nothing. The `notify` crate would wake us whenever anything there is opened.
 
-use super::{Bell, Change};
+use super::{Bell, Change, Interest};
 use crate::run::{lock, throttle::Throttle};
 use rustix::{
     fs::inotify::{self, CreateFlags, ReadFlags, WatchFlags},
@@ -17,10 +17,8 @@ use std::{
     thread,
 };
 
-const FILE_EVENTS: WatchFlags = WatchFlags::MODIFY
-    .union(WatchFlags::CLOSE_WRITE)
-    .union(WatchFlags::ATTRIB)
-    .union(WatchFlags::MOVE_SELF);
+const FILE_EVENTS: WatchFlags =
+    WatchFlags::CLOSE_WRITE.union(WatchFlags::ATTRIB).union(WatchFlags::MOVE_SELF);
 const FOLDER_EVENTS: WatchFlags = WatchFlags::CREATE.union(WatchFlags::MOVED_TO);
 
 /// Serves all of a runner's watches with one thread, which runs only while there are any.
@@ -61,7 +59,7 @@ impl Watcher {
         let mut buffer = [MaybeUninit::uninit(); 4096];
         let (mut reader, mut throttle) =
             (inotify::Reader::new(inotify, &mut buffer), Throttle::new());
-        let mut batch = Vec::new();
+        let (mut batch, mut due) = (Vec::new(), Vec::new());
         loop {
             match reader.next() {
                 Ok(event) => batch.push((event.wd(), event.events())),
@@ -80,10 +78,15 @@ impl Watcher {
             for (number, bell) in &state.bells {
                 if let Some((_, events)) = batch.iter().rfind(|(other, _)| other == number) {
                     let has_begun = events.intersects(ReadFlags::MODIFY | ReadFlags::CREATE);
-                    bell.ring(if has_begun { Change::Begun } else { Change::Finished });
+                    due.push((
+                        bell.clone(),
+                        if has_begun { Change::Begun } else { Change::Finished },
+                    ));
                 }
             }
+            // A thread that was woken sooner would only wait for the lock.
             drop(state);
+            due.drain(..).for_each(|(bell, change)| bell.ring(change));
             batch.clear();
             throttle.count();
         }
@@ -92,11 +95,13 @@ impl Watcher {
 
 impl Watch {
     /// Watches what is at the path now. Call it again after each change, since a file may be replaced.
-    pub fn renew(&mut self) {
+    pub fn renew(&mut self, interest: Interest) {
         let Some(inotify) = self.watcher.inotify() else { return };
         // No lock is held here, as a dead mount never answers.
         let add = |path, events| inotify::add_watch(&inotify, path, events).ok();
-        let number = add(&*self.path, FILE_EVENTS).or_else(|| {
+        let writes =
+            if interest == Interest::Every { WatchFlags::MODIFY } else { WatchFlags::empty() };
+        let number = add(&*self.path, FILE_EVENTS | writes).or_else(|| {
             let mut folders = self.path.ancestors().skip(1);
             folders.find_map(|folder| add(folder, FOLDER_EVENTS))
         });
