@@ -9,7 +9,7 @@ use crate::{
 use lcdbridge::{Area, Error, Key, Light, Refusal, Screen};
 use lcdbridge_dashboard::{
     Data,
-    run::{self, LoadError, Options, Values},
+    run::{self, Device, LoadError, Options, Values},
 };
 use pyo3::prelude::*;
 use std::{
@@ -27,6 +27,7 @@ const FIRST_WAIT: Duration = Duration::from_millis(300);
 
 struct Running {
     runner: run::Runner,
+    device: Device,
     area: Area,
     /// The presses, if the bridge has keys.
     keys: Option<Receiver<Key>>,
@@ -45,6 +46,7 @@ impl Running {
         let Some(keys) = &self.keys else { return Ok(()) };
         connection.fetch_due_keys()?;
         for key in keys.try_iter() {
+            self.device.press(key);
             self.runner.press(key, &connection.call(|bridge| self.blank(bridge))?);
         }
         Ok(())
@@ -55,6 +57,7 @@ impl Running {
         bridge.info()?;
         let mut screen = self.blank(bridge)?;
         let light = self.runner.draw(&mut screen);
+        self.device.follow(&self.runner);
         if bridge.is_up_to_date() {
             screen = screen.expiring(STALE_AFTER, "out of date");
         }
@@ -143,6 +146,7 @@ impl Runner {
             runner.wait_for_sources(FIRST_WAIT);
             let running = Running {
                 runner,
+                device: Device::default(),
                 area,
                 keys,
                 light: Light::default(),
@@ -184,6 +188,9 @@ impl Runner {
                 return Ok(None);
             };
             running.obey_keys(connection)?;
+            if running.device.due_in().is_zero() {
+                connection.call(|bridge| running.device.serve(bridge))?;
+            }
             if is_forced || running.runner.due_in().is_zero() {
                 connection.call(|bridge| running.show(bridge))?;
             }

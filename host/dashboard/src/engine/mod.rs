@@ -23,7 +23,10 @@ use lcdbridge::{Color, Key, Level, Screen};
 use motion::Motions;
 use pages::{Pages, Turn};
 use reports::Reports;
-use std::{collections::HashMap, time::Duration};
+use std::{
+    collections::{BTreeSet, HashMap},
+    time::Duration,
+};
 
 const USUAL_PAGE_TIME: Duration = Duration::from_secs(5);
 
@@ -226,11 +229,13 @@ impl Engine {
             None => (pages.excuses(), Light::default(), false),
         };
         let until_turn = turn.filter(|_| has_others).map(left);
+        let new_entities = pages.world.take_new_entities();
         let (until_tick, failures) = (pages.world.until_tick(), pages.world.into_failures());
 
         let mut diagnoses = self.reports.news(&self.dashboard, &failures);
         diagnoses.extend(self.reports.about_fixed_page(&self.dashboard, self.fixed_page));
         self.turn = turn;
+        self.add_entities(new_entities);
         let mut motion = self.motions.start_frame(turn.map(|(turn, _)| turn), screen.rows(), now);
         layout::draw(screen, &rows, &mut motion);
         let (has_moved, until_step) = motion.finish();
@@ -239,6 +244,26 @@ impl Engine {
         (self.drawn, self.size) = (rows, size);
         let redraw_in = [until_turn, until_tick, until_step].into_iter().flatten().min();
         Frame { light, has_changed, redraw_in, diagnoses }
+    }
+
+    /// Tries every page, and adds the entities whose ids the templates work out to the sources.
+    ///
+    /// Drawing does the same for the page that shows.
+    pub fn find_entities(&mut self, screen: &Screen, moment: &Moment) {
+        if self.dashboard.dialect.has_entities {
+            let mut pages = self.pages(screen, moment);
+            pages.try_all();
+            let ids = pages.world.take_new_entities();
+            self.add_entities(ids);
+        }
+    }
+
+    fn add_entities(&mut self, ids: BTreeSet<String>) {
+        for id in ids {
+            self.dashboard.add_entity(&id, None);
+            let value = waiting(&id);
+            self.values.insert(id, value);
+        }
     }
 
     /// Every failure of a template now, in the order of the lines, whether or not it has been said.

@@ -13,13 +13,18 @@ pub use table::parse_duration;
 use crate::{
     Diagnosis, Figure, FileError, Source,
     layout::symbols,
-    template::{Compiler, Dialect, Template},
+    source::{
+        entity::{self, MOST_ENTITIES},
+        remote::HomeAssistant,
+    },
+    template::{Compiler, Dialect, Template, Used},
     words::unknown,
 };
 use lcdbridge::{Color, Key, Screen, Settings};
 use network::Mqtt;
 use std::{
     collections::{BTreeSet, HashMap},
+    sync::Arc,
     time::Duration,
 };
 use table::{Entry, Table};
@@ -53,6 +58,8 @@ pub struct Dashboard {
     /// Whether its pages are the built-in ones, which are made for one size of screen.
     #[cfg_attr(not(feature = "run"), expect(dead_code))]
     pub(crate) is_built_in: bool,
+    /// The server, and the line of its table.
+    home_assistant: Option<(Arc<HomeAssistant>, usize)>,
     sources: Vec<Source>,
     keys: HashMap<Key, String>,
     figures: BTreeSet<Figure>,
@@ -115,10 +122,11 @@ impl Dashboard {
 
     fn read(document: &syntax::Document<'_>, mut options: Options<'_>) -> Result<Self, FileError> {
         let file = Table::root(document).with_keys(FILE_KEYS)?;
-        let (mqtt, _home_assistant) = (network::mqtt(&file)?, network::home_assistant(&file)?);
+        let (mqtt, home_assistant) = (network::mqtt(&file)?, network::home_assistant(&file)?);
         let locale = file.get("locale").map(|entry| entry.parsed()).transpose()?;
         let glyphs = glyphs(&file, &mut options)?;
-        let dialect = Dialect::new(glyphs, locale.unwrap_or(options.locale), options.zones);
+        let mut dialect = Dialect::new(glyphs, locale.unwrap_or(options.locale), options.zones);
+        dialect.has_entities = home_assistant.is_some();
         let mut warnings = Vec::new();
         let sources = source::read_all(&file, mqtt.as_ref(), &mut warnings)?;
         let keys = keys(&file, &mut warnings)?;
@@ -131,12 +139,13 @@ impl Dashboard {
         let page_time = file.get("page_time").map(|entry| entry.duration()).transpose()?;
         let pages = pages(&file, &mut compiler)?;
 
-        let mut names = compiler.into_used_names();
+        let Used { mut names, mut entities } = compiler.into_used();
         let is_hidden = |figure: &Figure| outside.clone().any(|name| name == figure.name());
         let figures = names.iter().filter_map(|name| Figure::named(name));
         let figures = figures.filter(|figure| !is_hidden(figure)).collect();
         names.retain(|name| own_names.contains(name));
-        Ok(Self {
+        let most_sources = sources.len() + MOST_ENTITIES;
+        let mut dashboard = Self {
             pages,
             page_time,
             light,
@@ -144,14 +153,25 @@ impl Dashboard {
             warnings,
             mqtt,
             is_built_in: false,
+            home_assistant,
             sources,
             keys,
             figures,
             names,
-        })
+        };
+        entities.sort_by_key(|&(_, line)| line);
+        for (id, line) in entities {
+            dashboard.add_entity(&id, Some(line));
+            if dashboard.sources.len() > most_sources {
+                return Err(FileError::new(line, entity::TOO_MANY));
+            }
+        }
+        Ok(dashboard)
     }
 
-    /// Its sources, in the order of their names.
+    /// Its sources in the order of their names, and then the entities that it uses.
+    ///
+    /// An entity whose id a template works out joins them when an [`Engine`](crate::Engine) meets it.
     pub fn sources(&self) -> &[Source] {
         &self.sources
     }
@@ -179,6 +199,13 @@ impl Dashboard {
     /// The line for the shell that a key runs.
     pub fn key_command(&self, key: Key) -> Option<&str> {
         self.keys.get(&key).map(String::as_str)
+    }
+
+    /// Makes an entity one of its sources.
+    pub(crate) fn add_entity(&mut self, id: &str, line: Option<usize>) {
+        if let (Some((server, own_line)), None) = (&self.home_assistant, self.source(id)) {
+            self.sources.push(entity::source(id, line.unwrap_or(*own_line), server));
+        }
     }
 
     pub(crate) fn source(&self, name: &str) -> Option<&Source> {

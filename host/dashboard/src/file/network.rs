@@ -95,7 +95,8 @@ fn host_and_port(place: &str, usual_port: u16) -> Option<(&str, u16)> {
     (is_host && !host.is_empty() && port != 0).then_some((host, port))
 }
 
-pub fn home_assistant(file: &Table<'_>) -> Result<Option<Arc<HomeAssistant>>, FileError> {
+/// The `[home_assistant]` table, and its line.
+pub fn home_assistant(file: &Table<'_>) -> Result<Option<(Arc<HomeAssistant>, usize)>, FileError> {
     let Some(entry) = file.get("home_assistant") else { return Ok(None) };
     let table = entry.table("[home_assistant]")?.with_keys(HOME_ASSISTANT_KEYS)?;
     let needed = |key, example| {
@@ -103,13 +104,14 @@ pub fn home_assistant(file: &Table<'_>) -> Result<Option<Arc<HomeAssistant>>, Fi
         table.get(key).ok_or_else(lack)
     };
     let duration = |key, usual| table.get(key).map_or(Ok(usual), |entry| entry.duration());
-    Ok(Some(Arc::new(HomeAssistant {
+    let server = HomeAssistant {
         url: address(&needed("url", "\"http://homeassistant.local:8123\"")?, &table)?,
         token: secret(&needed("token", "{ file = \"token\" }, with a long-lived access token")?)?,
         ca: ca(&table)?,
         every: duration("every", USUAL_EVERY)?,
         timeout: duration("timeout", USUAL_TIMEOUT)?,
-    })))
+    };
+    Ok(Some((Arc::new(server), entry.line())))
 }
 
 /// A source whose table has this `url`.

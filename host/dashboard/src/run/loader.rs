@@ -101,6 +101,11 @@ impl Loader {
         &self.folder
     }
 
+    /// The screen that was fitted last, or else a new bridge's.
+    pub fn screen(&self) -> &Screen {
+        &self.screen
+    }
+
     /// Makes the dashboard.
     pub fn load(&mut self, notes: &mut Vec<Note>) -> Result<Dashboard, LoadError> {
         let text = match &self.original {

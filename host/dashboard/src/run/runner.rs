@@ -126,7 +126,10 @@ impl Runner {
             if self.figures.is_complete() && self.workers.iter().all(Worker::has_answered) {
                 // A source may have answered since it was asked.
                 self.update();
-                return true;
+                self.engine.find_entities(self.loader.screen(), &self.moment());
+                if !self.start_new_entities() {
+                    return true;
+                }
             }
             let Some(left) = limit.checked_sub(start.elapsed()) else { return false };
             if !self.surroundings.inbox.listen() {
@@ -156,6 +159,7 @@ impl Runner {
             }
         }
         let frame = self.engine.draw(screen, &moment);
+        self.start_new_entities();
         for diagnosis in &frame.diagnoses {
             self.remark(Some(diagnosis.line()), diagnosis.message());
         }
@@ -263,6 +267,13 @@ impl Runner {
             self.engine.set(worker.source().name(), State::Waiting);
         }
         self.start_sources();
+    }
+
+    /// Starts the entities that the engine has met, and returns whether there were any.
+    fn start_new_entities(&mut self) -> bool {
+        let new = self.engine.dashboard().sources().get(self.workers.len()..).unwrap_or_default();
+        self.workers.extend(new.iter().map(|source| Worker::start(source, &self.surroundings)));
+        !new.is_empty()
     }
 
     /// Starts what the dashboard needs, and stops the rest. A source that is unchanged runs on.

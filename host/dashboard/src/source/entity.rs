@@ -16,6 +16,7 @@ use std::sync::Arc;
 
 /// The most entities that one dashboard reads.
 pub const MOST_ENTITIES: usize = 128;
+pub const TOO_MANY: &str = "a dashboard reads at most 128 entities";
 /// What is said of an entity that is `null`.
 #[cfg(feature = "run")]
 pub const ABSENT: &str = "Home Assistant has no such entity, so its state is 'unknown'";

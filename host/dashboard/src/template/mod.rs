@@ -24,7 +24,7 @@ mod tests;
 mod tree;
 mod world;
 
-pub use compile::Compiler;
+pub use compile::{Compiler, Used};
 pub use world::{Dialect, Failure, World};
 
 use crate::{
@@ -87,16 +87,18 @@ impl Template {
     }
 
     /// What `read` makes of its value, or of its text if it is more than an expression.
+    /// Of missing values, it is given only an absent one.
     pub fn evaluate<T>(
         &self,
         world: &mut World<'_>,
         read: impl FnOnce(&Value) -> Result<T, Fault>,
     ) -> Option<T> {
         let value = world.with_budget(|world| match &self.body[..] {
-            [Statement::Show(expression, _)] => Run::new(world).value(expression),
+            [Statement::Show(expression, _)] => Run::new(world).value_or_missing(expression),
             body => Run::new(world).capture(body),
         });
-        let read = value.and_then(|value| read(value.present()?));
+        let read = value
+            .and_then(|value| read(if value.is_absent() { &value } else { value.present()? }));
         read.inspect_err(|fault| world.report(&self.site, fault)).ok()
     }
 }

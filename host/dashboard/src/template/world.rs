@@ -3,7 +3,8 @@
 use super::{Site, builtins::Pattern};
 use crate::{
     Figure, Locale,
-    value::{Cause, Fault, Limit, Value, fail},
+    source::entity::{self, MOST_ENTITIES},
+    value::{Cause, Fault, Limit, Missing, Value, fail},
     words::quoted,
 };
 use jiff::{
@@ -13,7 +14,7 @@ use jiff::{
 use lcdbridge::Glyph;
 
 use std::{
-    collections::{HashMap, HashSet},
+    collections::{BTreeSet, HashMap, HashSet},
     sync::{Arc, Mutex},
     time::Duration,
 };
@@ -31,6 +32,8 @@ const LEAST_WORK: usize = TEMPLATE_WORK / 128;
 pub struct Dialect {
     pub glyphs: HashMap<String, Glyph>,
     pub locale: Locale,
+    /// Whether the file names a Home Assistant.
+    pub has_entities: bool,
     zones: TimeZoneDatabase,
     /// Regular expressions that have been compiled, by their text and whether they ignore case.
     pub(super) patterns: Mutex<HashMap<(String, bool), Pattern>>,
@@ -60,6 +63,8 @@ pub struct World<'a> {
     failures: Vec<Failure>,
     /// The sites of those.
     failed: HashSet<usize>,
+    /// The entities that have been asked for, and are no sources yet.
+    new_entities: BTreeSet<String>,
     /// The work that is left to the template that is running, and to the frame.
     work: usize,
     frame_work: usize,
@@ -67,7 +72,7 @@ pub struct World<'a> {
 
 impl Dialect {
     pub fn new(glyphs: HashMap<String, Glyph>, locale: Locale, zones: TimeZoneDatabase) -> Self {
-        Self { glyphs, locale, zones, patterns: Mutex::default() }
+        Self { glyphs, locale, has_entities: false, zones, patterns: Mutex::default() }
     }
 
     pub fn zone(&self, name: &str) -> Result<TimeZone, Fault> {
@@ -87,7 +92,7 @@ impl<'a> World<'a> {
         time: &'a ZonedDateTime,
         size: (u8, u8),
     ) -> Self {
-        let (tick, failures, failed) = Default::default();
+        let (tick, failures, failed, new_entities) = Default::default();
         Self {
             dialect,
             values,
@@ -96,6 +101,7 @@ impl<'a> World<'a> {
             tick,
             failures,
             failed,
+            new_entities,
             work: 0,
             frame_work: FRAME_WORK,
         }
@@ -119,6 +125,25 @@ impl<'a> World<'a> {
             Some(_) => Value::missing("this computer does not give that figure"),
             None => Value::missing("it has been given no value"),
         }
+    }
+
+    /// The value of an entity. One that is asked for the first time has not answered yet.
+    pub(super) fn entity(&mut self, id: &str) -> Result<Value, Fault> {
+        if let Some(value) = self.values.get(id) {
+            return Ok(value.clone());
+        }
+        self.spend(self.values.len() * STEP_WORK / 8)?;
+        let known = self.values.keys().filter(|name| entity::is_id(name)).count();
+        if known + self.new_entities.len() >= MOST_ENTITIES && !self.new_entities.contains(id) {
+            return Err(fail(entity::TOO_MANY));
+        }
+        self.new_entities.insert(id.into());
+        Ok(Value::Missing(Missing::new(Cause::Waiting(id.into()))))
+    }
+
+    /// The ids of those.
+    pub fn take_new_entities(&mut self) -> BTreeSet<String> {
+        std::mem::take(&mut self.new_entities)
     }
 
     /// The time, for something that changes at each `tick`.

@@ -5,6 +5,7 @@ mod layout;
 mod limits;
 mod messages;
 mod missing;
+mod network;
 mod pages;
 mod real_output;
 mod starter;

@@ -85,7 +85,7 @@ fn mistakes_in_a_template() {
         ("{{ host | regex_search('(?<=a)b') }}", "are left out"),
         ("{{ host | regex_search('(') }}", "unclosed group"),
         ("{{ [1] | map('flot') }}", "did you mean `float`?"),
-        ("{{ states('sensor.a') }}", "`states` is left out"),
+        ("{{ states('sensor.a') }}", "add [home_assistant]"),
         ("{{ [1] | random }}", "`random` is left out"),
         ("{{ [].append(1) }}", "`append` is left out"),
         ("{% include 'a' %}", "{% include %} is left out"),

@@ -45,6 +45,7 @@ pub enum Constant {
     TimePattern,
     Zone,
     Regex,
+    Entity,
     Builtin(Kind),
 }
 
@@ -173,14 +174,19 @@ impl Builtin {
         }
     }
 
-    /// Finds what is wrong with a call's arguments, of which only the constants are known.
+    /// Finds what is wrong with a call's arguments, of which only the constants are known. Returns
+    /// the entity that they name, if they do.
     pub fn check(
         &self,
         constants: Arguments,
         has_subject: bool,
         dialect: &Dialect,
-    ) -> Result<(), String> {
+    ) -> Result<Option<String>, String> {
         let (given, _) = self.bind(constants, has_subject)?;
+        if let [(index, Constant::Entity)] = *self.constants {
+            let text = given[index].as_ref().and_then(Value::as_text);
+            return super::entities::id_of(text, dialect).map_err(|fault| fault.reason());
+        }
         self.constants.iter().try_for_each(|&(index, constant)| {
             let Some(text) = given[index].as_ref().and_then(Value::as_text) else { return Ok(()) };
             let checked = match constant {
@@ -189,6 +195,7 @@ impl Builtin {
                     let time = Timestamp::UNIX_EPOCH.to_zoned_datetime(TimeZone::UTC);
                     super::time::formatted(text, &time, dialect).map(drop)
                 }
+                Constant::Entity => Ok(()),
                 Constant::Zone => dialect.zone(text).map(drop),
                 Constant::Regex => patterns::parse(text).map(drop),
                 Constant::Builtin(kind) => {
@@ -196,7 +203,8 @@ impl Builtin {
                 }
             };
             checked.map_err(|fault| fault.reason())
-        })
+        })?;
+        Ok(None)
     }
 
     pub fn call(&self, arguments: Arguments, world: &mut World<'_>) -> Outcome {

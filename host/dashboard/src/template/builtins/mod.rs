@@ -4,6 +4,7 @@
 //! argument, so `x | float(0)` and `float(x, 0)` are the same call.
 
 mod call;
+mod entities;
 mod format;
 mod layout;
 mod lists;
@@ -18,6 +19,7 @@ mod time;
 mod wrap;
 
 pub use call::{Arguments, Builtin, Shape, charged};
+pub use entities::STATE_OBJECT;
 pub use format::{Spare, printf};
 pub use objects::object_from;
 pub use patterns::Pattern;
@@ -41,17 +43,10 @@ pub enum Kind {
 /// Names from Jinja2, Python and Home Assistant that dashboards do not have, and what to say of them.
 const LEFT_OUT: &[(&[&str], &str)] = &[
     (
-        &[
-            "states",
-            "state_attr",
-            "is_state",
-            "is_state_attr",
-            "has_value",
-            "expand",
-            "state_translated",
-        ],
-        "it reads Home Assistant's entities; give the value a [source.NAME] instead",
+        &["expand", "area_entities", "label_entities", "integration_entities", "closest"],
+        "only the entities that a dashboard names are fetched; make a template sensor in Home Assistant",
     ),
+    (&["state_translated"], "write states(x), and choose the words with `if`"),
     (&["as_timedelta"], "write timedelta(seconds=x)"),
     (&["intersect", "difference"], "write `a | select('in', b)`, or the same with reject"),
     (&["timetuple"], "write t.strftime('%j') for the day of the year"),
@@ -83,6 +78,7 @@ impl Kind {
     pub fn all(self) -> impl Iterator<Item = &'static Builtin> {
         let tables: &[&[Builtin]] = match self {
             Self::Filter => &[
+                entities::FILTERS,
                 layout::FILTERS,
                 text::FILTERS,
                 numbers::FILTERS,
@@ -96,8 +92,9 @@ impl Kind {
                 time::FILTERS,
                 time::FILTERS_AND_FUNCTIONS,
             ],
-            Self::Test => &[tests::TESTS, patterns::TESTS],
+            Self::Test => &[tests::TESTS, patterns::TESTS, entities::TESTS],
             Self::Function => &[
+                entities::FUNCTIONS,
                 layout::FUNCTIONS,
                 numbers::FILTERS_AND_FUNCTIONS,
                 lists::FUNCTIONS,

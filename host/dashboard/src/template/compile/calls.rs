@@ -4,7 +4,7 @@ use super::Lowering;
 use crate::{
     FileError,
     template::{
-        builtins::{Arguments, Kind, Shape},
+        builtins::{Arguments, Builtin, Kind, Shape},
         tree::{Argument, Callee, Expression},
     },
     value::Value,
@@ -108,13 +108,25 @@ impl Lowering<'_> {
         }
         let has_subject = subject.is_some();
         let arguments = self.arguments(subject, given)?;
-        if let Some(constants) = constants(&arguments) {
-            builtin
-                .check(constants, has_subject, self.dialect)
-                .map_err(|why| self.mistake(span, why))?;
-        }
+        self.check_constants(builtin, &arguments, has_subject, span)?;
         let callee = if kind == Kind::Test { Callee::Test } else { Callee::Builtin };
         Ok(Expression::Call(callee(builtin), arguments))
+    }
+
+    /// Checks those arguments that are constants, and notes an entity among them.
+    pub(super) fn check_constants(
+        &mut self,
+        builtin: &Builtin,
+        arguments: &[Argument],
+        has_subject: bool,
+        span: Span,
+    ) -> Result<(), FileError> {
+        let Some(constants) = constants(arguments) else { return Ok(()) };
+        let entity = builtin.check(constants, has_subject, self.dialect);
+        let entity = entity.map_err(|why| self.mistake(span, why))?;
+        let line = self.code.line_at(span.start_offset as usize);
+        self.entities.extend(entity.map(|id| (id, line)));
+        Ok(())
     }
 }
 

@@ -56,6 +56,9 @@ impl Lowering<'_> {
         expression: &ast::Expr<'_>,
         signs: &mut usize,
     ) -> Result<Expression, FileError> {
+        if let Some(entity) = self.state_object(expression)? {
+            return Ok(entity);
+        }
         Ok(match expression {
             ast::Expr::Const(constant) => Expression::Constant(
                 literal(&constant.value)

@@ -1,6 +1,7 @@
 //! Turns the parser's tree into ours, and refuses every name that cannot be right.
 
 mod calls;
+mod entities;
 mod expressions;
 
 use super::{
@@ -27,7 +28,16 @@ pub struct Compiler<'a> {
     dialect: &'a Dialect,
     /// The names of the sources, and the program's own.
     outside: BTreeSet<&'a str>,
-    used: BTreeSet<String>,
+    used: Used,
+}
+
+/// What a file's templates take from outside.
+#[derive(Default)]
+pub struct Used {
+    /// Sources, figures and the program's own names.
+    pub names: BTreeSet<String>,
+    /// The ids of the entities that they spell out, each with the line of a use.
+    pub entities: Vec<(String, usize)>,
 }
 
 /// The state of compiling one template.
@@ -49,19 +59,19 @@ struct Lowering<'a> {
     /// Within a macro, the names that it has set.
     enclosed: Option<BTreeSet<String>>,
     has_graph: bool,
+    entities: Vec<(String, usize)>,
 }
 
 impl<'a> Compiler<'a> {
     pub fn new(dialect: &'a Dialect, outside: impl Iterator<Item = &'a str>) -> Self {
-        Self { dialect, outside: outside.collect(), used: BTreeSet::new() }
+        Self { dialect, outside: outside.collect(), used: Used::default() }
     }
 
     pub fn is_outside_name(&self, name: &str) -> bool {
         self.outside.contains(name)
     }
 
-    /// The sources, figures and other outside names that the templates use.
-    pub fn into_used_names(self) -> BTreeSet<String> {
+    pub fn into_used(self) -> Used {
         self.used
     }
 
@@ -102,6 +112,7 @@ impl<'a> Lowering<'a> {
             block: None,
             enclosed: None,
             has_graph: false,
+            entities: Vec::new(),
         }
     }
 
@@ -110,11 +121,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// Checks every name, and adds those from outside to `used`.
-    fn finish(
-        self,
-        body: Vec<Statement>,
-        used: &mut BTreeSet<String>,
-    ) -> Result<Template, FileError> {
+    fn finish(self, body: Vec<Statement>, used: &mut Used) -> Result<Template, FileError> {
         let mistake = |place, message| Err(FileError::new(self.code.line_at(place), message));
         let values = || {
             let own = self.assigned.iter().map(String::as_str);
@@ -130,7 +137,7 @@ impl<'a> Lowering<'a> {
         }
         for (name, place) in &self.read {
             if self.is_outside_value(name) {
-                used.insert(name.clone());
+                used.names.insert(name.clone());
             } else if self.assigned.contains(name) || builtins::constant(name).is_some() {
             } else if Kind::Function.find(name).is_some() {
                 return mistake(*place, format!("`{name}` is a function; write {name}()"));
@@ -142,6 +149,7 @@ impl<'a> Lowering<'a> {
         let site = self.site_between(0, self.code.text.len());
         let site =
             Arc::new(Site { start: self.code.start, line: site.line, code: site.code.clone() });
+        used.entities.extend(self.entities);
         Ok(Template { body, site, has_graph: self.has_graph })
     }
 

@@ -8,15 +8,19 @@ use std::collections::HashMap;
 
 const VALUES: &str = include_str!("values.json");
 const HOME_ASSISTANT: &str = include_str!("home_assistant.txt");
+const ENTITIES: &str = include_str!("entities.txt");
+const ENTITY_VALUES: &str = include_str!("entities.json");
 const RELEASED: &str = include_str!("released.txt");
 const OURS: &str = include_str!("ours.txt");
 
 /// What a template shows, or else its first failure.
 fn rendered(template: &str) -> Result<String, String> {
+    let all = [VALUES, ENTITY_VALUES].map(|json| Data::from_json(json).unwrap());
     let values: HashMap<_, _> =
-        Data::from_json(VALUES).unwrap().fields().map(|(name, data)| (name, data.0)).collect();
-    let dialect =
+        all.iter().flat_map(Data::fields).map(|(name, data)| (name, data.0)).collect();
+    let mut dialect =
         Dialect::new(layout::symbols::named().collect(), Locale::default(), jiff::tz::db().clone());
+    dialect.has_entities = true;
     let code = Code { text: template.into(), start: 0, first_line: 1, line_starts: Vec::new() };
     let mut compiler = Compiler::new(&dialect, values.keys().map(String::as_str).chain(["dead"]));
     let template =
@@ -57,6 +61,11 @@ fn home_assistants_filters_give_what_they_give_there() {
 }
 
 #[test]
+fn home_assistants_entities_give_what_they_give_there() {
+    check_table(ENTITIES);
+}
+
+#[test]
 fn missing_values_readings_and_our_own_filters_follow_the_manual() {
     check_table(OURS);
 }
@@ -85,7 +94,8 @@ fn unused_in(text: &str, spellings: impl Fn(Kind, &str) -> Vec<String>) -> Vec<S
 
 #[test]
 fn every_builtin_is_in_the_grammar_or_in_a_table() {
-    let text = [jinja2::GRAMMAR, HOME_ASSISTANT, OURS, RELEASED].concat().replace("| ", "|");
+    let text =
+        [jinja2::GRAMMAR, HOME_ASSISTANT, ENTITIES, OURS, RELEASED].concat().replace("| ", "|");
     let layout = ["fill", "bar", "graph", "scroll", "labelled", "big", "glyph"];
     let unused = unused_in(&text, |kind, name| match kind {
         Kind::Test => vec![format!("is {name}"), format!("is not {name}")],
