@@ -7,11 +7,13 @@ pub mod control;
 pub mod dist;
 pub mod emulate;
 pub mod flash;
+pub mod home_assistant;
 pub mod image;
 pub mod interop;
 #[cfg(unix)]
 pub mod kernel;
 pub mod loopback;
+mod mosquitto;
 pub mod python;
 mod shell;
 pub mod soak;

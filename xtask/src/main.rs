@@ -6,7 +6,8 @@ use lcdbridge_emulator::Board;
 use lcdbridge_sim::Spec;
 use std::{path::PathBuf, process::ExitCode};
 use xtask::{
-    bench, check, compat, control, dist, emulate, flash, image, interop, loopback, python, soak,
+    bench, check, compat, control, dist, emulate, flash, home_assistant, image, interop, loopback,
+    python, soak,
 };
 
 /// Build, flash, test, measure and package lcdbridge
@@ -85,6 +86,12 @@ enum Task {
     Python,
     /// Run LCDproc, lcd4linux and the MQTT example against a bridge
     Interop,
+    /// Install the real Home Assistant, and have it use the display and render our templates
+    HomeAssistant {
+        /// An `lcdbridge` to try [default: a new build]
+        #[arg(long, value_name = "PATH")]
+        command: Option<PathBuf>,
+    },
     /// Measure drawing on the emulator, beside other drivers
     Bench {
         /// Print the figures as JSON
@@ -164,6 +171,7 @@ fn run(task: Task) -> Result<()> {
         Task::Compat => compat::run(),
         Task::Python => python::check(),
         Task::Interop => interop::run(),
+        Task::HomeAssistant { command } => home_assistant::run(command),
         Task::Bench { profile: Some(spec), .. } => bench::profile::run(&spec),
         Task::Bench { host: true, .. } => bench::host::run(),
         Task::Bench { json, .. } => bench::run(json),

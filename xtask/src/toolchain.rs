@@ -12,6 +12,9 @@ pub const THUMB: &str = "thumbv6m-none-eabi";
 /// Debian's compiler has no other targets either, but comes with the source to build them from.
 const DEBIAN_PACKAGES: [&str; 4] = ["rustc-web", "cargo-web", "rust-web-src", "rust-web-clippy"];
 const DEBIAN_PROGRAMS: &str = "/usr/bin";
+/// The `links` of the crate ring. Naming it in the configuration skips its build script, which needs
+/// a C compiler for the target, and whose work a check does not use.
+const RING_LIBRARY: &str = "ring_core_0_17_14_";
 
 /// Where the standard library for a target comes from.
 pub enum Compiler {
@@ -63,6 +66,9 @@ pub fn cargo_for(target: &str, subcommand: &str) -> Result<Command> {
         Compiler::Debian { .. } => shell::at_root(Path::new(DEBIAN_PROGRAMS).join("cargo")),
     };
     compiler.apply(cargo.arg(subcommand), &[])?;
+    if subcommand == "clippy" {
+        cargo.args(["--config", &format!("target.{target}.{RING_LIBRARY}.rustc-link-lib=[]")]);
+    }
     cargo.args(["--locked", "--target", target, "--target-dir"]).arg(root().join("target/cross"));
     Ok(cargo)
 }

@@ -3,6 +3,7 @@
 pub mod host;
 mod image;
 mod lcd4linux;
+mod network;
 mod peers;
 mod peers_i2c;
 pub mod profile;

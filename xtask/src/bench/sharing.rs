@@ -18,9 +18,9 @@ const WRITES: usize = 300;
 const WATCH: Duration = Duration::from_secs(60);
 const LINES: usize = 100;
 
-struct Bench<'a> {
+pub struct Bench<'a> {
     cli: &'a Path,
-    folder: &'a Path,
+    pub folder: &'a Path,
     /// The codes of the glass's top row.
     top_row: &'a Mutex<Vec<u8>>,
 }
@@ -35,6 +35,7 @@ pub fn run(cli: &Path) -> Result<()> {
         let measuring = scope.spawn(|| {
             bench.write_beside_three()?;
             bench.stream_to_glass()?;
+            super::network::run(&bench)?;
             [Duration::from_secs(1), Duration::from_millis(100)]
                 .into_iter()
                 .try_for_each(|every| bench.ten_sources(every))
@@ -60,7 +61,7 @@ pub fn spread(mut times: Vec<Duration>) -> String {
 }
 
 impl Bench<'_> {
-    fn command(&self, words: &str) -> Command {
+    pub fn command(&self, words: &str) -> Command {
         let mut command = Command::new(self.cli);
         command
             .args(["--device", "./lcd"])
@@ -70,10 +71,10 @@ impl Bench<'_> {
         command
     }
 
-    fn wait_for(&self, text: &str) -> Result<()> {
+    pub fn wait_for(&self, text: &str) -> Result<()> {
         let start = Instant::now();
         while !self.top_row.lock().is_ok_and(|row| row.starts_with(text.as_bytes())) {
-            ensure!(start.elapsed() < Duration::from_secs(5), "the glass does not show {text}");
+            ensure!(start.elapsed() < Duration::from_secs(10), "the glass does not show {text}");
             thread::sleep(Duration::from_micros(200));
         }
         Ok(())

@@ -6,6 +6,7 @@ mod mqtt;
 
 use crate::{
     image,
+    mosquitto::free_port,
     shell::{self, root},
 };
 use anyhow::{Context, Result, bail, ensure};
@@ -14,7 +15,6 @@ use lcdbridge_emulator::{Board, Setup};
 use lcdbridge_sim::{Glass, Rig, Server};
 use std::{
     fs,
-    net::{Ipv4Addr, TcpListener},
     path::PathBuf,
     process::{Command, Stdio},
     time::{Duration, Instant},
@@ -23,12 +23,8 @@ use std::{
 const PATIENCE: Duration = Duration::from_secs(20);
 const FULL: [u8; 8] = [0x1F; 8];
 
-const PACKAGES: [(&str, &str); 4] = [
-    ("/usr/sbin/LCDd", "lcdproc"),
-    ("/usr/sbin/lcd4linux", "lcd4linux"),
-    ("/usr/sbin/mosquitto", "mosquitto"),
-    ("/usr/bin/mosquitto_sub", "mosquitto-clients"),
-];
+const PACKAGES: [(&str, &str); 2] =
+    [("/usr/sbin/LCDd", "lcdproc"), ("/usr/sbin/lcd4linux", "lcd4linux")];
 
 type Client = fn(&mut Session<'_>) -> Result<()>;
 /// Each cell's dot rows.
@@ -75,11 +71,6 @@ pub fn run() -> Result<()> {
         }
     }
     Ok(())
-}
-
-/// A TCP port on this machine that nothing listens on.
-fn free_port() -> Result<u16> {
-    Ok(TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?.local_addr()?.port())
 }
 
 /// A bridge on pseudo-terminals, for one program to use.

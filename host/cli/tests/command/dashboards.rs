@@ -1,5 +1,7 @@
 //! `monitor FILE`.
 
+#[cfg(target_os = "linux")]
+mod network;
 mod processes;
 mod reloads;
 mod reports;

@@ -43,6 +43,14 @@ impl Served {
         Self { sim: start(&folder, spec), folder, spec }
     }
 
+    pub fn unplug(&mut self) {
+        terminate(&mut self.sim);
+    }
+
+    pub fn plug_in(&mut self) {
+        self.sim = start(&self.folder, self.spec);
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.folder.path().join(name)
     }
@@ -135,9 +143,9 @@ fn clock_and_follow_carry_on_after_a_replug() {
         let mut input = running.stdin.take().unwrap();
         input.write_all(b"kept\n").unwrap();
         served.wait_for(shown);
-        terminate(&mut served.sim);
+        served.unplug();
         thread::sleep(Duration::from_millis(100));
-        served.sim = start(&served.folder, served.spec);
+        served.plug_in();
         served.wait_for(shown);
         terminate(&mut running);
     }
@@ -177,11 +185,11 @@ fn programs_share_the_glass_by_area() {
 #[test]
 fn a_waiting_clock_starts_when_its_bridge_comes() {
     let mut served = Served::new("16x1-split");
-    terminate(&mut served.sim);
+    served.unplug();
     served.run("clock").failed(1, "no port");
     let mut clock = served.command("clock --wait").spawn().unwrap();
     BufReader::new(clock.stderr.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
-    served.sim = start(&served.folder, served.spec);
+    served.plug_in();
     served.wait_for(":");
     terminate(&mut clock);
 }
