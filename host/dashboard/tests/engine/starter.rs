@@ -92,7 +92,7 @@ fn each_recipe_shows_what_the_manual_says() {
 
 #[test]
 fn every_file_in_the_guide_can_be_read() {
-    let manual = manual("dashboards.md");
+    let manual = ["dashboards.md", "network.md", "home-assistant.md"].map(manual).concat();
     let files: Vec<_> =
         manual.split("```toml\n").skip(1).map(|rest| rest.split_once("```").unwrap().0).collect();
     assert!(files.len() >= 4);
