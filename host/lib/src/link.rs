@@ -19,13 +19,26 @@ struct Pending {
     reply: Option<Vec<u8>>,
 }
 
+/// A session that may be resumed.
+#[derive(Clone, Copy)]
+struct Left {
+    next: Header,
+    /// A forked copy would number its requests as its parent does, and they would pass for repeats.
+    process: Option<u32>,
+}
+
+/// This process, on a system where one can fork.
+fn process() -> Option<u32> {
+    cfg!(unix).then(std::process::id)
+}
+
 pub struct Link {
     pub transport: Box<dyn Transport>,
     decoder: Box<Decoder>,
     /// The header of the next request. There is none after a failure, until the next hello.
     next: Option<Header>,
-    /// What `next` was when the transport was released, until that session is resumed or replaced.
-    left: Option<Header>,
+    /// The session that was open when the transport was released, until it is resumed or replaced.
+    left: Option<Left>,
     pending: VecDeque<Pending>,
     /// The message that the last [`Reply`] borrows from.
     message: Vec<u8>,
@@ -79,9 +92,11 @@ impl Link {
     /// A bridge knows only its latest session. So if it has restarted or met another program since,
     /// it refuses the next request, which comes as a lost link.
     pub fn resume(&mut self) -> Result<bool, Error> {
-        let Some(header) = self.left.take() else { return Ok(false) };
+        let Some(left) = self.left.take().filter(|left| left.process == process()) else {
+            return Ok(false);
+        };
         self.acquire()?;
-        self.next = Some(header);
+        self.next = Some(left.next);
         Ok(true)
     }
 
@@ -137,7 +152,8 @@ impl Link {
 
     /// Leaves the session, and leaves the transport to other programs.
     pub fn release(&mut self) {
-        let left = self.next.or(self.left).filter(|_| self.pending.is_empty());
+        let left = self.next.map(|next| Left { next, process: process() });
+        let left = left.or(self.left).filter(|_| self.pending.is_empty());
         self.close();
         self.left = left;
         if !std::mem::replace(&mut self.is_released, true) {

@@ -66,6 +66,21 @@ def test_a_forked_child_can_draw_while_a_thread_waits_for_a_key(run_script, rows
     assert rows(Bridge()) == ["x" * 16, ""]
 
 
+def test_both_sides_of_a_fork_draw(run_script, rows):
+    script = """
+        import lcdbridge, os
+        lcd = lcdbridge.Bridge()
+        lcd.write("before")
+        if os.fork() == 0:
+            lcd.write("child", at=(1, 0))
+            os._exit(0)
+        os.wait()
+        lcd.write("parent", at=(0, 0))
+    """
+    assert run_script(script) == (0, "", "")
+    assert rows(Bridge()) == ["parent", "child"]
+
+
 def test_a_forked_child_can_use_a_charlcd_that_a_thread_draws_on(run_script):
     script = """
         import lcdbridge, multiprocessing, threading

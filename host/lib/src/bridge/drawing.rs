@@ -178,6 +178,11 @@ impl Bridge {
         self.edit(|_| vec![Edit::Hide(!visible)])
     }
 
+    /// Whether the display is switched on.
+    pub fn is_visible(&mut self) -> Result<bool, Error> {
+        self.in_session(|bridge| Ok(!bridge.fetch_screen()?.hidden))
+    }
+
     /// Shifts the rows of one controller, or with `None` the whole display.
     pub fn shift(&mut self, shift: Shift, controller: Option<Controller>) -> Result<(), Error> {
         self.in_session(|bridge| bridge.shift_now(shift, controller))
