@@ -70,7 +70,7 @@ pub fn search_work(word: &str) -> usize {
 
 /// Says that a word is unknown. It names the nearest if one is near, or else all if they are few.
 pub fn unknown<'a>(kind: &str, word: &str, known: impl IntoIterator<Item = &'a str>) -> String {
-    const MOST_LISTED: usize = 12;
+    const MOST_LISTED: usize = 13;
     let known: Vec<_> = known.into_iter().collect();
     let hint = match nearest(word, known.iter().copied()) {
         Some(nearest) => format!("; did you mean `{}`?", quoted(nearest)),

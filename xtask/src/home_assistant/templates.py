@@ -6,7 +6,9 @@ Its argument is their folder. A line of one is an expression, ` => `, and its te
 import asyncio
 import json
 import logging
+import os
 import sys
+import time
 from datetime import UTC, datetime
 from pathlib import Path
 from unittest.mock import patch
@@ -47,6 +49,9 @@ def count_differences(hass: HomeAssistant, name: str) -> int:
 
 async def main() -> int:
     logging.disable(logging.ERROR)
+    # `as_timestamp` takes a time that has no zone to be in the process's.
+    os.environ["TZ"] = ZONE
+    time.tzset()
     hass = await embedded.bare(Path("templates"))
     await hass.config.async_set_time_zone(ZONE)
     for name, entity in json.loads((TABLES / "entities.json").read_text()).items():

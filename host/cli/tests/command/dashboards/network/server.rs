@@ -43,6 +43,7 @@ impl Server {
         Self::start(None)
     }
 
+    #[expect(deprecated, reason = "ring is the provider that the command has")]
     pub fn with_tls(certificates: &Certificates, name: &str) -> Self {
         let [certificate, key] = certificates.pair(name);
         let config = ServerConfig::builder().with_no_client_auth().with_single_cert(
