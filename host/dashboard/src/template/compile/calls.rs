@@ -4,7 +4,7 @@ use super::Lowering;
 use crate::{
     FileError,
     template::{
-        builtins::{Arguments, Kind, Shape},
+        builtins::{Arguments, Builtin, Kind, Shape},
         tree::{Argument, Callee, Expression},
     },
     value::Value,
@@ -44,14 +44,13 @@ impl Lowering<'_> {
         }
         let callee = match callee {
             ast::Expr::GetAttr(method) => match (&method.expr, method.name) {
-                (ast::Expr::Var(name), "cycle") if name.id == "loop" => Callee::Cycle,
                 (ast::Expr::Var(name), "changed") if name.id == "loop" => Callee::Changed,
                 (subject, name) => {
                     let subject = self.operand(subject, signs)?;
                     return self.builtin(Kind::Method, name, Some(subject), &call.args, span);
                 }
             },
-            ast::Expr::Var(name) => match name.id {
+            ast::Expr::Var(name) => match self.aliases.get(name.id).copied().unwrap_or(name.id) {
                 "loop" => Callee::Loop,
                 "namespace" => Callee::Namespace,
                 id if !self.macros.contains(id) && Kind::Function.find(id).is_some() => {
@@ -109,12 +108,25 @@ impl Lowering<'_> {
         }
         let has_subject = subject.is_some();
         let arguments = self.arguments(subject, given)?;
-        if let Some(constants) = constants(&arguments) {
-            builtin
-                .check(constants, has_subject, self.dialect)
-                .map_err(|why| self.mistake(span, why))?;
-        }
-        Ok(Expression::Call(Callee::Builtin(builtin), arguments))
+        self.check_constants(builtin, &arguments, has_subject, span)?;
+        let callee = if kind == Kind::Test { Callee::Test } else { Callee::Builtin };
+        Ok(Expression::Call(callee(builtin), arguments))
+    }
+
+    /// Checks those arguments that are constants, and notes an entity among them.
+    pub(super) fn check_constants(
+        &mut self,
+        builtin: &Builtin,
+        arguments: &[Argument],
+        has_subject: bool,
+        span: Span,
+    ) -> Result<(), FileError> {
+        let Some(constants) = constants(arguments) else { return Ok(()) };
+        let entity = builtin.check(constants, has_subject, self.dialect);
+        let entity = entity.map_err(|why| self.mistake(span, why))?;
+        let line = self.code.line_at(span.start_offset as usize);
+        self.entities.extend(entity.map(|id| (id, line)));
+        Ok(())
     }
 }
 
