@@ -137,15 +137,37 @@ impl Driver {
         safe: Ticks,
         shared: &mut Shared,
     ) {
-        let mut bus = Bus::new(self.pins, &mut shared.peripheral);
-        board.without_delay(
-            #[inline(always)]
-            |board| {
-                let wait = self.timer.remaining(board.now());
-                bus.write(board, wait, register, byte);
-                self.start_wait(board, &mut bus, safe);
-            },
-        );
+        // Each way has its own copy of the cycle, since a choice made within it lengthens the wait.
+        let (pins, controller) = (self.pins, self.pins.controller);
+        match &mut shared.peripheral {
+            None => board.without_delay(
+                #[inline(always)]
+                |board| self.write_by(board, Bus::Pins(pins), register, byte, safe),
+            ),
+            Some(Peripheral::Backpack(backpack)) => board.without_delay(
+                #[inline(always)]
+                |board| {
+                    self.write_by(board, Bus::Backpack(backpack, controller), register, byte, safe)
+                },
+            ),
+            Some(Peripheral::BuiltIn(built_in)) => {
+                self.write_by(board, Bus::BuiltIn(built_in, controller), register, byte, safe);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn write_by(
+        &mut self,
+        board: &mut impl Board,
+        mut bus: Bus<'_>,
+        register: Register,
+        byte: u8,
+        safe: Ticks,
+    ) {
+        let wait = self.timer.remaining(board.now());
+        bus.write(board, wait, register, byte);
+        self.start_wait(board, &mut bus, safe);
     }
 
     #[inline(always)]

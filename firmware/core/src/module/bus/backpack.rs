@@ -65,16 +65,18 @@ impl PortBits {
     }
 }
 
+// In this order, the fields of the inner loop are within reach of the short load instructions.
+#[repr(C)]
 pub struct Backpack {
-    pub kind: protocol::Backpack,
     pub i2c: I2c,
-    pub bits: PortBits,
-    /// The register that is the module's port, on an MCP.
-    gpio: Option<u8>,
-    /// The port bits for each nibble.
-    nibbles: [u8; 16],
     /// What the port holds. E is low in it between calls.
     port: u8,
+    /// The register that is the module's port, on an MCP.
+    gpio: Option<u8>,
+    pub bits: PortBits,
+    /// The port bits for each nibble.
+    nibbles: [u8; 16],
+    pub kind: protocol::Backpack,
     /// The light's colour, or `None` while it is off.
     light: Option<Color>,
 }
