@@ -1,4 +1,5 @@
-//! Geometries by name: sizes, and the part numbers in the Optrex, Seiko and Dalian manuals.
+//! Geometries by name: sizes, the part numbers in the Optrex, Seiko and Dalian manuals, and those
+//! of Grove's and DFRobot's modules.
 
 use crate::{Font, Geometry, size::Size};
 
@@ -34,6 +35,9 @@ const SIXTEEN_BY_TWO_PARTS: &[&str] = &[
     "L1642",
     "L1652",
     "EDM1602",
+    "JHD1313",
+    "JHD1804",
+    "DFR0464",
 ];
 
 impl Preset {

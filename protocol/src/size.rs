@@ -67,8 +67,9 @@ const MAKERS: &[(&str, Order)] = &[
     ("DISPLAYTECH", Order::ColumnsRow),
 ];
 
-const CONTROLLERS: &[&str] =
-    &["HD44780", "KS0066", "SPLC780", "ST7066", "WS0010", "PCF8574", "MCP230"];
+const CONTROLLERS: &[&str] = &[
+    "HD44780", "KS0066", "SPLC780", "ST7066", "WS0010", "PCF8574", "MCP230", "AIP31068", "ST7032",
+];
 
 /// Dots across and down, as graphic modules are named.
 const GRAPHIC: &[&str] = &[

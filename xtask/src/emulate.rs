@@ -45,7 +45,7 @@ pub fn run(board: Board, spec: Spec, is_blank: bool, links: &Links) -> Result<()
     let mut server = Server::new(&links.link, links.text_link.as_deref())?;
     loop {
         let blink_on = emulator.now().subsec_millis() < 500;
-        view.draw(&emulator.module().glass(), emulator.backlight(), blink_on)?;
+        view.draw(&emulator.glass(), emulator.backlight(), blink_on)?;
         if STOP.load(Ordering::SeqCst) {
             return Ok(());
         }

@@ -54,8 +54,18 @@ fn blocks(lines: LineMode) -> Vec<Block> {
     }
 }
 
-/// Runs the suite and puts the screen back. Returns the number of bytes that were checked.
+/// Runs the suite on each display, and puts the screens back. Returns the number of bytes that were checked.
 fn check(bridge: &mut Bridge) -> Result<usize> {
+    let &[first, second] = bridge.displays() else { return check_display(bridge) };
+    let outcomes = [first, second].map(|display| {
+        bridge.choose_display(Some(display))?;
+        check_display(bridge).with_context(|| display.to_string())
+    });
+    bridge.choose_display(None)?;
+    outcomes.into_iter().sum()
+}
+
+fn check_display(bridge: &mut Bridge) -> Result<usize> {
     ensure!(
         bridge.info()?.wiring != Wiring::Grounded,
         "the loopback reads the module back, which cannot be done while its R/W pin is grounded \
@@ -143,10 +153,10 @@ pub fn check_rig<R: Rig + 'static>(cable: &Cable<R>) -> Result<usize> {
         Ok(_) | Err(Error::Refused(Refusal::Module { .. })) => {}
         Err(error) => return Err(error.into()),
     }
-    let before = cable.rig().module().glass();
+    let before = cable.rig().glass();
     let outcome = check(&mut bridge);
     let mut rig = cable.rig();
-    let violations = rig.module().violations();
+    let violations = rig.all_violations();
     let broken = violations
         .first()
         .map(|first| format!("the model saw {} violations, first {first}", violations.len()));
@@ -159,7 +169,7 @@ pub fn check_rig<R: Rig + 'static>(cable: &Cable<R>) -> Result<usize> {
         before.codes()[0].starts_with(b"Loopback"),
         "the glass does not show the text that was written"
     );
-    ensure!(rig.module().glass() == before, "the screen was not put back");
+    ensure!(rig.glass() == before, "the screen was not put back");
     Ok(checked)
 }
 
@@ -179,8 +189,8 @@ pub fn on_simulator(spec: &Spec) -> Result<()> {
     Ok(())
 }
 
-/// Tests each board's image in both corners: on three sizes with each bus width that it has, and
-/// through each backpack.
+/// Tests each board's image in both corners: on three sizes with each bus width that it has, on
+/// an 80x4 if it has the pins, and through each backpack.
 pub fn on_emulator(boards: &[Board]) -> Result<()> {
     const BACKPACKS: [&str; 5] = [
         "20x4,via=pcf8574",
@@ -194,6 +204,8 @@ pub fn on_emulator(boards: &[Board]) -> Result<()> {
         let on_pins = ["16x2", "20x4", "40x4"]
             .into_iter()
             .flat_map(|size| widths.iter().map(move |width| format!("{size},bus={width}")));
+        let walls = ["80x4", "80x4-rows,bus=8"].into_iter().filter(|_| board.label("E4").is_some());
+        let on_pins = on_pins.chain(walls.map(String::from));
         let corners = [(Corner::Fast, System::Windows), (Corner::Slow, System::Linux)];
         // A backpack takes seconds, so its corners are shared among the boards.
         let by_i2c = (board as usize..)

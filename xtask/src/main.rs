@@ -170,7 +170,7 @@ fn run(task: Task) -> Result<()> {
         Task::Kernel => xtask::kernel::run(),
         Task::Compat => compat::run(),
         Task::Python => python::check(),
-        Task::Interop => interop::run(),
+        Task::Interop => interop::run().and_then(|()| xtask::two_dashboards::run()),
         Task::HomeAssistant { command } => home_assistant::run(command),
         Task::Bench { profile: Some(spec), .. } => bench::profile::run(&spec),
         Task::Bench { host: true, .. } => bench::host::run(),

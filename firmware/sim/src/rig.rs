@@ -1,7 +1,7 @@
 //! What the simulator and the emulator have in common.
 
 use crate::{Glass, model::Module};
-use lcdbridge_protocol::{Key, usb::Port};
+use lcdbridge_protocol::{DisplayNumber, Key, usb::Port};
 use std::time::Duration;
 
 /// A bridge with its module, in virtual time, seen from the host's side of the USB cable.
@@ -38,6 +38,31 @@ pub trait Rig: Send {
     /// The second display's module, if the spec has one.
     fn second_module(&mut self) -> Option<&mut Module> {
         None
+    }
+
+    /// A display's module, if the spec has that display.
+    fn module_of(&mut self, display: DisplayNumber) -> Option<&mut Module> {
+        if display == DisplayNumber::First { Some(self.module()) } else { self.second_module() }
+    }
+
+    /// One display's glass, or with `None` [the whole](Self::glass), and the duty of its backlight.
+    fn seen(&mut self, display: Option<DisplayNumber>) -> (Glass, f32) {
+        // A second module on the pins shares the first's light.
+        let light = self.backlight();
+        match display.and_then(|display| self.module_of(display)) {
+            Some(module) => (module.glass(), module.backpack_duty().unwrap_or(light)),
+            None => (self.glass(), light),
+        }
+    }
+
+    /// The rules that have been broken on either module, in words.
+    fn all_violations(&mut self) -> Vec<String> {
+        let mut all = Vec::new();
+        for (display, lead) in DisplayNumber::BOTH.into_iter().zip(["", "on display 2, "]) {
+            let broken = self.module_of(display).into_iter().flat_map(|module| module.violations());
+            all.extend(broken.map(|violation| format!("{lead}{violation}")));
+        }
+        all
     }
 
     /// What the first module shows, or both as one glass if the spec makes them a wall.

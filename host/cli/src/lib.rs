@@ -11,6 +11,7 @@ mod live;
 mod output;
 pub mod packaging;
 mod panel;
+mod pictures;
 mod prose;
 mod service;
 mod signals;

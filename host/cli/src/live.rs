@@ -27,6 +27,7 @@ pub struct Live<'a> {
     trouble: Option<String>,
     /// Whether the area was cut short by the edge of the glass at the last screen.
     is_cramped: bool,
+    has_shown: bool,
     /// The last screen, if some of its characters got no slot, and how many did not.
     short_of_slots: Option<(Screen, usize)>,
     /// Whether the user has been told of characters with no slot, and of those with no glyph.
@@ -75,7 +76,7 @@ impl<'a> Live<'a> {
         let layout = Layout { sharing: sharing.clone(), stale_host: None };
         layout.check(&target.bridge)?;
         let (trouble, is_cramped, short_of_slots, has_told) = Default::default();
-        Ok(Self { target, layout, trouble, is_cramped, short_of_slots, has_told })
+        Ok(Self { target, layout, trouble, is_cramped, has_shown: false, short_of_slots, has_told })
     }
 
     /// Has the bridge say that this host has gone quiet, if the screens stop coming.
@@ -139,6 +140,7 @@ impl<'a> Live<'a> {
                 outcome => self.get_over(outcome)?,
             };
             if let Some(shown) = taken {
+                self.has_shown = true;
                 self.note_outcome(shown);
                 return self.target.draw().map(|()| true);
             }
@@ -212,6 +214,10 @@ impl<'a> Live<'a> {
                 self.report(format!(
                     "the bridge keeps {most} texts that expire, and this would be one more. Waiting for one to end"
                 ));
+                self.wait(RECONNECT_ROUND);
+            }
+            Err(error @ Error::Refused(Refusal::NoSecondDisplay)) if self.has_shown || self.layout.sharing.wait => {
+                self.report(format!("{error}. Waiting for it"));
                 self.wait(RECONNECT_ROUND);
             }
             Err(error) if error.is_disconnection() => self.reconnect(&error),

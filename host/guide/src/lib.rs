@@ -3,6 +3,7 @@
 //! It starts no process and knows no terminal, so it builds for a browser too. Other programs
 //! should use the `lcdbridge` crate: nothing here is promised to stay as it is.
 
+pub mod displays;
 pub mod doctor;
 pub mod identify;
 pub mod names;

@@ -1,6 +1,8 @@
 //! The names by which settings are typed and printed.
 
-use lcdbridge::{Backpack, Booster, BuiltIn, KeyInput, LightKind, Mapping, Polarity, Rom, Via};
+use lcdbridge::{
+    Backpack, Booster, BuiltIn, KeyInput, LightKind, Mapping, Polarity, Rom, Via, Wall,
+};
 
 /// Each value of a type, by name.
 pub type Names<T> = &'static [(&'static str, T)];
@@ -84,3 +86,7 @@ pub fn describe_built_in(module: BuiltIn) -> String {
         module.khz
     )
 }
+
+/// The ways in which two displays make one glass.
+pub const WALLS: Names<Wall> =
+    &[("off", Wall::Off), ("side-by-side", Wall::SideBySide), ("stacked", Wall::Stacked)];

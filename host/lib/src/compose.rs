@@ -21,6 +21,17 @@ pub struct Presented {
 }
 
 impl Presented {
+    /// What is known before a screen is composed.
+    pub(crate) fn of(screen: &Screen) -> Self {
+        Self { cut: screen.is_cut, ..Self::default() }
+    }
+
+    /// Adds the stand-ins of one display's part.
+    pub(crate) fn join(&mut self, part: Self) {
+        self.approximated += part.approximated;
+        self.transliterated += part.transliterated;
+    }
+
     pub(crate) fn add(&mut self, stand_ins: StandIns) {
         self.approximated += stand_ins.for_slots + stand_ins.for_glyphs;
         self.transliterated += stand_ins.for_glyphs;
@@ -34,7 +45,7 @@ pub fn compose(
     mut new: ScreenState,
 ) -> Result<(ScreenState, Presented), Refusal> {
     let geometry = &screen.geometry;
-    let mut presented = Presented { cut: screen.is_cut, ..Presented::default() };
+    let mut presented = Presented::of(screen);
     for &controller in geometry.controllers() {
         let (before, bank) = (&old.banks[controller as usize], &mut new.banks[controller as usize]);
         let stored =

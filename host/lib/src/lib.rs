@@ -49,11 +49,11 @@ pub use error::Error;
 pub use glyph::{Glyph, GlyphError, GlyphFile, NamedGlyph, PassedOver};
 pub use lcdbridge_protocol::{
     Address, Backpack, Booster, BuiltIn, BusWidth, Color, ColorError, Controller, ControllerExam,
-    Cursor, CursorStyle, Examination, Figure, Figures, Font, Geometry, GeometryError, Health,
-    I2cAddress, I2cExamination, Info, Key, KeyInput, Level, Levels, Light, LightChip, LightKind,
-    LineMode, Mapping, Memory, Name, NameError, Options, PanicPlace, Polarity, Position, Preset,
-    RawAccess, ReadWriteLine, Refusal, ResetCause, Rom, Run, Settings, Slot, StartupScreen, Status,
-    TextPort, Timing, UnknownModule, Via, Wiring,
+    Cursor, CursorStyle, DisplayNumber, Examination, Figure, Figures, Font, Geometry,
+    GeometryError, Health, I2cAddress, I2cExamination, Info, Key, KeyInput, Level, Levels, Light,
+    LightChip, LightKind, LineMode, Mapping, Memory, Name, NameError, Options, PanicPlace,
+    Polarity, Position, Preset, RawAccess, ReadWriteLine, Refusal, ResetCause, Rom, Run, Settings,
+    Slot, StartupScreen, Status, TextPort, Timing, UnknownModule, Via, Wall, WallError, Wiring,
 };
 pub use notice::Notice;
 pub use port::{Transport, list};

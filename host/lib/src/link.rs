@@ -2,7 +2,7 @@
 
 use crate::{error::Error, port::Transport};
 use lcdbridge_protocol::{
-    Answer, Info, Refusal, Reply, Request, Sharing,
+    Addressed, Answer, DisplayNumber, Info, Refusal, Reply, Request, Sharing,
     frame::{self, Arrival, Decoder, Direction, Frame, Header, KNOCK, LONGEST_MESSAGE},
 };
 use std::{collections::VecDeque, time::Duration};
@@ -105,7 +105,7 @@ impl Link {
         self.close();
         self.acquire()?;
         self.next = Some(Header { session: self.transport.new_session(), sequence: 0 });
-        self.submit(&Request::Hello)?;
+        self.submit(DisplayNumber::First, &Request::Hello)?;
         match self.collect(HELLO_LIMIT)? {
             Reply::Info(info) => Ok(info),
             _ => Err(Error::BadReply),
@@ -113,14 +113,15 @@ impl Link {
     }
 
     /// Sends a request. Fewer than [`WINDOW`] must be in flight.
-    pub fn submit(&mut self, request: &Request<'_>) -> Result<(), Error> {
+    pub fn submit(&mut self, display: DisplayNumber, request: &Request<'_>) -> Result<(), Error> {
         let header = self.next.ok_or_else(|| Error::lost("no session is open"))?;
         let mut frame = Frame::new();
-        frame::encode(Direction::Request, header, request, &mut frame)
+        frame::encode(Direction::Request, header, &Addressed(display, request), &mut frame)
             // A tag and a two-byte length go before the bytes of an echo.
             .map_err(|_| Refusal::TooLong { most: LONGEST_MESSAGE as u16 - 3 })?;
         // Either opening ends in a zero, which parts the frame from any junk before it.
-        let opening: &[u8] = if *request == Request::Hello { &KNOCK } else { &[0] };
+        let opening: &[u8] =
+            if header.sequence == 0 && *request == Request::Hello { &KNOCK } else { &[0] };
         let bytes = [opening, &frame].concat();
         self.next = Some(Header { sequence: header.sequence.wrapping_add(1), ..header });
         log::debug!("request {}: {}, {} bytes", header.sequence, name(request), bytes.len());

@@ -24,11 +24,10 @@ pub struct Notice {
     pub align: Align,
 }
 
-/// A notice in the bridge's terms.
+/// One display's part of a notice, in the bridge's terms.
 pub struct Rendered {
     pub glyphs: Vec<u8>,
     pub codes: Vec<u8>,
-    pub presented: Presented,
 }
 
 impl Notice {
@@ -42,22 +41,47 @@ impl Notice {
         }
     }
 
-    /// Lays it out for a module like `screen`'s.
-    pub(crate) fn render(&self, screen: &Screen) -> Result<Rendered, Refusal> {
-        let (rows, is_cut) = screen.wrap_to_rows(&self.text, self.align, protocol::Notice::LONGEST);
-        let entries = rows.into_iter().enumerate().flat_map(|(row, mut cells)| {
-            cells.resize(screen.columns().into(), Cell::Space);
-            cells.into_iter().map(move |cell| Entry { row, cell, field: Some(Field::default()) })
+    /// Lays it out for the displays that `screen` covers.
+    pub(crate) fn render(&self, screen: &Screen) -> Result<(Vec<Rendered>, Presented), Refusal> {
+        let (mut rows, is_cut) =
+            screen.wrap_to_rows(&self.text, self.align, protocol::Notice::LONGEST);
+        let (mut presented, height) =
+            (Presented { cut: is_cut, ..Presented::default() }, usize::from(screen.rows()));
+        if screen.panes().any(|(corner, _)| corner.row > 0) {
+            // Each display counts its own pages, so the lower one needs its rows of the last.
+            rows.resize(rows.len().max(1).next_multiple_of(height), Vec::new());
+        }
+        let mut parts = Vec::new();
+        for (corner, geometry) in screen.panes() {
+            let own_rows = usize::from(corner.row)..usize::from(corner.row + geometry.rows());
+            let own = rows.iter().enumerate().filter(|(row, _)| own_rows.contains(&(row % height)));
+            let entries = own.flat_map(|(row, cells)| {
+                let cells = cells.iter().copied().chain(std::iter::repeat(Cell::Space));
+                let cells = cells.skip(corner.column.into()).take(geometry.columns().into());
+                cells.map(move |cell| Entry { row, cell, field: Some(Field::default()) })
+            });
+            let (mut entries, mut bank): (Vec<_>, _) = (entries.collect(), Bank::default());
+            presented.add(slots::assign(&mut entries, &mut bank, screen.charset)?);
+            let codes: Vec<_> = entries.iter().filter_map(|entry| entry.cell.code()).collect();
+            let mut codes = join_rows(codes.chunks(geometry.columns().into()));
+            presented.cut |= codes.len() > protocol::Notice::LONGEST;
+            codes.truncate(protocol::Notice::LONGEST);
+            let glyphs = bank.memory.bytes()[Memory::GLYPHS].to_vec();
+            parts.push((Rendered { glyphs, codes }, own_rows.len()));
+        }
+        // Where one display's part has been cut, the other's must end on the same page.
+        let pages = parts.iter().map(|(part, rows)| lines(&part.codes).count().div_ceil(*rows));
+        let pages = pages.min().unwrap_or(1);
+        let parts = parts.into_iter().map(|(part, rows)| Rendered {
+            codes: lines(&part.codes).take(pages * rows).collect::<Vec<_>>().join(&b'\n'),
+            ..part
         });
-        let (mut entries, mut bank): (Vec<_>, _) = (entries.collect(), Bank::default());
-        let mut presented = Presented { cut: is_cut, ..Presented::default() };
-        presented.add(slots::assign(&mut entries, &mut bank, screen.charset)?);
-        let codes: Vec<_> = entries.iter().filter_map(|entry| entry.cell.code()).collect();
-        let mut codes = join_rows(codes.chunks(screen.columns().into()));
-        presented.cut |= codes.len() > protocol::Notice::LONGEST;
-        codes.truncate(protocol::Notice::LONGEST);
-        Ok(Rendered { glyphs: bank.memory.bytes()[Memory::GLYPHS].to_vec(), codes, presented })
+        Ok((parts.collect(), presented))
     }
+}
+
+fn lines(codes: &[u8]) -> impl Iterator<Item = &[u8]> {
+    codes.split(|&code| code == b'\n')
 }
 
 /// Rows without their trailing spaces, with 0x0A between them.

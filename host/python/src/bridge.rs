@@ -9,8 +9,10 @@ use crate::{
     simulator::Simulator,
 };
 use lcdbridge::{
-    Area, Color, Cursor, CursorStyle, Level, Notice, Rom, Shift, Slot, StartupScreen, sim::Cable,
+    Area, Color, Cursor, CursorStyle, DisplayNumber, Level, Notice, Rom, Shift, Slot,
+    StartupScreen, sim::Cable,
 };
+use lcdbridge_guide::displays::{GlassSize, SecondError, set_module};
 use pyo3::{prelude::*, types::PyTuple};
 use std::{
     sync::{Arc, Mutex, PoisonError},
@@ -24,7 +26,8 @@ const RECONNECT_POLL: Duration = Duration::from_millis(100);
 /// A bridge: the attached one, or the one with this port, serial number or name.
 ///
 /// It lets go of the port between calls, unless `shared` is false. The glass keeps its text when
-/// the bridge is closed. Several threads may use it at once.
+/// the bridge is closed. Several threads may use it at once. `display` chooses 1 or 2; without it,
+/// calls go to the first display, or to both if they are a wall.
 #[pyclass(frozen, module = "lcdbridge")]
 pub struct Bridge {
     connection: Arc<Mutex<Connection>>,
@@ -36,6 +39,15 @@ fn level(percent: f64) -> PyResult<Level> {
         .contains(&percent)
         .then(|| Level::from_percent(percent.round() as u8))
         .ok_or_else(|| bad_value("the range is 0 to 100"))
+}
+
+fn display_number(number: Option<i64>) -> PyResult<Option<DisplayNumber>> {
+    match number {
+        None => Ok(None),
+        Some(1) => Ok(Some(DisplayNumber::First)),
+        Some(2) => Ok(Some(DisplayNumber::Second)),
+        Some(_) => Err(bad_value("a bridge's displays are 1 and 2")),
+    }
 }
 
 /// The cursor's style that has this name.
@@ -113,16 +125,23 @@ impl Bridge {
 #[pymethods]
 impl Bridge {
     #[new]
-    #[pyo3(signature = (device=None, *, shared=true))]
-    fn new(py: Python<'_>, device: Option<String>, shared: bool) -> PyResult<Self> {
+    #[pyo3(signature = (device=None, *, shared=true, display=None))]
+    fn new(
+        py: Python<'_>,
+        device: Option<String>,
+        shared: bool,
+        display: Option<i64>,
+    ) -> PyResult<Self> {
+        let display = display_number(display)?;
         let device = device
             .or_else(|| std::env::var("LCDBRIDGE_DEVICE").ok().filter(|name| !name.is_empty()));
         blocking(py, move || {
-            let bridge = device
+            let mut bridge = device
                 .map_or_else(lcdbridge::Bridge::open, |device| {
                     lcdbridge::Bridge::open_device(&device)
                 })
                 .map_err(raise)?;
+            bridge.choose_display(display).map_err(raise)?;
             let bridge = if shared { bridge.shared() } else { bridge };
             Ok(Self::wrap(Connection::new(bridge, !shared)?, None))
         })
@@ -130,11 +149,13 @@ impl Bridge {
 
     /// A simulated bridge. `spec` is a size and options, as in "16x2,via=rgb-plate".
     #[staticmethod]
-    #[pyo3(signature = (spec="20x4"))]
-    fn simulated(spec: &str) -> PyResult<Self> {
+    #[pyo3(signature = (spec="20x4", *, display=None))]
+    fn simulated(spec: &str, display: Option<i64>) -> PyResult<Self> {
+        let display = display_number(display)?;
         let cable = Cable::simulate(&spec.parse().map_err(bad_value)?);
-        let bridge = lcdbridge::Bridge::over(cable.clone()).map_err(raise)?;
-        Ok(Self::wrap(Connection::new(bridge, false)?, Some(Simulator::new(cable))))
+        let mut bridge = lcdbridge::Bridge::over(cable.clone()).map_err(raise)?;
+        bridge.choose_display(display).map_err(raise)?;
+        Ok(Self::wrap(Connection::new(bridge, false)?, Some(Simulator::new(cable, display))))
     }
 
     fn __enter__(this: Py<Self>) -> Py<Self> {
@@ -382,8 +403,7 @@ impl Bridge {
         rom: Option<&str>,
         save: bool,
     ) -> PyResult<()> {
-        let geometry: Option<lcdbridge::Geometry> =
-            size.map(str::parse).transpose().map_err(bad_value)?;
+        let size: Option<GlassSize> = size.map(str::parse).transpose().map_err(bad_value)?;
         let rom = rom
             .map(|name| {
                 named(
@@ -400,12 +420,12 @@ impl Bridge {
                 )
             })
             .transpose()?;
-        self.call(py, move |bridge| {
-            let mut settings = bridge.info()?.settings;
-            (settings.geometry, settings.rom) =
-                (geometry.unwrap_or(settings.geometry), rom.unwrap_or(settings.rom));
-            bridge.configure(settings)?;
-            if save { bridge.save(StartupScreen::Keep) } else { Ok(()) }
-        })
+        let outcome =
+            self.call(py, move |bridge| match set_module(bridge, size.as_ref(), rom) {
+                Ok(()) if save => bridge.save(StartupScreen::Keep).map(Ok),
+                Err(SecondError::Bridge(error)) => Err(error),
+                outcome => Ok(outcome),
+            })?;
+        outcome.map_err(|error| calls::Error::new_err(error.to_string()))
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::calls::{self, bad_value, named};
 use lcdbridge::{
-    Key, ResetCause,
+    DisplayNumber, Key, ResetCause,
     sim::{Cable, Rig},
 };
 use lcdbridge_sim::Glass;
@@ -12,7 +12,7 @@ use std::{sync::Arc, time::Duration};
 /// The simulated module. Its time passes only in calls, so tests repeat exactly.
 #[pyclass(frozen, module = "lcdbridge")]
 #[derive(Clone)]
-pub struct Simulator(Arc<Cable>);
+pub struct Simulator(Arc<Cable>, Option<DisplayNumber>);
 
 /// The dot rows of each cell. They are wider than bytes so that Python gets lists.
 pub fn dots(glass: &Glass) -> Vec<Vec<Vec<u16>>> {
@@ -29,8 +29,13 @@ pub fn blinking(glass: &Glass) -> Option<(usize, usize)> {
 }
 
 impl Simulator {
-    pub fn new(cable: Cable) -> Self {
-        Self(Arc::new(cable))
+    pub fn new(cable: Cable, display: Option<DisplayNumber>) -> Self {
+        Self(Arc::new(cable), display)
+    }
+
+    /// The chosen display's glass, or else the first's or the whole wall's, with its light.
+    fn seen(&self) -> (Glass, f32) {
+        self.0.rig().seen(self.1)
     }
 
     pub fn run_for(&self, py: Python<'_>, time: Duration) -> PyResult<()> {
@@ -66,24 +71,24 @@ impl Simulator {
     /// The dot rows of each cell, row by row, with the leftmost dot in bit 4.
     #[getter]
     fn dots(&self) -> Vec<Vec<Vec<u16>>> {
-        dots(&self.0.rig().module().glass())
+        dots(&self.seen().0)
     }
 
     /// The row and column at which the cursor's block blinks, if it does. `dots` has only its line.
     #[getter]
     fn blinking(&self) -> Option<(usize, usize)> {
-        blinking(&self.0.rig().module().glass())
+        blinking(&self.seen().0)
     }
 
     /// The backlight's duty, from 0 to 1.
     #[getter]
     fn backlight(&self) -> f32 {
-        self.0.rig().backlight()
+        self.seen().1
     }
 
     /// The rules of the bus that have been broken.
     #[getter]
     fn violations(&self) -> Vec<String> {
-        self.0.rig().module().violations().iter().map(ToString::to_string).collect()
+        self.0.rig().all_violations()
     }
 }

@@ -127,3 +127,17 @@ def test_the_manuals_examples_run(run_script):
     for example in examples:
         status, _, errors = run_script(example)
         assert (status, errors) == (0, ""), example
+
+
+def test_a_second_display_and_a_wall():
+    with lcdbridge.Bridge.simulated("16x2+20x4", display=2) as lcd:
+        lcd.write("two")
+        assert [len(row) for row in lcd.read().text] == [20] * 4
+        assert len(lcd.simulator.dots) == 4
+    with lcdbridge.Bridge.simulated("80x4,saved=no") as lcd:
+        lcd.configure(size="80x4", rom="a02")
+        lcd.write("a" * 80)
+        assert lcd.read().text[0] == "a" * 80
+        assert lcd.simulator.violations == []
+    with pytest.raises(ValueError, match="1 and 2"):
+        lcdbridge.Bridge.simulated(display=3)

@@ -11,7 +11,7 @@ use lcdbridge::{
     sim::{Cable, Rig},
 };
 use lcdbridge_emulator::{Board, Emulator, Setup};
-use lcdbridge_sim::model::Activity;
+use lcdbridge_sim::model::{Activity, Module};
 use std::time::Duration;
 
 const STREAMED: usize = 200;
@@ -31,6 +31,7 @@ pub fn measure() -> Result<Vec<Figure>> {
         Bench::new("20x4,bus=8")?.redraw("20x4-8bit", full, false)?,
         Bench::new("20x4")?.redraw("20x4-4bit", full, false)?,
         Bench::new("40x4")?.redraw("40x4-4bit", full, false)?,
+        Bench::new("80x4")?.redraw("80x4-4bit", full, false)?,
         Bench::new("20x4")?.stream()?,
         Bench::new("20x4")?.one_cell("one-cell")?,
         Bench::new("20x4")?.unchanged()?,
@@ -77,11 +78,20 @@ impl Bench {
     }
 
     fn activity(&self) -> Activity {
-        self.cable.rig().module().take_activity()
+        let mut rig = self.cable.rig();
+        let mut all = rig.module().take_activity();
+        if let Some(second) = rig.second_module().map(Module::take_activity) {
+            all.first_edge = all.first_edge.into_iter().chain(second.first_edge).min();
+            all.last_end = all.last_end.max(second.last_end);
+            all.writes += second.writes;
+        }
+        all
     }
 
     fn figure(&self, case: &'static str, limit: Duration, samples: Vec<Sample>) -> Figure {
-        Figure::new(case, US, limit, samples, self.cable.rig().module())
+        let mut rig = self.cable.rig();
+        let violations = rig.all_violations().len();
+        Figure { violations, ..Figure::new(case, US, limit, samples, rig.module()) }
     }
 
     fn redraw(&mut self, case: &'static str, limit: Duration, with_glyphs: bool) -> Result<Figure> {
@@ -97,7 +107,7 @@ impl Bench {
             self.bridge.present(&screen)?;
             samples.push(sample(self.activity()));
 
-            let glass = self.cable.rig().module().glass();
+            let glass = self.cable.rig().glass();
             let mut codes = glass.codes();
             for column in (0..8).filter(|_| with_glyphs) {
                 let (row, at) = (round % 2, usize::from(column));
@@ -119,7 +129,7 @@ impl Bench {
         let (time, writes) = sample(self.activity());
         ensure!(writes >= 80 * STREAMED as u64, "some screens were not drawn whole");
         ensure!(
-            shows_round(&self.cable.rig().module().glass().codes(), STREAMED),
+            shows_round(&self.cable.rig().glass().codes(), STREAMED),
             "the glass is wrong after the stream"
         );
         let each = (time / STREAMED as u32, writes / STREAMED as u64);

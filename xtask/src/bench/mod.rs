@@ -145,6 +145,10 @@ fn missed_targets(figures: &[Figure]) -> Vec<&'static str> {
             "20x4-8bit" => within(1.12),
             "20x4-4bit" => within(1.20) && peers.all(|peer| ours.time < peer.time),
             "40x4-4bit" => within(1.15),
+            // One half after the other would take twice as long.
+            "80x4-4bit" => figures
+                .iter()
+                .any(|half| half.case == "40x4-4bit" && ours.time <= half.time.mul_f64(1.5)),
             "20x4-pcf8574" => within(1.05) && peers.all(|peer| ours.time < peer.time),
             "20x4-mcp23008" | "mcp23008-190khz" => ours.time <= Duration::from_micros(11_500),
             "16x2-aip31068" | "aip31068-190khz" => within(1.10),

@@ -69,6 +69,11 @@ pub fn run() -> Result<()> {
         println!(
             "{commit}: its command works with today's image, and its save keeps newer settings"
         );
+        check_with_st7032(&old, &new)
+            .with_context(|| format!("the command of {commit}, with an ST7032"))?;
+        println!(
+            "{commit}: its command draws on an ST7032, and its save keeps the way and the ROM"
+        );
         release
             .check_its_image(&old, &new)
             .with_context(|| format!("today's command, with the image of {commit}"))?;
@@ -184,6 +189,20 @@ impl Release {
         fs::copy(releases.join("target/debug").join(name), &cli)?;
         Ok(Build { cli, image: image::compile(BOARD, &folder)?.0.image })
     }
+}
+
+/// No release knows this module's way or its ROM.
+fn check_with_st7032(old: &Build, new: &Build) -> Result<()> {
+    let setup = Setup::new(BOARD, "16x2,via=st7032,rom=st7032-6".parse()?);
+    let checks = |bench: &Bench<'_>| {
+        bench.run(&old.cli, "write older")?;
+        bench.wait_for("older")?;
+        bench.expect(&old.cli, "info", &["16x2", "a00"])?;
+        bench.run(&old.cli, "config save --name kept")?;
+        let kept = ["\"via\":\"st7032\"", "\"rom\":\"st7032-6\"", "kept", "\"saved\":true"];
+        bench.expect(&new.cli, "--json config", &kept)
+    };
+    serve_on(Emulator::new(&new.image, setup), checks).map(drop)
 }
 
 struct Bench<'a> {

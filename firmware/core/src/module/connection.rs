@@ -127,6 +127,10 @@ impl Connection {
         (self.options.via, self.place) == (Via::Auto, Place::Alone)
     }
 
+    pub fn until_attempt(&self, now: Instant) -> Ticks {
+        self.timer.remaining(now)
+    }
+
     #[inline]
     pub fn is_lost(&self) -> bool {
         self.failures >= LOST

@@ -99,7 +99,10 @@ impl Module {
         let profile = Profile::new(settings);
         let changes = !self.connection.is_made_for(&profile, options, place);
         if changes {
-            let wait = self.profile.long.max(profile.long);
+            // A request for the other display can come while this module still waits for its power.
+            let powering = self.connection.until_attempt(board.now()).min(profile.power_on);
+            let powering = if self.drivers.is_empty() { powering } else { Ticks::ZERO };
+            let wait = self.profile.long.max(profile.long).max(powering);
             self.restart(board, wait);
             self.connection = self.connection.renewed(&profile, options, place, board.now(), wait);
             (self.profile, self.shared.wiring) = (profile, Wiring::Unknown);

@@ -2,10 +2,14 @@
 
 use crate::desk::{Desk, TestRig};
 use lcdbridge::{
-    Align, Area, Color, Controller, Error, Glyph, Health, I2cAddress, Level, LightChip, LightKind,
-    RawAccess, Refusal, Rom, Slot, Via,
+    Align, Area, Color, Controller, DisplayNumber, Error, Glyph, Health, I2cAddress, Level,
+    LightChip, LightKind, RawAccess, Refusal, Rom, Slot, Via,
 };
-use lcdbridge_protocol::usb::Port;
+use lcdbridge_protocol::{
+    Request,
+    frame::{self, Direction, Frame, Header},
+    usb::Port,
+};
 use lcdbridge_sim::{Rig, Simulator, model::Upset};
 
 on_both!(
@@ -20,6 +24,8 @@ on_simulator!(
     fewer_glyphs_are_shared_among_fewer_cells,
     a_light_kind_says_what_the_chip_drives,
     raw_access_writes_and_never_reads,
+    a_second_display_at_its_address_is_never_read,
+    an_earlier_hosts_settings_leave_the_rom_alone,
 );
 
 const BLOCK: [u8; 8] = [0x1F; 8];
@@ -211,4 +217,33 @@ fn raw_access_writes_and_never_reads() {
     desk.bridge.write("H").unwrap();
     assert_eq!(desk.glass().dots()[0][0], LETTER_H);
     assert_no_violation(&desk, "");
+}
+
+fn a_second_display_at_its_address_is_never_read() {
+    for (light, health) in [("none", Health::Missing), ("sgm31323", Health::Ready)] {
+        let spec = format!("16x2,via=pcf8574+16x2,via=aip31068,light={light}");
+        let mut desk = Desk::<Simulator>::new(&spec);
+        desk.bridge.choose_display(Some(DisplayNumber::Second)).unwrap();
+        let mut options = desk.bridge.options().unwrap();
+        options.via = Via::Auto;
+        desk.bridge.set_options(&options).unwrap();
+        desk.wait(2000);
+        assert_eq!(desk.bridge.info().unwrap().health, [health]);
+        assert_eq!(desk.rig().module_of(DisplayNumber::Second).unwrap().violations(), []);
+    }
+}
+
+fn an_earlier_hosts_settings_leave_the_rom_alone() {
+    for (sent, kept) in [(Rom::A00, Rom::St7032SixGlyphs), (Rom::A02, Rom::A02)] {
+        let desk = Desk::<Simulator>::new("16x2,via=st7032,rom=st7032-6");
+        let mut settings = desk.bridge.settings().clone();
+        (settings.rom, settings.name) = (sent, "old".parse().unwrap());
+        for (sequence, request) in (0..).zip([Request::Hello, Request::Configure(settings)]) {
+            let (mut frame, header) = (Frame::new(), Header { session: 7, sequence });
+            frame::encode(Direction::Request, header, &request, &mut frame).unwrap();
+            desk.send(Port::Command, &frame);
+        }
+        let settings = lcdbridge::Bridge::over(desk.cable.clone()).unwrap().settings().clone();
+        assert_eq!((settings.rom, settings.name.as_str()), (kept, "old"));
+    }
 }

@@ -23,6 +23,7 @@ macro_rules! on_simulator {
 mod backpacks;
 mod built_in;
 mod desk;
+mod displays;
 mod drawing;
 mod keys;
 mod link;

@@ -22,6 +22,8 @@ mod backpacks;
 mod built_in;
 #[path = "../../../core/tests/device/desk.rs"]
 mod desk;
+#[path = "../../../core/tests/device/displays.rs"]
+mod displays;
 #[path = "../../../core/tests/device/drawing.rs"]
 mod drawing;
 #[path = "../../../core/tests/device/keys.rs"]

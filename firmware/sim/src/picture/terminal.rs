@@ -20,13 +20,39 @@ impl View {
 
     /// Draws the glass if it has changed: over the last picture in a terminal, or else below it.
     pub fn draw(&mut self, glass: &Glass, backlight: f32, blink_on: bool) -> io::Result<()> {
+        self.show(|view, room| view.render(glass, backlight, blink_on, room))
+    }
+
+    /// The same for two glasses with their backlights. The second is drawn by the view `below`.
+    pub fn draw_above(
+        &mut self,
+        below: &Self,
+        seen: [(&Glass, f32); 2],
+        blink_on: bool,
+    ) -> io::Result<()> {
+        self.show(|view, room| {
+            let half = room.map(|(width, height)| (width, height / 2));
+            let parts = [view, below].into_iter().zip(seen);
+            parts.map(|(view, (glass, light))| view.render(glass, light, blink_on, half)).collect()
+        })
+    }
+
+    /// Leaves the last picture where it is, so that the next is drawn below it.
+    pub fn keep(&mut self) {
+        self.shown.clear();
+    }
+
+    fn show(
+        &mut self,
+        render: impl FnOnce(&Self, Option<(usize, usize)>) -> String,
+    ) -> io::Result<()> {
         let mut out = io::stdout().lock();
         let is_terminal = out.is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
             // The classic Windows console prints escape sequences until it is told otherwise.
             && anstyle_query::windows::enable_ansi_colors().unwrap_or(true);
         let has_colour =
             is_terminal && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-        let picture = self.render(glass, backlight, blink_on, room().filter(|_| has_colour));
+        let picture = render(self, room().filter(|_| has_colour));
         if picture != self.shown {
             if is_terminal && !self.shown.is_empty() {
                 write!(out, "\r\x1b[{}A\x1b[J", self.shown.lines().count())?;

@@ -3,17 +3,22 @@
 use super::values::{self, OrAuto};
 use clap::{Args, ValueEnum};
 use lcdbridge::{
-    Booster, BusWidth, Color, Font, Geometry, I2cAddress, KeyInput, Level, LightKind, LineMode,
-    Mapping, Name, Polarity, ReadWriteLine, Rom, Run, StartupScreen, TextPort, Timing, Via,
+    Booster, BusWidth, Color, DisplayNumber, Font, I2cAddress, KeyInput, Level, LightKind,
+    LineMode, Mapping, Name, Polarity, ReadWriteLine, Rom, Run, StartupScreen, TextPort, Timing,
+    Via, Wall,
 };
+
+use lcdbridge_guide::{displays::GlassSize, names::WALLS};
+
+pub const BOTH_DISPLAYS: &str = "that size takes both displays; leave out --display";
 
 #[derive(Args)]
 pub struct Config {
     /// Without this, changes last until the bridge restarts
     pub action: Option<ConfigAction>,
     /// A size such as 16x2 or 1602A, or a part number; see `lcdbridge modules`
-    #[arg(long, visible_alias = "module", alias = "geometry", value_parser = values::size)]
-    pub size: Option<Geometry>,
+    #[arg(long, visible_alias = "module", alias = "geometry", value_parser = values::glass_size)]
+    pub size: Option<GlassSize>,
     /// One run of a custom address map, such as 1,0,40,2,0x40; repeat it for each
     #[arg(long, value_name = "ROW,COL,LENGTH,CONTROLLER,ADDRESS", value_parser = values::run)]
     #[arg(conflicts_with = "size")]
@@ -85,6 +90,9 @@ pub struct Config {
     /// A colour backlight's colour, such as red or #FF00FF
     #[arg(long, alias = "colour")]
     pub color: Option<Color>,
+    /// Draw both displays as one glass: off, side-by-side or stacked
+    #[arg(long, value_parser = values::one_of(WALLS))]
+    pub wall: Option<Wall>,
     /// With save, the screen at power-on: current, blank or keep [default: keep]
     #[arg(long, value_name = "SCREEN", value_parser = values::startup)]
     pub startup: Option<StartupScreen>,
@@ -99,11 +107,28 @@ pub enum ConfigAction {
 }
 
 impl Config {
-    pub(super) fn mistake(&self) -> Option<&'static str> {
-        let is_unsaved = self.startup.is_some() && self.action != Some(ConfigAction::Save);
-        is_unsaved.then_some(
-            "a start-up screen lives in flash; use `lcdbridge config save --startup ...`",
-        )
+    pub(super) fn mistake(&self, display: Option<DisplayNumber>) -> Option<&'static str> {
+        let preset = self.size.as_ref().map(|size| size.wall).filter(|&wall| wall != Wall::Off);
+        let sets_bridge = self.name.is_some()
+            || self.text_port.is_some()
+            || self.keys.is_some()
+            || self.wall.is_some();
+        let mistakes = [
+            (
+                self.startup.is_some() && self.action != Some(ConfigAction::Save),
+                "a start-up screen lives in flash; use `lcdbridge config save --startup ...`",
+            ),
+            (preset.is_some() && display.is_some(), BOTH_DISPLAYS),
+            (
+                preset.zip(self.wall).is_some_and(|(preset, wall)| preset != wall),
+                "that size makes a wall of its own; leave out --wall, and choose 80x4 or 80x4-rows",
+            ),
+            (
+                sets_bridge && display == Some(DisplayNumber::Second),
+                "the name, the text port, the keys and the wall are the whole bridge's; leave out --display",
+            ),
+        ];
+        mistakes.into_iter().find_map(|(is_made, mistake)| is_made.then_some(mistake))
     }
 }
 

@@ -14,7 +14,7 @@ pub use service::{Install, Service};
 pub use starting::{Flash, Setup, WiringArgs};
 
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum, error::ErrorKind};
-use lcdbridge::{Color, Controller, Level, sim::Spec};
+use lcdbridge::{Color, Controller, DisplayNumber, Level, Wall, sim::Spec};
 use std::{path::PathBuf, time::Duration};
 use values::CellArg;
 
@@ -42,11 +42,15 @@ pub struct Global {
     /// The bridge's port, serial number or name [default: $LCDBRIDGE_DEVICE, or the one attached]
     #[arg(long, global = true, value_name = "PORT|SERIAL|NAME")]
     pub device: Option<String>,
+    /// Which of the bridge's displays: 1 or 2 [default: the first, or both if they are a wall]
+    #[arg(long, global = true, value_name = "1|2", value_parser = values::display)]
+    pub display: Option<DisplayNumber>,
     /// Use a simulated bridge, and draw its glass
     ///
     /// SPEC is a size or part number, then options: 16x2, DMC-40457, or
     /// 40x4,bus=8,rom=a02,khz=190,rw=grounded. Other options are via=pcf8574, keys=buttons,
     /// font=5x10, chip=ws0010 and fault=db5-low. The default is 20x4,bus=4,rom=a00,khz=270,rw=wired.
+    /// A + joins two displays: 16x2,via=pcf8574+20x4,via=pcf8574,address=0x26.
     #[arg(long, global = true, value_name = "SPEC", num_args = 0..=1, require_equals = true)]
     #[arg(default_missing_value = "20x4", value_parser = values::spec)]
     pub sim: Option<Spec>,
@@ -297,7 +301,12 @@ impl Global {
                 "--png and --trace show the simulator; add --sim"
             }
             Command::Flash(_) if simulates => "the simulator has no bootloader; leave out --sim",
-            Command::Config(config) => match config.mistake() {
+            Command::Setup(Setup { size: Some(size), .. })
+                if size.wall != Wall::Off && self.display.is_some() =>
+            {
+                config::BOTH_DISPLAYS
+            }
+            Command::Config(config) => match config.mistake(self.display) {
                 Some(mistake) => mistake,
                 None => return Ok(()),
             },

@@ -3,8 +3,9 @@
 use super::values;
 use crate::wiring::Supply;
 use clap::Args;
-use lcdbridge::{BusWidth, Geometry, KeyInput, Rom, Via};
+use lcdbridge::{BusWidth, KeyInput, Rom, Via};
 use lcdbridge_boards::Board;
+use lcdbridge_guide::displays::GlassSize;
 use std::path::PathBuf;
 
 #[derive(Args)]
@@ -26,8 +27,8 @@ pub struct Setup {
     #[arg(long, short)]
     pub yes: bool,
     /// The module's size, such as 16x2 or 2004A
-    #[arg(long, value_parser = values::size)]
-    pub size: Option<Geometry>,
+    #[arg(long, value_parser = values::glass_size)]
+    pub size: Option<GlassSize>,
     /// Its character ROM: a00, a02, cyrillic, st7032, st7032-6 or st7032-0
     #[arg(long, value_parser = values::rom)]
     pub rom: Option<Rom>,
@@ -58,9 +59,9 @@ pub struct WiringArgs {
     /// The supply that the module is made for [default: 5, or 3.3 with I²C built in]
     #[arg(long)]
     pub volts: Option<Supply>,
-    /// The module's size, which matters if it has two controllers
-    #[arg(long, default_value = "20x4", value_parser = values::size)]
-    pub size: Geometry,
+    /// The module's size, which matters if it has two or four controllers
+    #[arg(long, default_value = "20x4", value_parser = values::glass_size)]
+    pub size: GlassSize,
     /// Data lines on the pins: 4 or 8
     #[arg(long, default_value = "4", value_parser = values::bus)]
     pub bus: BusWidth,

@@ -8,10 +8,11 @@ use crate::output::note;
 use anyhow::{Result, bail, ensure};
 use encoding_rs::Encoding;
 use lcdbridge::{
-    Address, Align, Area, BusWidth, Controller, Figure, Figures, Font, Geometry, I2cAddress,
-    Language, Level, LineMode, Options, Position, ReadWriteLine, Rom, Run, Screen, StartupScreen,
-    TextPort, Timing, sim::Spec,
+    Address, Align, Area, BusWidth, Controller, DisplayNumber, Figure, Figures, Font, Geometry,
+    I2cAddress, Language, Level, LineMode, Options, Position, ReadWriteLine, Rom, Run, Screen,
+    StartupScreen, TextPort, Timing, Wall, sim::Spec,
 };
+use lcdbridge_guide::displays::GlassSize;
 use std::{str::FromStr, time::Duration};
 
 pub const FONTS: Names<Font> = &[("5x8", Font::Dots5x8), ("5x10", Font::Dots5x10)];
@@ -286,17 +287,29 @@ fn confirm_size(name: &str, geometry: &Geometry) {
     }
 }
 
-pub fn size(text: &str) -> Result<Geometry, lcdbridge::UnknownModule> {
-    text.parse().inspect(|geometry| confirm_size(text, geometry))
+pub fn glass_size(text: &str) -> Result<GlassSize, lcdbridge::UnknownModule> {
+    let size: GlassSize = text.parse()?;
+    if size.wall == Wall::Off {
+        confirm_size(text, &size.geometry);
+    }
+    Ok(size)
+}
+
+pub fn display(text: &str) -> Result<DisplayNumber, &'static str> {
+    match text {
+        "1" => Ok(DisplayNumber::First),
+        "2" => Ok(DisplayNumber::Second),
+        _ => {
+            Err("a bridge's displays are 1 or 2; to switch one on or off, run `lcdbridge display`")
+        }
+    }
 }
 
 pub fn spec(text: &str) -> Result<Spec, lcdbridge_sim::SpecError> {
     let spec = text.parse()?;
-    // The first item may be an option instead.
-    text.split(',')
-        .take(1)
-        .filter(|first| !first.contains('='))
-        .for_each(|first| drop(size(first)));
+    // A display's first item may be an option instead.
+    let sizes = text.split('+').filter_map(|display| display.split(',').next());
+    sizes.filter(|first| !first.contains('=')).for_each(|first| drop(glass_size(first)));
     Ok(spec)
 }
 

@@ -2,26 +2,71 @@
 
 use crate::{output::Output, prose};
 use anyhow::Result;
-use lcdbridge::Bridge;
-use lcdbridge_guide::doctor::{Finding, TEST_SCREEN, examine};
+use lcdbridge::{Bridge, DisplayNumber};
+use lcdbridge_guide::{
+    displays::on_display,
+    doctor::{Diagnosis, TEST_SCREEN, examine},
+};
 use serde_json::json;
 
+/// What was found on one display.
+struct Visit {
+    display: DisplayNumber,
+    diagnosis: Diagnosis,
+    controllers: usize,
+    has_notice: bool,
+}
+
+fn visit(bridge: &mut Bridge) -> Result<Visit> {
+    Ok(Visit {
+        display: bridge.chosen_display().unwrap_or_default(),
+        diagnosis: examine(bridge, false)?,
+        controllers: bridge.settings().geometry.controllers().len(),
+        has_notice: bridge.is_up_to_date() && bridge.status()?.notice,
+    })
+}
+
+/// Examines the display that was chosen, or else each that the bridge has.
 pub fn run(bridge: &mut Bridge) -> Result<Output> {
-    let diagnosis = examine(bridge, false)?;
-    let mut text = diagnosis.warning().map(|warning| warning + "\n").unwrap_or_default();
-    text += &format!("{}\n\n{TEST_SCREEN}", diagnosis.text());
-    text.extend(diagnosis.symptoms().iter().map(|(look, cure)| format!("\n  {look:26} {cure}")));
-    if bridge.is_up_to_date() && bridge.status()?.notice {
+    let visits = match (bridge.chosen_display(), bridge.displays()) {
+        (None, &[first, second]) => {
+            vec![on_display(bridge, first, visit)?, on_display(bridge, second, visit)?]
+        }
+        _ => vec![visit(bridge)?],
+    };
+    let diagnoses = || visits.iter().map(|visit| &visit.diagnosis);
+    let mut text =
+        diagnoses().find_map(Diagnosis::warning).map(|each| each + "\n").unwrap_or_default();
+    for Visit { display, diagnosis, .. } in &visits {
+        if visits.len() > 1 {
+            text += &format!("Display {}:\n", *display as u8 + 1);
+        }
+        text += &format!("{}\n\n", diagnosis.text());
+    }
+    text += TEST_SCREEN;
+    let mut symptoms = Vec::new();
+    for symptom in diagnoses().flat_map(Diagnosis::symptoms) {
+        if !symptoms.contains(&symptom) {
+            symptoms.push(symptom);
+        }
+    }
+    text.extend(symptoms.iter().map(|(look, cure)| format!("\n  {look:26} {cure}")));
+    if visits.iter().any(|visit| visit.has_notice) {
         text += "\nA notice covers that screen just now. `lcdbridge notify --dismiss` ends it.";
     }
-    let object =
-        |each: &Finding| json!({ "kind": each.kind(), "cause": each.cause(), "cure": each.cure() });
-    let json = json!({
-        "faults": diagnosis.faults().iter().map(object).collect::<Vec<_>>(),
-        "readable": diagnosis.is_readable(),
-        "addresses": diagnosis.addresses().iter().map(ToString::to_string).collect::<Vec<_>>(),
-        "khz": diagnosis.khz()[..bridge.settings().geometry.controllers().len()],
+    let faults = visits.iter().flat_map(|visit| {
+        visit.diagnosis.faults().iter().map(|each| {
+            let display = visit.display as u8 + 1;
+            json!({ "kind": each.kind(), "cause": each.cause(), "cure": each.cure(), "display": display })
+        })
     });
-    let is_failure = !diagnosis.faults().is_empty();
-    Ok(Output { is_failure, ..Output::new(prose::for_stdout(&text), json) })
+    let faults: Vec<_> = faults.collect();
+    let khz = visits.iter().flat_map(|visit| &visit.diagnosis.khz()[..visit.controllers]);
+    let json = json!({
+        "faults": faults,
+        "readable": diagnoses().all(Diagnosis::is_readable),
+        "addresses": diagnoses().take(1).flat_map(Diagnosis::addresses).map(ToString::to_string).collect::<Vec<_>>(),
+        "khz": khz.collect::<Vec<_>>(),
+    });
+    Ok(Output { is_failure: !faults.is_empty(), ..Output::new(prose::for_stdout(&text), json) })
 }

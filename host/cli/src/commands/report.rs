@@ -8,6 +8,7 @@ use crate::{
 };
 use anyhow::{Result, bail};
 use lcdbridge::{Bridge, Error, Health, Info, Level, Preset, Refusal, Status, Via, Wiring};
+use lcdbridge_guide::displays::on_display;
 use lcdbridge_guide::names::{VIAS, describe_backpack, describe_built_in};
 use serde_json::json;
 use std::path::Path;
@@ -40,7 +41,14 @@ fn listing(bridges: Vec<(String, Option<String>, Option<String>)>) -> Output {
 
 pub fn info(bridge: &mut Bridge, images: Option<&Path>) -> Result<Output> {
     let info = bridge.info()?;
-    let (settings_rows, settings) = config::describe(&info, &bridge.options()?);
+    let options = bridge.options()?;
+    let (settings_rows, settings) = config::describe(bridge, &info, &options);
+    let other = match (bridge.chosen_display(), bridge.displays()) {
+        (None, &[_, second]) => Some(on_display(bridge, second, Bridge::info)?),
+        _ => None,
+    };
+    let other =
+        other.map(|info| format!("{}, {}", info.settings.geometry, module_state(&info, None)));
     let status = if bridge.is_up_to_date() { bridge.status()? } else { Status::default() };
     let display = match (status.paused, status.hidden, status.notice) {
         (true, ..) => "paused by raw access; run `lcdbridge raw resume`",
@@ -78,10 +86,11 @@ pub fn info(bridge: &mut Bridge, images: Option<&Path>) -> Result<Output> {
         "bad_frames": info.bad_frames, "reset": info.reset.to_string(),
         "settings": settings, "saved": info.saved,
         "paused": status.paused, "hidden": status.hidden, "notice": status.notice,
-        "backpack": backpack, "built_in": built_in, "panic": panic, "newer_firmware": newer,
+        "backpack": backpack, "built_in": built_in, "panic": panic, "newer_firmware": newer, "second_display": other,
     });
     let others = [
         ("panic at", panic),
+        ("display 2", other),
         ("display", bridge.is_up_to_date().then(|| display.into())),
         ("backpack", backpack),
         ("built in", built_in),

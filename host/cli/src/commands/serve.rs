@@ -4,8 +4,8 @@ use crate::{
     args::Global,
     keyboard::Keyboard,
     output::{Output, note},
+    pictures::Pictures,
     signals::{self, must_stop},
-    target::Display,
 };
 use anyhow::Result;
 use lcdbridge_sim::{Server, Simulator, Spec};
@@ -19,7 +19,7 @@ const FRAME: Duration = Duration::from_millis(40);
 pub fn run(global: &Global, spec: &Spec, link: &Path, text_link: Option<&Path>) -> Result<bool> {
     signals::catch()?;
     let mut simulator = Simulator::new(spec);
-    let mut display = Display::new(global, spec, &mut simulator)?;
+    let mut pictures = Pictures::new(global, &mut simulator)?.with_second(spec);
     let mut server = Server::new(link, text_link)?;
     note(format_args!(
         "try `lcdbridge --device {} write Hello`; stop this with Ctrl-C",
@@ -31,9 +31,9 @@ pub fn run(global: &Global, spec: &Spec, link: &Path, text_link: Option<&Path>) 
         keyboard.iter().for_each(|keyboard| keyboard.press_on(&mut simulator));
         server.turn(&mut simulator)?;
         if drawn.elapsed() >= FRAME {
-            display.draw(&mut simulator)?;
+            pictures.draw(&mut simulator)?;
             drawn = Instant::now();
         }
     }
-    display.finish(&mut simulator, Ok(Output::default()))
+    pictures.finish(&mut simulator, Ok(Output::default()))
 }

@@ -1,8 +1,10 @@
 //! The `lcdbridge` command, as a separate process.
 
+mod built_in;
 mod contract;
 #[cfg(unix)]
 mod dashboards;
+mod displays;
 mod doctor;
 mod files;
 mod hints;

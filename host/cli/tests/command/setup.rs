@@ -107,3 +107,26 @@ fn prose_fits_the_terminal_and_ends_with_the_warning() {
         assert!(lines[lines.len() - 6..].concat().contains("5 V on a pin can destroy"), "{text}");
     }
 }
+
+#[test]
+fn it_asks_what_an_st7032_cannot_tell() {
+    let served = Served::new("8x2,via=st7032,rom=st7032-6,volts=5,saved=no");
+    let mut session = start(&served);
+    session.exp_string("Something answers at 0x3E").unwrap();
+    answer(&mut session, "(ST7032i)", "k\r");
+    answer(&mut session, "5 V", "j\r");
+    answer(&mut session, "wired like that?", "y");
+    answer(&mut session, "go on anyway", "j\r");
+    session.exp_string("The contrast is now 88%").unwrap();
+    answer(&mut session, "go on anyway", "\r");
+    answer(&mut session, "last character", "h\r");
+    answer(&mut session, "Four", "\r");
+    served.wait_for("│A ¥ ¢ ｱ │");
+    answer(&mut session, "on an ST7032", "k\r");
+    answer(&mut session, "other signs", "j\r");
+    answer(&mut session, "dashboard.toml?", "n");
+    session.exp_string("Saved: a 8x2 module with ROM st7032-6").unwrap();
+    session.exp_eof().unwrap();
+    let settings = &served.run("--json config").json()["settings"];
+    assert_eq!((&settings["via"], &settings["booster"]), (&"st7032".into(), &"off".into()));
+}

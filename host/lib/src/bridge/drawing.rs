@@ -1,9 +1,8 @@
 //! Changing what the glass shows.
 
-use super::{Bridge, deadline, expect_done};
+use super::{Bridge, is_kept, millis};
 use crate::{
     compose::{Presented, compose},
-    diff::{self, Extras},
     error::Error,
     glyph::Glyph,
     link::WINDOW,
@@ -11,13 +10,9 @@ use crate::{
     screen::{Align, Area, Screen},
 };
 use lcdbridge_protocol::{
-    self as protocol, Cells, Controller, Cursor, Edit, Expiry, Position, Refusal, Reply, Request,
-    ScreenState, Slot, frame::LONGEST_MESSAGE,
+    self as protocol, Controller, Cursor, DisplayNumber, Edit, Position, Refusal, Request,
+    ScreenState, Slot,
 };
-use std::time::Duration;
-
-/// Tries at a change while the text port keeps changing the screen under it.
-const GUARDED_TRIES: usize = 2;
 
 /// A move of the whole display over the module's memory, which wraps round.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,11 +26,6 @@ pub enum Shift {
 }
 
 impl Bridge {
-    /// A blank screen of this bridge's size.
-    pub fn screen(&self) -> Screen {
-        Screen::new(&self.settings)
-    }
-
     /// Replaces the screen with `text`, one line to a row.
     pub fn write(&mut self, text: &str) -> Result<Presented, Error> {
         self.in_session(|bridge| {
@@ -85,20 +75,22 @@ impl Bridge {
     ///
     /// End a run of these with [`flush`](Self::flush).
     pub fn queue(&mut self, screen: &Screen) -> Result<Presented, Error> {
-        if self.is_shared && self.depth == 0 {
+        // A wall's screen is two draws, which is as many as may be in flight.
+        if self.is_shared && self.depth == 0 || self.in_use().len() > 1 {
             return self.present(screen);
         }
         if self.link.in_flight() == WINDOW {
             self.finish_oldest_queued()?;
         }
-        if self.mirror.current().is_none() {
+        let display = self.lead();
+        if self.displays[display].mirror.current().is_none() {
             // The text port is at work. Only a draw that is waited for can be tried again at once.
             return self.present(screen);
         }
-        let old = self.fetch_screen()?;
+        let old = self.fetch_screen(display)?;
         self.check_screen(screen)?;
         let (new, presented) = compose(screen, &old, old.clone())?;
-        self.submit_draw(Some(&old), new, Some(screen), true)?;
+        self.submit_draw((display, Some(screen)), Some(&old), new, true)?;
         self.queued.push_back(screen.clone());
         self.is_redraw_due = false;
         Ok(presented)
@@ -115,22 +107,26 @@ impl Bridge {
     pub fn notify(&mut self, notice: &Notice) -> Result<Presented, Error> {
         self.in_session(|bridge| {
             bridge.require_update_for("notices")?;
-            let rendered = notice.render(&bridge.screen())?;
+            let (parts, presented) = notice.render(&bridge.screen())?;
             let (millis, color) = (notice.duration.map_or(0, millis), notice.color);
-            let message = protocol::Notice {
-                millis,
-                color,
-                glyphs: &rendered.glyphs,
-                codes: &rendered.codes,
-            };
-            bridge.command(&Request::Notice(Some(message))).map(|()| rendered.presented)
+            let mut parts = parts.iter();
+            bridge.on_each(|bridge, display| {
+                let message = parts.next().map(|part| protocol::Notice {
+                    millis,
+                    color,
+                    glyphs: &part.glyphs,
+                    codes: &part.codes,
+                });
+                bridge.command(display, &Request::Notice(message))
+            })?;
+            Ok(presented)
         })
     }
 
     /// Ends a notice, if one shows.
     pub fn dismiss(&mut self) -> Result<(), Error> {
         self.require_update_for("notices")?;
-        self.command(&Request::Notice(None))
+        self.on_each(|bridge, display| bridge.command(display, &Request::Notice(None)))
     }
 
     /// Puts a glyph in a slot of each controller, and keeps automatic glyphs out of that slot.
@@ -138,92 +134,106 @@ impl Bridge {
     /// Show it with [`Screen::codes`] and [`Slot::code`]. Cells that show it change at once when
     /// it is defined again. Most programs need no slots: see [`Screen::glyph`].
     pub fn define_glyph(&mut self, slot: Slot, glyph: &Glyph) -> Result<(), Error> {
-        let slots = self.settings.rom.slots(self.settings.geometry.font());
-        if slot.0 >= slots {
-            return Err(Refusal::Slot { slot, slots }.into());
-        }
-        let outcome = self.set_slot(slot, true, glyph.rows());
-        if is_kept(&outcome) {
-            self.own.note_glyph(slot, Some(*glyph));
-        }
-        outcome
+        self.on_each(|bridge, display| {
+            let slots = bridge.settings().rom.slots(bridge.settings().geometry.font());
+            if slot.0 >= slots {
+                return Err(Refusal::Slot { slot, slots }.into());
+            }
+            let outcome = bridge.set_slot(display, slot, true, glyph.rows());
+            if is_kept(&outcome) {
+                bridge.displays[display].own.note_glyph(slot, Some(*glyph));
+            }
+            outcome
+        })
     }
 
     /// Gives a slot back to automatic use. Cells that still show it go blank.
     pub fn release_glyph(&mut self, slot: Slot) -> Result<(), Error> {
-        self.in_session(|bridge| {
-            bridge.own.note_glyph(slot, None);
-            let is_automatic = !bridge.fetch_screen()?.banks[0].is_reserved(slot);
-            if is_automatic && slot.0 < bridge.settings.geometry.font().slots() {
+        self.on_each(|bridge, display| {
+            bridge.displays[display].own.note_glyph(slot, None);
+            let is_automatic = !bridge.fetch_screen(display)?.banks[0].is_reserved(slot);
+            if is_automatic && slot.0 < bridge.settings().geometry.font().slots() {
                 return Ok(());
             }
-            bridge.set_slot(slot, false, &[])
+            bridge.set_slot(display, slot, false, &[])
         })
     }
 
     /// Where the cursor is, and how it looks.
     pub fn cursor(&mut self) -> Result<Cursor, Error> {
         self.in_session(|bridge| {
-            bridge.mirror.make_stale();
-            Ok(bridge.fetch_screen()?.cursor)
+            let (mut cursor, blank) = (Cursor::default(), bridge.screen());
+            for (&display, (corner, _)) in bridge.in_use().iter().zip(blank.panes()) {
+                bridge.displays[display].mirror.make_stale();
+                // The display of a wall that lacks the cursor has its own at rest.
+                let own = bridge.fetch_screen(display)?.cursor;
+                if own != Cursor::default() {
+                    let Position { row, column } = own.position;
+                    let position = (corner.row + row, corner.column.saturating_add(column)).into();
+                    cursor = Cursor { position, ..own };
+                }
+            }
+            Ok(cursor)
         })
     }
 
     /// Moves the cursor and sets its look. Writing text does not move it.
     pub fn set_cursor(&mut self, cursor: Cursor) -> Result<(), Error> {
         self.in_session(|bridge| {
-            bridge.screen().check(cursor.position)?;
-            bridge.edit(|_| vec![Edit::Cursor(cursor)])
+            let blank = bridge.screen();
+            let (pane, position) = blank.pane_at(blank.check(cursor.position)?);
+            let owner = bridge.in_use()[pane];
+            bridge.edit(|display, _| {
+                let own = (display == owner).then_some(Cursor { position, ..cursor });
+                vec![Edit::Cursor(own.unwrap_or_default())]
+            })
         })
     }
 
     /// Switches the display on or off. It keeps its text while off.
     pub fn set_visible(&mut self, visible: bool) -> Result<(), Error> {
-        self.edit(|_| vec![Edit::Hide(!visible)])
+        self.edit(|_, _| vec![Edit::Hide(!visible)])
     }
 
     /// Whether the display is switched on.
     pub fn is_visible(&mut self) -> Result<bool, Error> {
-        self.in_session(|bridge| Ok(!bridge.fetch_screen()?.hidden))
+        self.in_session(|bridge| Ok(!bridge.fetch_screen(bridge.lead())?.hidden))
     }
 
-    /// Shifts the rows of one controller, or with `None` the whole display.
+    /// Shifts the rows of one controller, or with `None` the whole display. On a wall, each
+    /// display shifts over its own memory.
     pub fn shift(&mut self, shift: Shift, controller: Option<Controller>) -> Result<(), Error> {
-        self.in_session(|bridge| bridge.shift_now(shift, controller))
-    }
-
-    fn shift_now(&mut self, shift: Shift, controller: Option<Controller>) -> Result<(), Error> {
-        let length = self.settings.geometry.lines().length();
-        if let Shift::Left(cells) | Shift::Right(cells) = shift
-            && cells >= length
-        {
-            return Err(Refusal::Shift { cells, length }.into());
-        }
-        let all = self.settings.geometry.controllers();
-        let controllers = controller.map_or(all.to_vec(), |one| vec![one]);
-        self.edit(|old| {
-            let edit = |&controller: &Controller| {
-                let before = old.banks[controller as usize].shift % length;
-                let cells = match shift {
-                    Shift::Left(cells) => (before + cells) % length,
-                    Shift::Right(cells) => (before + length - cells) % length,
-                    Shift::Home => 0,
+        self.in_session(|bridge| {
+            let geometries = bridge.geometries();
+            for &display in bridge.in_use() {
+                let length = geometries[display as usize].lines().length();
+                if let Shift::Left(cells) | Shift::Right(cells) = shift
+                    && cells >= length
+                {
+                    return Err(Refusal::Shift { cells, length }.into());
+                }
+            }
+            bridge.edit(|display, old| {
+                let geometry = &geometries[display as usize];
+                let length = geometry.lines().length();
+                let edit = |&controller: &Controller| {
+                    let before = old.banks[controller as usize].shift % length;
+                    let cells = match shift {
+                        Shift::Left(cells) => (before + cells) % length,
+                        Shift::Right(cells) => (before + length - cells) % length,
+                        Shift::Home => 0,
+                    };
+                    Edit::Shift { controller, cells }
                 };
-                Edit::Shift { controller, cells }
-            };
-            controllers.iter().map(edit).collect()
+                let one = controller.as_ref().map(std::slice::from_ref);
+                one.unwrap_or(geometry.controllers()).iter().map(edit).collect()
+            })
         })
     }
 
     /// Ends [raw access](Self::raw), and puts the screen back as it was before.
     pub fn resume(&mut self) -> Result<(), Error> {
-        self.edit(|_| Vec::new())
-    }
-
-    /// Sends all of a screen, whatever the bridge holds.
-    pub(super) fn draw_whole(&mut self, screen: ScreenState) -> Result<(), Error> {
-        self.submit_draw(None, screen, None, false)?;
-        self.finish_draw()
+        self.edit(|_, _| Vec::new())
     }
 
     /// Finishes the draws in flight, and makes again, in order, those that the text port spoilt.
@@ -239,153 +249,62 @@ impl Bridge {
 
     fn present_now(&mut self, screen: &Screen) -> Result<Presented, Error> {
         self.ensure_session()?;
-        self.check_screen(screen)?;
-        let outcome = self.change(Some(screen), |old| compose(screen, old, old.clone()));
+        let parts = self.parts_of(screen)?;
+        let changes = parts.iter().map(|(display, part)| (*display, Some(&**part))).collect();
+        let outcome = self
+            .change(changes, |(_, part), old| compose(part.unwrap_or(screen), old, old.clone()));
         self.is_redraw_due &= !is_kept(&outcome);
-        outcome
-    }
-
-    pub(super) fn check_screen(&self, screen: &Screen) -> Result<(), Error> {
-        if screen.expiry.is_some() {
-            self.require_update_for("screens that expire")?;
-        }
-        screen.is_made_for(&self.settings).then_some(()).ok_or(Error::WrongScreen)
+        let mut presented = Presented::of(screen);
+        outcome?.into_iter().for_each(|part| presented.join(part));
+        Ok(presented)
     }
 
     /// Defines or releases a slot. Composing an empty overlay moves any automatic glyph out of its way.
     pub(super) fn set_slot(
         &mut self,
+        display: DisplayNumber,
         slot: Slot,
         reserved: bool,
         rows: &[u8],
     ) -> Result<(), Error> {
+        let overlay = Screen::new(&self.displays[display].settings).transparent();
+        let changed = self.change(vec![(display, None)], |_, old| {
+            let (mut new, geometry) = (old.clone(), &overlay.geometry);
+            for &controller in geometry.controllers() {
+                new.apply(geometry, Edit::Glyph { controller, slot, reserved, rows })?;
+            }
+            compose(&overlay, old, new)
+        });
+        changed.map(drop)
+    }
+
+    /// Makes edits on each display in use.
+    fn edit(
+        &mut self,
+        edits: impl Fn(DisplayNumber, &ScreenState) -> Vec<Edit<'static>>,
+    ) -> Result<(), Error> {
         self.in_session(|bridge| {
-            let (overlay, geometry) =
-                (bridge.screen().transparent(), bridge.settings.geometry.clone());
-            let changed = bridge.change(None, |old| {
-                let mut new = old.clone();
-                for &controller in geometry.controllers() {
-                    new.apply(&geometry, Edit::Glyph { controller, slot, reserved, rows })?;
-                }
-                compose(&overlay, old, new)
+            let geometries = bridge.geometries();
+            let changes = bridge.in_use().iter().map(|&display| (display, None)).collect();
+            let changed = bridge.change(changes, |(display, _), old| {
+                let (mut new, geometry) = (old.clone(), &geometries[display as usize]);
+                edits(display, old).into_iter().try_for_each(|edit| new.apply(geometry, edit))?;
+                Ok((new, ()))
             });
             changed.map(drop)
         })
     }
 
-    fn edit(&mut self, edits: impl Fn(&ScreenState) -> Vec<Edit<'static>>) -> Result<(), Error> {
-        self.in_session(|bridge| {
-            let geometry = bridge.settings.geometry.clone();
-            bridge.change(None, |old| {
-                let mut new = old.clone();
-                edits(old).into_iter().try_for_each(|edit| new.apply(&geometry, edit))?;
-                Ok((new, ()))
-            })
-        })
-    }
-
-    /// Draws what `make` makes of the bridge's wanted screen, and tries again if that has changed.
-    fn change<T>(
-        &mut self,
-        source: Option<&Screen>,
-        make: impl Fn(&ScreenState) -> Result<(ScreenState, T), Refusal>,
-    ) -> Result<T, Error> {
-        let mut refusals = 0;
-        loop {
-            let old = self.fetch_screen()?;
-            let (new, made) = make(&old)?;
-            // Version 1 firmware does not hold the text port back, so the last try goes unguarded.
-            let is_guarded = refusals < GUARDED_TRIES;
-            self.submit_draw(Some(&old), new, source, is_guarded)?;
-            match self.finish_draw() {
-                Err(Error::Refused(Refusal::ScreenChanged)) if is_guarded => refusals += 1,
-                outcome => return outcome.map(|()| made),
-            }
-        }
-    }
-
-    pub(super) fn fetch_screen(&mut self) -> Result<ScreenState, Error> {
-        self.ensure_session()?;
-        if let Some(screen) = self.mirror.current() {
-            return Ok(screen.clone());
-        }
-        let Reply::Screen(screen) = self.send_and_wait(&Request::Screen)? else {
-            return Err(Error::BadReply);
-        };
-        self.mirror.note_fetch(screen.clone(), &self.settings.geometry);
-        Ok(screen)
-    }
-
-    /// Sends the draw from `old` to `new`, which was composed from `source`.
-    ///
-    /// An empty draw is sent too: only the bridge knows whether the text port has been at work.
-    fn submit_draw(
-        &mut self,
-        old: Option<&ScreenState>,
-        new: ScreenState,
-        source: Option<&Screen>,
-        guarded: bool,
-    ) -> Result<(), Error> {
-        debug_assert!(old.is_none() || old == self.mirror.current());
-        let codes = source.and_then(|screen| {
-            let (time, message) = screen.expiry.as_ref()?;
-            let corners = screen.corners()?;
-            Some((corners, millis(*time), screen.sized(corners).expiry_codes(message)))
-        });
-        let expiry = codes.as_ref().map(|&((first, last), millis, ref codes)| Expiry {
-            first,
-            last,
-            millis,
-            codes,
-        });
-        // A clear sends the text port's next line to the top, and ends what would have expired.
-        let may_matter = self.mirror.is_fetched() || self.has_expiry && expiry.is_none();
-        let clears = may_matter && source.is_some_and(Screen::replaces_all);
-        self.has_expiry = expiry.is_some() || self.has_expiry && !clears;
-        // Naming the cells takes the bridge a character's time, so it is left out where it cannot matter.
-        let is_news = source.is_none_or(Screen::is_news);
-        self.names_cells |= expiry.is_some();
-        let written = (self.shares_exactly() && (self.names_cells || !is_news))
-            .then(|| Edit::Written { cells: source.map_or(Cells::NONE, Screen::written), is_news });
-        let mut buffer = [0; LONGEST_MESSAGE];
-        let edits = diff::encode(
-            &self.settings.geometry,
-            old,
-            &new,
-            Extras { clears, expiry, written },
-            &mut buffer,
-        )?;
-        let sent = self.link.submit(&Request::Draw { guarded, edits });
-        self.mirror.note_draw(new);
-        sent
-    }
-
-    fn finish_draw(&mut self) -> Result<(), Error> {
-        let outcome = self.link.collect(deadline(&self.settings)).and_then(expect_done);
-        if !is_kept(&outcome) {
-            self.mirror.make_stale();
-            // The text port may have come into use.
-            self.names_cells = true;
-        }
-        outcome
+    fn geometries(&self) -> [protocol::Geometry; 2] {
+        DisplayNumber::BOTH.map(|display| self.displays[display].settings.geometry.clone())
     }
 
     fn finish_oldest_queued(&mut self) -> Result<(), Error> {
         let screen = self.queued.pop_front();
-        match self.finish_draw() {
+        match self.finish_draw(self.lead()) {
             Err(Error::Refused(Refusal::ScreenChanged)) => self.refused.extend(screen),
             outcome => return outcome,
         }
         Ok(())
     }
-}
-
-/// Whether a draw is in the wanted screen. A faulty module's is, all the same.
-fn is_kept<T>(outcome: &Result<T, Error>) -> bool {
-    matches!(outcome, Ok(_) | Err(Error::Refused(Refusal::Module { .. })))
-}
-
-/// A time as the wire has it, where 0 would mean for ever.
-pub(super) fn millis(time: Duration) -> u32 {
-    time.as_millis().try_into().unwrap_or(u32::MAX).max(1)
 }

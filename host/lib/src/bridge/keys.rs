@@ -2,7 +2,7 @@
 
 use super::Bridge;
 use crate::error::Error;
-use lcdbridge_protocol::{Key, Reply, Request};
+use lcdbridge_protocol::{DisplayNumber, Key, Reply, Request};
 use std::time::Duration;
 
 /// Faster than a finger, and seldom enough to leave the port to others.
@@ -35,7 +35,9 @@ impl Bridge {
 
     fn fetch_keys(&mut self) -> Result<(), Error> {
         self.require_update_for("keys")?;
-        let Reply::Keys(log) = self.ask(&Request::Keys)? else { return Err(Error::BadReply) };
+        let Reply::Keys(log) = self.ask_of(DisplayNumber::First, &Request::Keys)? else {
+            return Err(Error::BadReply);
+        };
         let seen = self.keys_seen.replace(log.count).unwrap_or(log.count);
         self.unread_keys.extend(log.after(seen));
         Ok(())

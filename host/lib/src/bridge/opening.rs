@@ -1,12 +1,16 @@
 //! Finding a bridge and opening it.
 
-use super::Bridge;
+use super::{
+    Bridge,
+    displays::{Display, Displays},
+};
 use crate::{
     attached::Attached,
     error::Error,
     link::Link,
     port::{Serial, Stream, TURN, Transport, list},
 };
+use lcdbridge_protocol::DisplayNumber;
 use std::{
     io::{Read, Write},
     path::Path,
@@ -60,25 +64,31 @@ impl Bridge {
             info.firmware
         );
         let sharing = link.last_sharing();
-        Ok(Self {
+        let mut displays = Displays::default();
+        displays[DisplayNumber::First] =
+            Display { settings: info.settings, is_known: true, sharing, ..Display::default() };
+        let (has_second, wall) =
+            sharing.map(|each| (each.has_second_display, each.wall)).unwrap_or_default();
+        let mut bridge = Self {
             program: link.session().unwrap_or_default(),
             link,
-            sharing,
-            names_cells: sharing.is_some_and(|sharing| sharing.needs_written),
-            is_redraw_due: false,
             serial: info.serial.to_string(),
             protocol: info.protocol,
-            settings: info.settings,
-            mirror: Default::default(),
+            displays,
+            chosen: None,
+            has_second,
+            wall,
+            first_session: None,
             queued: Default::default(),
             refused: Vec::new(),
-            has_expiry: false,
-            own: Default::default(),
+            is_redraw_due: false,
             is_shared: false,
             depth: 0,
             keys_seen: None,
             unread_keys: Default::default(),
-        })
+        };
+        sharing.map_or(Ok(()), |sharing| bridge.catch_up_on_all(sharing))?;
+        Ok(bridge)
     }
 
     fn open_attached(bridge: &Attached, turn: Duration) -> Result<Self, Error> {
@@ -113,7 +123,7 @@ fn by_name(
         let mut named = Vec::new();
         for candidate in std::mem::take(&mut unasked) {
             match open(candidate, turn) {
-                Ok(bridge) if bridge.settings.name.as_str().eq_ignore_ascii_case(name) => {
+                Ok(bridge) if bridge.settings().name.as_str().eq_ignore_ascii_case(name) => {
                     named.push((candidate.clone(), bridge));
                 }
                 Err(Error::Busy(_)) if turn.is_zero() => unasked.push(candidate),
@@ -159,7 +169,8 @@ mod tests {
 
     #[test]
     fn a_bridge_is_found_by_its_name() {
-        let name = |found: Result<Bridge, Error>| found.unwrap().settings.name.as_str().to_owned();
+        let name =
+            |found: Result<Bridge, Error>| found.unwrap().settings().name.as_str().to_owned();
         assert_eq!(name(find("RACK", &["desk", "kept", "rack"])), "rack");
         assert_eq!(name(find("busy", &["desk", "busy"])), "busy");
         assert!(matches!(find("hall", &["desk"]), Err(Error::NoSuchDevice(_))));

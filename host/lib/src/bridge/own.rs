@@ -112,6 +112,11 @@ impl OwnChanges {
         self.settings != OwnSettings::default() || !self.options.is_empty()
     }
 
+    /// Whether there is nothing at all to put back.
+    pub fn is_empty(&self) -> bool {
+        !self.has_settings() && self.glyphs.is_empty() && self.light.is_none()
+    }
+
     /// `current`, with this program's value in each field that is still as it was `saved`.
     pub fn settings_over(&self, current: &Settings, saved: &Settings) -> Settings {
         let mut settings = current.clone();

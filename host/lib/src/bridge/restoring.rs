@@ -4,9 +4,9 @@
 //! back its own unsaved settings, glyphs and light. A setting is put back only while it still has
 //! its saved value, so what another program has set since the restart stays.
 
-use super::{Bridge, expect_done};
+use super::{Bridge, session::expect_done};
 use crate::error::Error;
-use lcdbridge_protocol::{Info, Options, Reply, Request, Settings, Sharing};
+use lcdbridge_protocol::{DisplayNumber, Info, Options, Reply, Request, Settings, Sharing};
 use std::time::Duration;
 
 const FIRST_RETRY: Duration = Duration::from_millis(50);
@@ -45,49 +45,56 @@ impl Bridge {
         self.link.reopen(&self.serial)?;
         let (info, sharing) = self.say_hello(|serial| Error::NoSuchDevice(serial.into()))?;
         match sharing {
-            Some(sharing) => self.catch_up(sharing),
+            Some(sharing) => self.catch_up_on_all(sharing),
             None => self.restore_on_old_firmware(&info),
         }
     }
 
-    /// Takes in what the bridge has said of others, and restores what a restart or a new size took.
-    pub(super) fn catch_up(&mut self, now: Sharing) -> Result<(), Error> {
-        let before = self.sharing.replace(now);
-        self.names_cells |= now.needs_written;
+    /// Takes in what the bridge has said of a display, and restores what a restart or a new size took.
+    pub(super) fn catch_up(&mut self, display: DisplayNumber, now: Sharing) -> Result<(), Error> {
+        let known = &mut self.displays[display];
+        let before = known.sharing.replace(now);
+        known.names_cells |= now.needs_written;
+        let is_new = !std::mem::replace(&mut known.is_known, true);
         let has_restarted = before.is_none_or(|before| before.first_session != now.first_session);
-        if !has_restarted && before.is_some_and(|before| before.redraws == now.redraws) {
+        if is_new || !has_restarted && before.is_some_and(|before| before.redraws == now.redraws) {
             return Ok(());
         }
-        self.is_redraw_due = true;
-        let outcome = if has_restarted { self.restore() } else { self.restore_glyphs(false) };
+        self.is_redraw_due |= self.in_use().contains(&display);
+        let outcome =
+            if has_restarted { self.restore(display) } else { self.restore_glyphs(display, false) };
         if matches!(&outcome, Err(error) if !matches!(error, Error::Refused(_))) {
             // The next hello tries again.
-            self.sharing = before;
+            self.displays[display].sharing = before;
         }
         outcome
     }
 
-    fn restore(&mut self) -> Result<(), Error> {
-        self.keys_seen = self.keys_seen.map(|_| 0);
-        if self.own.has_settings() {
-            let Reply::Saved(settings, entries) = self.send_and_wait(&Request::Saved)? else {
+    fn restore(&mut self, display: DisplayNumber) -> Result<(), Error> {
+        if self.displays[display].own.has_settings() {
+            let Reply::Saved(settings, entries) = self.send_and_wait(display, &Request::Saved)?
+            else {
                 return Err(Error::BadReply);
             };
             let options = Options::from_entries(entries);
-            self.restore_settings(&settings, &options)?;
+            self.restore_settings(display, &settings, &options)?;
+            // That may have made a wall.
+            self.greet(display)?;
         }
-        if let Some((light, end)) = self.own.light() {
+        if let Some((light, end)) = self.displays[display].own.light() {
             let left = end.saturating_sub(self.link.transport.now());
             if !left.is_zero() {
-                self.ask_light(light, left)?;
+                self.ask_light_of(display, light, left)?;
             }
         }
-        let is_untouched = self.may_restore_screen() && !self.status()?.screen_changed;
-        self.restore_screen(is_untouched)
+        let is_untouched =
+            self.may_restore_screen(display) && !self.status_of(display)?.screen_changed;
+        self.restore_screen(display, is_untouched)
     }
 
     /// Before protocol 3 a restart shows only in that nothing has been changed since.
     fn restore_on_old_firmware(&mut self, info: &Info) -> Result<(), Error> {
+        let display = DisplayNumber::First;
         self.is_redraw_due = true;
         let (are_settings_untouched, is_screen_untouched) = match self.is_up_to_date() {
             true => {
@@ -97,48 +104,56 @@ impl Bridge {
         };
         if are_settings_untouched {
             let options = self.options()?;
-            self.restore_settings(&info.settings, &options)?;
+            self.restore_settings(display, &info.settings, &options)?;
         }
-        self.restore_screen(is_screen_untouched && self.may_restore_screen())
+        self.restore_screen(display, is_screen_untouched && self.may_restore_screen(display))
     }
 
-    fn restore_settings(&mut self, saved: &Settings, saved_options: &Options) -> Result<(), Error> {
-        let settings = self.own.settings_over(&self.settings, saved);
-        if settings != self.settings {
-            expect_done(self.send_and_wait(&Request::Configure(settings.clone()))?)?;
-            self.note_settings(settings);
+    fn restore_settings(
+        &mut self,
+        display: DisplayNumber,
+        saved: &Settings,
+        saved_options: &Options,
+    ) -> Result<(), Error> {
+        let known = &self.displays[display];
+        let settings = known.own.settings_over(&known.settings, saved);
+        if settings != known.settings {
+            self.send_settings(display, &settings)?;
+            self.note_settings(display, settings);
         }
-        let options = self.options()?;
-        let entries = self.own.options_over(&options, saved_options);
+        let options = self.options_of(display)?;
+        let entries = self.displays[display].own.options_over(&options, saved_options);
         if entries.is_empty() || !self.is_up_to_date() {
             return Ok(());
         }
-        expect_done(self.send_and_wait(&Request::SetOptions(&entries))?)
+        expect_done(self.send_and_wait(display, &Request::SetOptions(&entries))?)
     }
 
     /// A shared screen has other programs' figures on it, and one that expires is due anew.
-    fn may_restore_screen(&self) -> bool {
-        !self.is_shared && !self.has_expiry
+    fn may_restore_screen(&self, display: DisplayNumber) -> bool {
+        !self.is_shared && !self.displays[display].has_expiry
     }
 
     /// Restores the whole screen if that is allowed and known, or else just the glyphs.
-    fn restore_screen(&mut self, is_whole: bool) -> Result<(), Error> {
-        match self.mirror.stale_for(&self.settings.geometry) {
+    fn restore_screen(&mut self, display: DisplayNumber, is_whole: bool) -> Result<(), Error> {
+        let known = &self.displays[display];
+        match known.mirror.stale_for(&known.settings.geometry).cloned() {
             Some(screen) if is_whole => {
-                self.is_redraw_due = false;
-                self.draw_whole(screen.clone())
+                // Half of a wall does not tell whether the other half is whole.
+                self.is_redraw_due &= self.in_use() != [display];
+                self.draw_whole(display, screen)
             }
-            _ => self.restore_glyphs(true),
+            _ => self.restore_glyphs(display, true),
         }
     }
 
     /// Defines this program's glyphs again. Unless it `overwrites`, a defined slot is left alone.
-    fn restore_glyphs(&mut self, overwrites: bool) -> Result<(), Error> {
-        let font = self.settings.geometry.font();
-        for (slot, glyph) in self.own.glyphs() {
+    fn restore_glyphs(&mut self, display: DisplayNumber, overwrites: bool) -> Result<(), Error> {
+        let font = self.displays[display].settings.geometry.font();
+        for (slot, glyph) in self.displays[display].own.glyphs() {
             let fits = slot.0 < font.slots() && glyph.rows().len() <= font.height().into();
-            if fits && (overwrites || !self.fetch_screen()?.banks[0].is_reserved(slot)) {
-                self.set_slot(slot, true, glyph.rows())?;
+            if fits && (overwrites || !self.fetch_screen(display)?.banks[0].is_reserved(slot)) {
+                self.set_slot(display, slot, true, glyph.rows())?;
             }
         }
         Ok(())

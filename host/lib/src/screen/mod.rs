@@ -4,6 +4,7 @@ mod area;
 mod big;
 mod graphs;
 mod prose;
+mod wall;
 
 pub use area::{Align, Area};
 
@@ -26,7 +27,9 @@ use std::{collections::HashMap, time::Duration};
 /// bars, letters in reading order, and vertical bars.
 #[derive(Clone, Debug)]
 pub struct Screen {
+    /// That of its display, or of a wall's first.
     pub(crate) geometry: Geometry,
+    beside: wall::Beside,
     pub(crate) charset: Charset,
     /// What a cell holds until it is drawn on.
     ground: Cell,
@@ -49,7 +52,7 @@ pub struct Screen {
 }
 
 impl Screen {
-    /// A blank screen for a bridge with these settings.
+    /// A blank screen for a bridge with these settings. On a wall it covers the first display.
     pub fn new(settings: &Settings) -> Self {
         let geometry = settings.geometry.clone();
         let mut screen = Self {
@@ -62,6 +65,7 @@ impl Screen {
             field: Field::default(),
             language: Language::Detect,
             geometry,
+            beside: wall::Beside::Unknown,
             ground: Cell::Space,
             is_cut: false,
             cells: Vec::new(),
@@ -85,9 +89,7 @@ impl Screen {
     /// [shift](crate::Bridge::shift) brings into view.
     #[must_use]
     pub fn with_offscreen(mut self) -> Self {
-        let widths = (0..self.geometry.rows()).map(|row| self.geometry.stored_columns(row));
-        (self.rows, self.columns, self.origin) =
-            (self.geometry.rows(), widths.min().unwrap_or(self.columns), None);
+        ((self.rows, self.columns), self.origin) = (self.stored_size(), None);
         self.clear();
         self
     }
@@ -189,10 +191,6 @@ impl Screen {
         let cells: Vec<_> = codes.iter().map(|&code| Cell::Code(code)).collect();
         self.start_field(false);
         self.place(row.into(), column.into(), &cells);
-    }
-
-    pub(crate) fn is_made_for(&self, settings: &Settings) -> bool {
-        (&self.geometry, self.charset.rom) == (&settings.geometry, settings.rom)
     }
 
     /// Whether it leaves nothing of what the glass showed.

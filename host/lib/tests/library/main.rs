@@ -5,6 +5,7 @@ mod glyph_files;
 mod slots;
 mod streams;
 mod text;
+mod walls;
 
 use lcdbridge::{
     Bridge, Screen,

@@ -18,19 +18,25 @@ fn the_roms_own_codes_come_first() {
         b"\xB0\xB5\x9A\xC4\xE9\xDF\xFF\x5C\x7E\x10\x18\x9D\x80\xAD\x93"
     );
     assert_eq!(codes("cyrillic", "Привет ЁЯщ█"), b"\xA8p\xB8\xB3e\xBF \xA2\xB1\xE6\xFF");
+    assert_eq!(
+        codes("st7032", "°ΩäöüÄéñØ¥→√÷½≤≥"),
+        b"\xDF\x1E\x84\x94\x81\x8E\x82\x9B\xEE\x5C\x7E\xFE\xF8\xF5\xF9\xFA"
+    );
     assert_eq!(codes("a00", "コンニチハ、パン。"), b"\xBA\xDD\xC6\xC1\xCA\xA4\xCA\xDF\xDD\xA1");
 }
 
 #[test]
 fn a_code_that_shows_something_else_is_not_used() {
-    for (rom, text) in [("a00", "\\~"), ("a02", "█Øø¨"), ("cyrillic", "\\~{|}")] {
+    for (rom, text) in
+        [("a00", "\\~"), ("a02", "█Øø¨"), ("cyrillic", "\\~{|}"), ("st7032", "█µßπ\\~€")]
+    {
         assert!(codes(rom, text).iter().all(|&code| code < 8), "{rom}");
     }
 }
 
 #[test]
 fn other_spellings_give_the_same_dots() {
-    for rom in ["a00", "a02", "cyrillic"] {
+    for rom in ["a00", "a02", "cyrillic", "st7032"] {
         for (one, other) in [
             ("ÄéżЙ", "A\u{308}e\u{301}z\u{307}И\u{306}"),
             ("\u{B5}\u{3A9}", "\u{3BC}\u{2126}"),
@@ -84,7 +90,7 @@ const ALPHABETS: &str = "\
 
 #[test]
 fn every_european_letter_takes_one_cell_and_looks_like_no_other() {
-    for rom in ["a00", "a02", "cyrillic"] {
+    for rom in ["a00", "a02", "cyrillic", "st7032"] {
         let mut panel = Panel::new(&format!("8x1,rom={rom}"));
         let mut seen = HashMap::new();
         let mut alike = Vec::new();

@@ -16,7 +16,7 @@ impl Steps<'_> {
     pub(super) fn settle_built_in(&mut self, module: BuiltIn) -> Result<()> {
         let (is_known, may_ask) = (module.light.is_some(), !self.args.yes);
         let usual: Geometry = "16x2".parse()?;
-        let size = self.args.size.clone().or(is_known.then_some(usual));
+        let size = self.size().or(is_known.then_some(usual));
         if let Some(geometry) = size.clone() {
             self.change(|settings| settings.geometry = geometry)?;
         }

@@ -7,9 +7,10 @@
 use super::{Steps, prompt};
 use crate::prose::say;
 use anyhow::{Result, bail, ensure};
-use lcdbridge::{Booster, BuiltIn, Health, Via, Wiring};
+use lcdbridge::{Booster, BuiltIn, DisplayNumber, Health, Via, Wall, Wiring};
 use lcdbridge_boards::Board;
 use lcdbridge_guide::{
+    displays::{complete_way, second_wiring},
     doctor::{self, Finding},
     identify::likely_rom,
     names::{describe_backpack, describe_built_in},
@@ -27,6 +28,10 @@ impl Steps<'_> {
         let plan = self.choose_plan()?;
         self.name_the_way(Some(&plan))?;
         say(format_args!("\n{}\n", plan.text()));
+        let is_wall = self.args.size.as_ref().is_some_and(|size| size.wall != Wall::Off);
+        if is_wall || self.bridge().chosen_display() == Some(DisplayNumber::Second) {
+            say(format_args!("{}\n", second_wiring(plan.board, plan.via)?));
+        }
         if self.args.yes {
             say(format_args!("{}\n", plan.check_first()));
         }
@@ -58,6 +63,20 @@ impl Steps<'_> {
             }
             is_confirmed = true;
         }
+    }
+
+    /// Names the second display, which is never searched for.
+    pub(super) fn bring_in_second(&mut self) -> Result<()> {
+        let mut options = self.bridge().options()?;
+        if let Some(via) = self.args.via.filter(|&via| via != options.via) {
+            (options.via, options.address) = (via, None);
+        }
+        complete_way(self.bridge(), &mut options)?;
+        // An ST7032 must not be started until its supply is known.
+        if options.via.is_built_in() {
+            options.via = Via::Auto;
+        }
+        Ok(self.bridge().set_options(&options)?)
     }
 
     /// Passes `--via` on. A replug undoes that, since it is not yet saved.
@@ -107,7 +126,7 @@ impl Steps<'_> {
             None if via == Via::St7032 && booster == Booster::Off => Supply::Five,
             given => given.unwrap_or(Plan::new(board, via).supply),
         };
-        let is_dual = self.args.size.as_ref().is_some_and(|size| size.controllers().len() == 2);
+        let is_dual = self.size().is_some_and(|size| size.controllers().len() == 2);
         let plan = Plan { supply, is_dual, ..Plan::new(board, via) };
         if via.is_built_in() {
             plan.check()?;

@@ -18,10 +18,10 @@ use crate::{
 };
 use anyhow::{Result, ensure};
 use lcdbridge::{
-    Align, Area, Bridge, ControllerExam, Error, Geometry, Level, Polarity, Settings, StartupScreen,
-    TextPort, Via, Wiring, sim::Simulator,
+    Align, Area, Bridge, ControllerExam, DisplayNumber, Error, Geometry, Level, Polarity, Settings,
+    StartupScreen, TextPort, Via, Wall, Wiring, sim::Simulator,
 };
-use lcdbridge_guide::identify;
+use lcdbridge_guide::{displays::make_wall, identify};
 use lcdbridge_sim::SettingsFlash;
 use serde_json::json;
 use std::{
@@ -56,13 +56,15 @@ fn set_up(global: &Global, args: &Setup) -> Result<bool> {
     );
     signals::catch()?;
     let mut target = match &global.sim {
-        Some(spec) => Target::simulate(
-            global,
-            spec,
-            Simulator::with_flash(spec, SettingsFlash::holding(&[])),
-        )?,
+        Some(spec) => {
+            Target::simulate(global, Simulator::with_flash(spec, SettingsFlash::holding(&[])))?
+        }
         None => open_allowed(global, args)?,
     };
+    // The steps are about one module. A wall's other half is set up from it at the end.
+    if target.bridge.wall() != Wall::Off && global.display.is_none() {
+        target.bridge.choose_display(Some(DisplayNumber::First))?;
+    }
     let before = (target.bridge.info()?.settings, target.bridge.options()?);
     let outcome = Steps { target: &mut target, args }.take_all();
     if outcome.is_err() {
@@ -174,10 +176,18 @@ impl Steps<'_> {
         Ok(self.bridge().configure(settings)?)
     }
 
+    /// The geometry that `--size` gives this display.
+    fn size(&self) -> Option<Geometry> {
+        self.args.size.as_ref().map(|size| size.geometry.clone())
+    }
+
     fn take_all(&mut self) -> Result<Output> {
         // A notice would cover the screens that the questions are about.
         if self.bridge().status()?.notice {
             self.bridge().dismiss()?;
+        }
+        if self.bridge().chosen_display() == Some(DisplayNumber::Second) {
+            self.bring_in_second()?;
         }
         self.find_module()?;
         if let Some(module) = self.bridge().status()?.built_in {
@@ -186,20 +196,33 @@ impl Steps<'_> {
             self.settle_hd44780()?;
         }
         self.settle_options()?;
+        let wall = self.args.size.as_ref().filter(|size| size.wall != Wall::Off);
+        if let Some(size) = wall {
+            make_wall(self.bridge(), size)?;
+            self.bridge().choose_display(None)?;
+        }
         self.bridge().write("Ready ✓\n21°C Größe")?;
         ensure!(!signals::must_stop(), "setup was stopped, and nothing was saved");
         self.bridge().save(StartupScreen::Keep)?;
         let Settings { geometry, rom, .. } = self.bridge().settings();
         let (size, rom) = (geometry.to_string(), name_of(ROMS, *rom));
-        let text =
-            format!("Saved: a {size} module with ROM {rom}, and Unicode on the text port.\n");
+        let whole = self.bridge().screen();
+        let size = wall.map_or(size, |_| format!("{}x{}", whole.columns(), whole.rows()));
+        let text = match self.bridge().chosen_display() {
+            Some(DisplayNumber::Second) => {
+                format!(
+                    "Saved: display 2 is a {size} module with ROM {rom}. Add --display 2 to each command for it.\n"
+                )
+            }
+            _ => format!("Saved: a {size} module with ROM {rom}, and Unicode on the text port.\n"),
+        };
         Ok(Output::new(text, json!({ "size": size, "rom": rom, "saved": true })))
     }
 
     fn settle_hd44780(&mut self) -> Result<()> {
         let has_second =
             self.bridge().examine()?.controllers[1].status == ControllerExam::ADDRESSES;
-        let known = self.args.size.clone().or_else(|| "40x4".parse().ok().filter(|_| has_second));
+        let known = self.size().or_else(|| "40x4".parse().ok().filter(|_| has_second));
         if let Some(geometry) = known {
             self.change(|settings| settings.geometry = geometry)?;
         }

@@ -1,5 +1,7 @@
 //! `config`, and how settings are printed.
 
+mod displays;
+
 use crate::{
     args::{
         Config, ConfigAction, Switch,
@@ -12,23 +14,92 @@ use crate::{
 };
 use anyhow::{Result, ensure};
 use lcdbridge::{
-    Bridge, BusWidth, Font, Geometry, Info, LineMode, Options, Settings, StartupScreen, Via,
+    Bridge, BusWidth,
+    DisplayNumber::{First, Second},
+    Font, Geometry, Info, LineMode, Options, Settings, StartupScreen, Via, Wall,
 };
-use lcdbridge_guide::identify::likely_rom;
+use lcdbridge_guide::{
+    displays::{make_wall, on_display},
+    identify::likely_rom,
+    names::WALLS,
+};
 use serde_json::{Value, json};
 
 const PCF8574_KHZ: u16 = 100;
 
+/// Which of the command's options count for a display.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Share {
+    All,
+    /// It is the second half of a wall, which has its own way to the bridge.
+    OtherHalf,
+}
+
 pub fn run(bridge: &mut Bridge, args: &Config) -> Result<Output> {
-    let resets = args.action == Some(ConfigAction::Reset);
-    let before = if resets { Settings::default() } else { bridge.settings().clone() };
-    let mut settings = changed(before.clone(), args)?;
+    let asked_wall = displays::asked_wall(bridge, args);
+    let preset = args.size.as_ref().filter(|size| size.wall != Wall::Off);
+    let is_whole = bridge.chosen_display().is_none();
+    if args.action == Some(ConfigAction::Reset) {
+        // Nothing is lost to a command that is refused.
+        wanted(bridge, args, Share::All, Default::default())?;
+        ensure!(
+            preset.is_some() || asked_wall.is_none_or(|wall| wall == Wall::Off),
+            "a reset ends the wall; give --wall in a command of its own"
+        );
+        if bridge.chosen_display() == Some(Second) || is_whole && bridge.wall() != Wall::Off {
+            displays::blank_second(bridge);
+        }
+        bridge.reset_settings()?;
+    }
+    let had_wall = bridge.wall() != Wall::Off;
+    let mut changes = preset.is_some();
+    match (preset, asked_wall) {
+        (Some(size), _) => {
+            let current = (bridge.settings().clone(), bridge.options()?);
+            wanted(bridge, args, Share::All, current)?;
+            make_wall(bridge, size)?;
+        }
+        (None, Some(wall)) => displays::check_wall(bridge, wall, |display, settings| {
+            if is_whole || display == First { changed(settings, args) } else { Ok(settings) }
+        })?,
+        (None, None) => {}
+    }
+    if is_whole && asked_wall.unwrap_or(bridge.wall()) != Wall::Off {
+        changes |= on_display(bridge, First, |first| apply(first, args, Share::All, asked_wall))?;
+        changes |=
+            on_display(bridge, Second, |second| apply(second, args, Share::OtherHalf, None))?;
+    } else {
+        changes |= apply(bridge, args, Share::All, asked_wall)?;
+    }
+    if args.action == Some(ConfigAction::Save) {
+        bridge.save(args.startup.unwrap_or(StartupScreen::Keep))?;
+    }
+    if had_wall && args.wall.is_none() && asked_wall == Some(Wall::Off) {
+        note(
+            "the wall has ended; `lcdbridge --display 2 config reset` takes its second display out of use",
+        );
+    }
+    displays::note_broken_wall(bridge)?;
+    report(bridge, args, changes)
+}
+
+/// What the command makes of a display's settings and options, if the bridge can take that.
+fn wanted(
+    bridge: &mut Bridge,
+    args: &Config,
+    share: Share,
+    (before, options_before): (Settings, Options),
+) -> Result<(Settings, Options)> {
+    let mut settings = changed(before, args)?;
+    let options = changed_options(options_before.clone(), args, share);
+    if share == Share::All {
+        set(&mut settings.name, &args.name);
+    }
     settings.check(bridge.info()?.widest_bus)?;
-    let options_before = if resets { Options::default() } else { bridge.options()? };
-    let options = changed_options(options_before.clone(), args);
     if args.rom.is_none() {
         settings.rom = likely_rom(settings.rom, options_before.via, options.via);
     }
+    check_built_in(bridge, &settings.geometry, options.via)?;
     if options != options_before && !bridge.is_up_to_date() {
         return Err(lcdbridge::Error::OldFirmware("this setting").into());
     }
@@ -38,38 +109,57 @@ pub fn run(bridge: &mut Bridge, args: &Config) -> Result<Output> {
         "that backpack has one E line, and a {} needs two; use --via pcf8574 or pins",
         settings.geometry
     );
-    check_built_in(bridge, &settings.geometry, options.via)?;
-    if resets {
-        bridge.reset_settings()?;
+    Ok((settings, options))
+}
+
+/// Applies the command to one display, and returns whether that changed anything.
+fn apply(bridge: &mut Bridge, args: &Config, share: Share, wall: Option<Wall>) -> Result<bool> {
+    let (before, options_before) = (bridge.settings().clone(), bridge.options()?);
+    let (settings, mut options) =
+        wanted(bridge, args, share, (before.clone(), options_before.clone()))?;
+    set(&mut options.wall, &wall);
+    if share == Share::All && bridge.chosen_display() == Some(Second) {
+        displays::prepare_second(bridge, args, &mut options)?;
     }
     let changes = settings != before || options != options_before;
+    // The options go first, since the other display may be in their way.
+    bridge.set_options(&options)?;
     if settings.geometry != before.geometry && bridge.is_up_to_date() && bridge.status()?.notice {
         note("the notice has ended, since it was laid out for the old size");
-    } else if settings.geometry == before.geometry && settings.rom != before.rom {
+    } else if settings.geometry == before.geometry
+        && settings.rom != before.rom
+        && share == Share::All
+    {
         note("text that was written for the old ROM may now look wrong; write it again");
     }
     if settings != before {
         bridge.configure(settings)?;
     }
-    bridge.set_options(&options)?;
     // A level that the text port has set already must still become the user's own.
     args.backlight.map_or(Ok(()), |level| bridge.set_backlight(level))?;
     args.contrast.map_or(Ok(()), |level| bridge.set_contrast(level))?;
-    if args.action == Some(ConfigAction::Save) {
-        bridge.save(args.startup.unwrap_or(StartupScreen::Keep))?;
-    }
-    let mut info = bridge.info()?;
+    Ok(changes)
+}
+
+fn report(bridge: &mut Bridge, args: &Config, changes: bool) -> Result<Output> {
+    let (mut info, options) = (bridge.info()?, bridge.options()?);
     if info.saved && bridge.shares_exactly() {
         // The levels in force may be the text port's, which are never saved.
         info.settings.levels = bridge.saved_settings()?.levels;
     }
+    if bridge.chosen_display().is_none() && bridge.wall() != Wall::Off {
+        info.saved &= on_display(bridge, Second, Bridge::info)?.saved;
+    }
     if changes && !info.saved {
-        note("this lasts until the bridge restarts; keep it with `lcdbridge config save`");
+        let display = if bridge.chosen_display() == Some(Second) { " --display 2" } else { "" };
+        note(format_args!(
+            "this lasts until the bridge restarts; keep it with `lcdbridge{display} config save`"
+        ));
     }
     if args.i2c_khz.is_some() || args.via.is_some() {
         note_fast_clock(bridge, &options)?;
     }
-    let (rows, json) = describe(&info, &options);
+    let (rows, json) = describe(bridge, &info, &options);
     Ok(Output::new(fields(rows), json!({ "settings": json, "saved": info.saved })))
 }
 
@@ -110,7 +200,7 @@ fn set<T: Clone>(field: &mut T, value: &Option<T>) {
 }
 
 fn changed(mut settings: Settings, args: &Config) -> Result<Settings> {
-    set(&mut settings.geometry, &args.size);
+    set(&mut settings.geometry, &args.size.as_ref().map(|size| size.geometry.clone()));
     if !args.run.is_empty() {
         settings.geometry = Geometry::custom(args.lines.unwrap_or(LineMode::Two), &args.run)?;
     }
@@ -124,22 +214,24 @@ fn changed(mut settings: Settings, args: &Config) -> Result<Settings> {
     set(&mut settings.blind_repair, &args.blind_repair.map(|switch| switch == Switch::On));
     set(&mut settings.levels.backlight, &args.backlight);
     set(&mut settings.levels.contrast, &args.contrast);
-    set(&mut settings.name, &args.name);
     Ok(settings)
 }
 
-fn changed_options(mut options: Options, args: &Config) -> Options {
-    set(&mut options.text_port, &args.text_port);
+fn changed_options(mut options: Options, args: &Config, share: Share) -> Options {
     set(&mut options.light_timeout_s, &args.light_timeout);
+    set(&mut options.color, &args.color);
+    set(&mut options.i2c_khz, &args.i2c_khz);
+    if share == Share::OtherHalf {
+        return options;
+    }
+    set(&mut options.text_port, &args.text_port);
     set(&mut options.via, &args.via);
     set(&mut options.address, &args.address);
     set(&mut options.mapping, &args.mapping);
     set(&mut options.polarity, &args.polarity);
-    set(&mut options.i2c_khz, &args.i2c_khz);
     set(&mut options.booster, &args.booster);
     set(&mut options.light_kind, &args.light_kind);
     set(&mut options.keys, &args.keys);
-    set(&mut options.color, &args.color);
     options
 }
 
@@ -169,7 +261,7 @@ fn size_name(geometry: &Geometry) -> String {
 }
 
 /// The settings as rows of a table, and as JSON. Names and values are those of the options.
-pub fn describe(info: &Info, options: &Options) -> (Vec<[String; 2]>, Value) {
+pub fn describe(bridge: &Bridge, info: &Info, options: &Options) -> (Vec<[String; 2]>, Value) {
     let settings = &info.settings;
     let geometry = &settings.geometry;
     let size = size_name(geometry);
@@ -206,7 +298,18 @@ pub fn describe(info: &Info, options: &Options) -> (Vec<[String; 2]>, Value) {
         ("name", if name.is_empty() { "(none)" } else { name }.into()),
         ("saved", if info.saved { "yes" } else { "no" }.into()),
     ];
-    let options = describe_options(options);
+    let mut options = describe_options(options);
+    if bridge.chosen_display() == Some(Second) {
+        options.retain(|(key, _)| !matches!(*key, "text-port" | "keys"));
+    }
+    if bridge.displays().contains(&Second) {
+        options.push(("wall", name_of(WALLS, bridge.wall()).into()));
+    }
+    if bridge.chosen_display().is_none() && bridge.wall() != Wall::Off {
+        let whole = bridge.screen();
+        options.push(("wall-size", format!("{}x{}", whole.columns(), whole.rows())));
+    }
+    json["displays"] = bridge.displays().len().into();
     options.iter().for_each(|(key, value)| json[key.replace('-', "_")] = value.clone().into());
     let mut rows = Vec::from(rows);
     rows.splice(rows.len() - 1..rows.len() - 1, options);

@@ -1,0 +1,83 @@
+//! What `config` does about a second display and a wall.
+
+use crate::{
+    args::{Config, ConfigAction},
+    output::note,
+};
+use anyhow::{Result, bail, ensure};
+use lcdbridge::{
+    Bridge,
+    DisplayNumber::{self, First, Second},
+    Error, Options, Refusal, Settings, Via, Wall,
+};
+use lcdbridge_guide::displays::{complete_way, on_display};
+
+/// The settings of both displays.
+fn both_settings(bridge: &mut Bridge) -> Result<[Settings; 2], Error> {
+    let mut of =
+        |display| on_display(bridge, display, |one| Ok::<_, Error>(one.settings().clone()));
+    Ok([of(First)?, of(Second)?])
+}
+
+/// The wall that the command asks for, if it says anything about one.
+///
+/// A size is that of the whole glass, so one display's size ends a wall.
+pub fn asked_wall(bridge: &Bridge, args: &Config) -> Option<Wall> {
+    let is_whole = bridge.chosen_display().is_none();
+    let custom = (!args.run.is_empty()).then_some(Wall::Off);
+    args.wall.or(args.size.as_ref().map(|size| size.wall).or(custom).filter(|_| is_whole))
+}
+
+/// Refuses a wall that the displays would not make once `change` has been made to each.
+pub fn check_wall(
+    bridge: &mut Bridge,
+    wall: Wall,
+    change: impl Fn(DisplayNumber, Settings) -> Result<Settings>,
+) -> Result<()> {
+    if wall == Wall::Off {
+        return Ok(());
+    }
+    ensure!(bridge.shares_exactly(), Error::OldFirmware("a wall"));
+    ensure!(bridge.displays().contains(&Second), Error::from(Refusal::NoSecondDisplay));
+    let [first, second] = both_settings(bridge)?;
+    if let Err(error) = wall.check(&change(First, first)?, &change(Second, second)?) {
+        bail!("{error}; set each with `lcdbridge --display 1 config` or `--display 2 config`");
+    }
+    Ok(())
+}
+
+/// Finds the second display's address if only its kind was given, and blanks it before it goes out of use.
+pub fn prepare_second(bridge: &mut Bridge, args: &Config, options: &mut Options) -> Result<()> {
+    if args.via.is_some_and(|via| via != Via::Auto) && args.address != Some(None) {
+        complete_way(bridge, options)?;
+    }
+    let is_in_use = bridge.displays().contains(&Second);
+    match (is_in_use, options.name_a_second_display()) {
+        (true, false) => blank_second(bridge),
+        (false, false) if args.action != Some(ConfigAction::Reset) => note(
+            "display 2 is not in use; name it with --address, such as 0x26, or with --via pins",
+        ),
+        _ => {}
+    }
+    Ok(())
+}
+
+/// Blanks the second display, since nothing will keep its figures current once it is out of use.
+pub fn blank_second(bridge: &mut Bridge) {
+    let blank = |second: &mut Bridge| second.dismiss().and(second.clear());
+    // One that is faulty or missing cannot be blanked, and must still be able to go.
+    on_display(bridge, Second, blank).unwrap_or_default();
+}
+
+/// Says so if the displays are set to make a wall, and do not.
+pub fn note_broken_wall(bridge: &mut Bridge) -> Result<()> {
+    if bridge.displays().len() < 2 || bridge.wall() != Wall::Off {
+        return Ok(());
+    }
+    let wall = on_display(bridge, First, Bridge::options)?.wall;
+    let [first, second] = both_settings(bridge)?;
+    if let Err(error) = wall.check(&first, &second) {
+        note(format_args!("{error}; until they fit, each is a glass of its own"));
+    }
+    Ok(())
+}

@@ -1,0 +1,82 @@
+//! The commands, with a module that has I²C built in.
+
+use crate::{Run, run};
+use serde_json::{Value, json};
+
+fn on(spec: &str, command: &str) -> Run {
+    let sim = format!("--sim=16x2,{spec}");
+    run(&[&sim[..], "--json"].into_iter().chain(command.split(' ')).collect::<Vec<_>>())
+}
+
+/// The result of a command that succeeds, and breaks no rule of the module.
+fn result(spec: &str, command: &str) -> Value {
+    let result = on(spec, command).succeeded().json();
+    assert_eq!(result["glass"]["violations"], json!([]), "{spec}: {command}");
+    result
+}
+
+#[test]
+fn naming_an_st7032_chooses_its_rom_unless_one_is_given() {
+    for (spec, command, rom) in [
+        ("via=st7032,saved=no", "config --via st7032", "st7032"),
+        ("via=st7032,saved=no", "config --via st7032 --rom a00", "a00"),
+        ("via=st7032,saved=no,volts=5", "config --via st7032 --booster off", "st7032"),
+        ("via=st7032,rom=st7032-6", "config --name desk", "st7032-6"),
+        ("via=st7032", "config --via pins", "a00"),
+    ] {
+        assert_eq!(result(spec, command)["settings"]["rom"], rom, "{command}");
+    }
+}
+
+#[test]
+fn what_such_a_module_cannot_do_is_refused_with_the_reason() {
+    for (spec, command, words) in [
+        ("via=aip31068", "read", "cannot be read, which is no fault"),
+        ("via=aip31068,saved=no", "config --size 40x4", "has one controller"),
+        ("via=st7032", "config --size 16x1-linear --font 5x10", "no 5x10 font"),
+        ("via=st7032,rom=st7032-6", "glyph 6 1F", "0 to 5"),
+        ("via=st7032,rom=st7032-0", "glyph 0 1F", "no glyph slots"),
+    ] {
+        let run = on(spec, command);
+        assert!(run.status != 0 && run.stderr.contains(words), "{command}: {}", run.stderr);
+    }
+}
+
+#[test]
+fn the_doctor_knows_what_goes_wrong_with_them() {
+    for (spec, status, words) in [
+        ("via=aip31068,light=pca9632,volts=3.3", 0, "Grove's RGB module up to v4"),
+        ("via=st7032,fault=no-pull-ups", 1, "fit 4.7 kΩ"),
+        ("via=st7032,fault=no-pull-ups,saved=no", 1, "may lack pull-ups"),
+        ("via=st7032,saved=no", 1, "--via st7032"),
+        ("via=aip31068,address=0x3C,saved=no", 1, "US2066"),
+        ("via=aip31068,address=0x3B,sensor=0x72:0,saved=no", 1, "SerLCD"),
+        ("via=st7032", 0, "lcdbridge contrast"),
+    ] {
+        let run = run(&[&format!("--sim=16x2,{spec}"), "doctor"]);
+        assert!(run.status == status && run.stdout.contains(words), "{spec}: {}", run.stdout);
+    }
+}
+
+#[test]
+fn setup_needs_to_be_told_only_of_a_lone_controller() {
+    let saved = |spec, command| {
+        let result = result(spec, command);
+        [result["size"].clone(), result["rom"].clone()]
+    };
+    assert_eq!(saved("via=aip31068,light=dfrobot", "setup --yes"), ["16x2", "a00"]);
+    let named = "setup --yes --via st7032 --volts 5 --size 16x2";
+    assert_eq!(saved("via=st7032,volts=5", named), ["16x2", "st7032"]);
+    assert!(on("via=st7032", "setup --yes").stderr.contains("cannot safely find out"));
+}
+
+#[test]
+fn the_wiring_has_four_wires_unless_the_supply_is_5_volts() {
+    let wires = |more: &[&str]| {
+        let words = [&["--json", "wiring", "--board", "xiao", "--via", "aip31068"], more].concat();
+        run(&words).succeeded().json()["wires"].as_array().unwrap().clone()
+    };
+    let boards: Vec<_> = wires(&[]).iter().map(|wire| wire["board"].clone()).collect();
+    assert_eq!(boards, ["GND", "3V3", "D4", "D5"]);
+    assert_eq!(wires(&["--volts", "5"])[2]["with"], "level shifter");
+}

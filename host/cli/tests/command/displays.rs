@@ -1,0 +1,65 @@
+//! `--display`, and walls.
+
+use crate::run;
+
+const TWO: &str = "--sim=16x2,via=pcf8574+20x4,via=pcf8574,address=0x26";
+const UNSET: &str = "--sim=20x4,via=pcf8574,saved=no+20x4,via=pcf8574,address=0x26";
+
+#[test]
+fn each_display_is_drawn_on_by_itself() {
+    assert_eq!(run(&[TWO, "write", "one"]).rows(), ["one", ""]);
+    assert_eq!(run(&[TWO, "write", "--display", "2", "two"]).rows(), ["two", "", "", ""]);
+    run(&["--sim", "--display", "2", "write", "x"]).failed(1, "add a second");
+    run(&[UNSET, "--display", "2", "write", "x"]).failed(1, "--display 2 config --address");
+    run(&[TWO, "--display", "3", "read"]).failed(2, "1 or 2");
+}
+
+#[test]
+fn the_drawing_commands_use_the_whole_of_a_wall() {
+    let across = format!("{:37}across", "");
+    assert_eq!(run(&["--sim=80x4", "write", "--at", "3,37", "across"]).rows()[3], across);
+    let json = run(&["--sim=80x4", "--json", "bar", "75"]).succeeded().json();
+    let blocks = json["glass"]["codes"][0].as_array().unwrap();
+    assert_eq!((blocks.len(), blocks.iter().filter(|code| **code == 0xFF).count()), (80, 60));
+    assert_eq!(json["glass"]["violations"], serde_json::json!([]));
+    assert_eq!(run(&["--sim=80x4", "notify", "across"]).rows()[1], across);
+    let half = run(&["--sim=80x4", "--json", "--display", "2", "read"]).succeeded().json();
+    assert_eq!(half["text"][0].as_str().unwrap().len(), 40);
+}
+
+#[test]
+fn config_sets_both_halves_up_from_one_size() {
+    for (spec, size, wall) in [
+        ("80x4,saved=no", "80x4", "side-by-side"),
+        ("80x4-rows,saved=no", "80x4-rows", "stacked"),
+        ("80x4,via=pcf8574,saved=no", "8004", "side-by-side"),
+    ] {
+        let json = run(&[&format!("--sim={spec}"), "--json", "config", "save", "--size", size]);
+        let json = json.succeeded().json();
+        assert_eq!((&json["settings"]["wall"], &json["saved"]), (&wall.into(), &true.into()));
+        assert_eq!(json["settings"]["wall_size"], "80x4");
+    }
+    let json = run(&["--sim=80x4", "--json", "config", "--size", "20x4"]).succeeded().json();
+    assert_eq!(json["settings"]["wall"], "off");
+    let json =
+        run(&[UNSET, "--json", "--display", "2", "config", "--via", "pcf8574"]).succeeded().json();
+    assert_eq!(json["settings"]["address"], "0x26");
+}
+
+#[test]
+fn what_cannot_be_set_is_refused_with_its_cure() {
+    run(&[TWO, "config", "--wall", "side-by-side"]).failed(1, "these have 2 and 4 rows");
+    run(&["--sim", "config", "--wall", "stacked"]).failed(1, "no second display");
+    run(&["--sim=40x4,via=pcf8574", "config", "--size", "80x4"]).failed(1, "jumpers");
+    run(&[TWO, "--display", "2", "config", "--size", "80x4"]).failed(2, "leave out --display");
+    run(&[TWO, "--display", "2", "config", "--keys", "buttons"]).failed(2, "leave out --display");
+    run(&["wiring", "--board", "xiao", "--size", "80x4"]).failed(1, "no pins for a second");
+    let wiring = run(&["wiring", "--board", "itsybitsy-m0", "--size", "80x4"]).succeeded();
+    assert!(wiring.stdout.contains("Its E goes to D3"), "{}", wiring.stdout);
+}
+
+#[test]
+fn the_doctor_names_the_display_that_is_faulty() {
+    let report = run(&["--sim=16x2+20x4,fault=bad-ram", "--json", "doctor"]);
+    assert_eq!((report.status, &report.json()["faults"][0]["display"]), (1, &2.into()));
+}
