@@ -10,7 +10,7 @@ use crate::{
     run::{
         output, paths, saved,
         throttle::Throttle,
-        watch::{Change, Interest, Watch},
+        watch::{Change, Watch},
     },
 };
 use std::{
@@ -23,9 +23,6 @@ use std::{
 /// How long a writer gets to finish.
 const SETTLING: Duration = Duration::from_millis(50);
 
-/// After this many finished changes in a row, a file is taken for one that its writer always closes.
-const HABIT: u32 = 2;
-
 /// A file's bytes, or why there are none.
 type Reading = Result<Vec<u8>, String>;
 
@@ -37,13 +34,11 @@ struct Reader<'a> {
     taken: Option<Reading>,
     /// Whether nothing has happened since the watch was renewed, so that it is on the right file.
     is_quiet: bool,
-    /// How many of the latest changes were told as finished.
-    finished: u32,
 }
 
 pub fn run(task: &mut Task, path: &Path) -> Result<Infallible, Stopped> {
     let watch = task.surroundings().watcher.watch(path);
-    let mut reader = Reader { task, path, watch, taken: None, is_quiet: false, finished: 0 };
+    let mut reader = Reader { task, path, watch, taken: None, is_quiet: false };
     let mut throttle = Throttle::new();
     loop {
         let mut start = Instant::now();
@@ -52,14 +47,11 @@ pub fn run(task: &mut Task, path: &Path) -> Result<Infallible, Stopped> {
             throttle.count();
             match change {
                 Change::Finished => {
-                    (start, reader.finished) = (Instant::now(), reader.finished.saturating_add(1));
+                    start = Instant::now();
                     reader.take_with_care()?
                 }
                 // Its writer may keep it empty for as long as it works, as `curl > file` does.
-                Change::Begun => {
-                    reader.finished = 0;
-                    reader.take_if_sound();
-                }
+                Change::Begun => drop(reader.take_if_sound()),
             }
             if start.elapsed() >= reader.task.source().every() {
                 break;
@@ -112,8 +104,7 @@ impl Reader<'_> {
     fn read_if_changed(&mut self) -> Option<Reading> {
         let (bytes, was_in_time) = self.task.call(|| {
             if !self.is_quiet {
-                let has_habit = self.finished >= HABIT;
-                self.watch.renew(if has_habit { Interest::Finished } else { Interest::Every });
+                self.watch.renew();
             }
             File::open(self.path).and_then(|file| saved::read_within(file, Feed::MOST_BYTES))
         });
@@ -121,12 +112,7 @@ impl Reader<'_> {
             .map_err(|error| format!("cannot read {}: {error}", paths::shown(self.path)))
             .and_then(|bytes| bytes.ok_or_else(|| TOO_MUCH.into()));
         self.taken.take_if(|_| !was_in_time);
-        let is_same = self.taken.as_ref() == Some(&reading);
-        if self.is_quiet && !is_same {
-            // Nothing has told of this change, so its writer may be keeping the file open.
-            self.finished = 0;
-        }
-        self.is_quiet = is_same;
+        self.is_quiet = self.taken.as_ref() == Some(&reading);
         (!self.is_quiet).then_some(reading)
     }
 }

@@ -3,7 +3,7 @@
 //! It watches the file itself, and its folder only while the file is missing. So a busy folder
 //! such as /tmp costs nothing. The `notify` crate would wake us whenever anything there is opened.
 
-use super::{Bell, Change, Interest};
+use super::{Bell, Change};
 use crate::run::{lock, throttle::Throttle};
 use rustix::{
     fs::inotify::{self, CreateFlags, ReadFlags, WatchFlags},
@@ -17,8 +17,10 @@ use std::{
     thread,
 };
 
-const FILE_EVENTS: WatchFlags =
-    WatchFlags::CLOSE_WRITE.union(WatchFlags::ATTRIB).union(WatchFlags::MOVE_SELF);
+const FILE_EVENTS: WatchFlags = WatchFlags::MODIFY
+    .union(WatchFlags::CLOSE_WRITE)
+    .union(WatchFlags::ATTRIB)
+    .union(WatchFlags::MOVE_SELF);
 const FOLDER_EVENTS: WatchFlags = WatchFlags::CREATE.union(WatchFlags::MOVED_TO);
 
 /// Serves all of a runner's watches with one thread, which runs only while there are any.
@@ -95,13 +97,11 @@ impl Watcher {
 
 impl Watch {
     /// Watches what is at the path now. Call it again after each change, since a file may be replaced.
-    pub fn renew(&mut self, interest: Interest) {
+    pub fn renew(&mut self) {
         let Some(inotify) = self.watcher.inotify() else { return };
         // No lock is held here, as a dead mount never answers.
         let add = |path, events| inotify::add_watch(&inotify, path, events).ok();
-        let writes =
-            if interest == Interest::Every { WatchFlags::MODIFY } else { WatchFlags::empty() };
-        let number = add(&*self.path, FILE_EVENTS | writes).or_else(|| {
+        let number = add(&*self.path, FILE_EVENTS).or_else(|| {
             let mut folders = self.path.ancestors().skip(1);
             folders.find_map(|folder| add(folder, FOLDER_EVENTS))
         });

@@ -24,14 +24,6 @@ pub enum Change {
     Finished,
 }
 
-/// Which changes a watch tells of.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Interest {
-    Every,
-    /// Where the system can tell them apart, this saves waking for each write.
-    Finished,
-}
-
 /// Holds the latest change for one thread.
 struct Bell {
     change: Mutex<Option<Change>>,

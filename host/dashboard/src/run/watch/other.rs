@@ -1,6 +1,6 @@
 //! Watches through the `notify` crate. It watches the file's folder, since a file may be replaced.
 
-use super::{Bell, Change, Interest};
+use super::{Bell, Change};
 use notify::{Event, RecommendedWatcher, RecursiveMode, Watcher as _};
 use std::{
     path::{Path, PathBuf},
@@ -26,7 +26,7 @@ impl Watcher {
 
 impl Watch {
     /// Starts to watch, unless it does so already. Call it again after each change.
-    pub fn renew(&mut self, _: Interest) {
+    pub fn renew(&mut self) {
         self.watcher = self.watcher.take().or_else(|| self.start());
     }
 
