@@ -123,7 +123,7 @@ impl fmt::Display for Number {
             Self::Int(whole) => write!(out, "{whole}"),
             Self::Float(float) if float.is_nan() => out.write_str("nan"),
             // If the edge of the glass cut its exponent off, it would read as far too much.
-            Self::Float(float) if float != 0.0 && float.abs() < 1.0 => write!(out, "{float}"),
+            Self::Float(float) if float != 0.0 && float.abs() < 1e-4 => write!(out, "{float}"),
             // Rust turns to an exponent at the same sizes, but writes it more briefly.
             Self::Float(float) => match &shortest(float)[..] {
                 text if let Some((digits, exponent)) = text.split_once('e') => {

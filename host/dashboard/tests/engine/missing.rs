@@ -104,3 +104,14 @@ fn check_gives_every_failure_of_every_page_that_could_show() {
     );
     assert_eq!(found[1].source(), Some("s"));
 }
+
+#[test]
+fn an_absent_field_hides_its_page_quietly_but_is_no_level() {
+    let alarm = page(&["alarm"]) + "when = 's.alarm'\nbacklight = 's.level'\n";
+    let mut bench =
+        Bench::new("8x1", &format!("source.s = {{ command = '', json = true }}\n{alarm}"));
+    assert_eq!(bench.output("s", r#"{"t": 21}"#).top(), "");
+    assert_eq!(bench.notes.len(), 0);
+    assert_eq!(bench.output("s", r#"{"alarm": true}"#).top(), "alarm");
+    assert!(bench.notes.concat().contains("there is no field `level`"), "{:?}", bench.notes);
+}

@@ -20,7 +20,7 @@ impl<'t> Run<'t, '_, '_> {
     }
 
     /// An expression's value, which may be a missing one. It fails only for a limit.
-    pub(super) fn value_or_missing(&mut self, expression: &'t Expression) -> Result<Value, Fault> {
+    pub fn value_or_missing(&mut self, expression: &'t Expression) -> Result<Value, Fault> {
         match self.step(|run| run.work_out(expression)) {
             Err(Fault::Missing(missing)) => Ok(Value::Missing(missing)),
             outcome => outcome,
