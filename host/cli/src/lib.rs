@@ -28,10 +28,7 @@ use std::{ffi::OsString, io, path::PathBuf};
 pub fn run(arguments: Vec<OsString>, images: Option<PathBuf>, launcher: Vec<OsString>) -> u8 {
     let Cli { mut global, command } = match args::parse(arguments) {
         Ok(cli) => cli,
-        Err(error) => {
-            error.print().unwrap_or_default();
-            return error.exit_code() as u8;
-        }
+        Err(error) => return refuse(&error),
     };
     (global.images, global.launcher) = (images, launcher);
     if global.verbose {
@@ -49,7 +46,10 @@ pub fn run(arguments: Vec<OsString>, images: Option<PathBuf>, launcher: Vec<OsSt
             0
         }
         Err(error) => {
-            output::say(format_args!("error: {error:#}"));
+            if let Some(misuse) = error.downcast_ref() {
+                return refuse(misuse);
+            }
+            output::print_line(format_args!("error: {error:#}"));
             if matches!(error.downcast_ref(), Some(lcdbridge::Error::NoBridge)) {
                 output::note(
                     "`lcdbridge setup` starts a new board; to try a command without one, add --sim",
@@ -58,4 +58,10 @@ pub fn run(arguments: Vec<OsString>, images: Option<PathBuf>, launcher: Vec<OsSt
             1
         }
     }
+}
+
+/// Prints what the parser has to say of the command line, and returns the exit status for that.
+fn refuse(error: &clap::Error) -> u8 {
+    error.print().unwrap_or_default();
+    error.exit_code() as u8
 }

@@ -36,8 +36,15 @@ pub struct Live<'a> {
 /// What this program's screens have in common.
 struct Layout {
     sharing: Sharing,
-    /// The host's name, if the screens are figures that go stale.
-    stale_host: Option<String>,
+    life: Life,
+}
+
+/// How long a screen is good for.
+enum Life {
+    /// It stays when this program has gone.
+    Lasting,
+    /// This program keeps it current. If that stops, the bridge says that this host has gone quiet.
+    WhileRunning { host: String },
 }
 
 impl Layout {
@@ -45,7 +52,7 @@ impl Layout {
     fn screen(&self, bridge: &Bridge) -> Option<Screen> {
         let area = self.sharing.area.map_or(Area::ALL, |area| area.unclipped());
         let screen = bridge.screen().with_area(area).ok()?;
-        let Some(host) = self.stale_host.as_ref().filter(|_| bridge.is_up_to_date()) else {
+        let (Life::WhileRunning { host }, true) = (&self.life, bridge.is_up_to_date()) else {
             return Some(screen);
         };
         let width = usize::from(screen.columns());
@@ -72,7 +79,7 @@ fn without_slots(shown: Presented) -> usize {
 impl<'a> Live<'a> {
     pub fn new(target: &'a mut Target, sharing: &Sharing) -> Result<Self> {
         signals::catch()?;
-        let layout = Layout { sharing: sharing.clone(), stale_host: None };
+        let layout = Layout { sharing: sharing.clone(), life: Life::Lasting };
         layout.check(&target.bridge)?;
         let (trouble, is_cramped, short_of_slots, has_told) = Default::default();
         Ok(Self { target, layout, trouble, is_cramped, short_of_slots, has_told })
@@ -81,12 +88,13 @@ impl<'a> Live<'a> {
     /// Has the bridge say that this host has gone quiet, if the screens stop coming.
     pub fn expire_screens(&mut self) {
         let name = sysinfo::System::host_name().unwrap_or("The host".into());
-        self.layout.stale_host = name.split('.').next().map(String::from);
+        let host = name.split('.').next().unwrap_or_default().into();
+        self.layout.life = Life::WhileRunning { host };
     }
 
     /// Whether this program keeps its screen current, as opposed to drawing it once.
     pub fn keeps_running(&self) -> bool {
-        self.layout.stale_host.is_some()
+        matches!(self.layout.life, Life::WhileRunning { .. })
     }
 
     /// A blank screen the size of this program's area, or of the glass while the area is off it.
@@ -189,7 +197,7 @@ impl<'a> Live<'a> {
 
     /// Blanks the area, so that no stale figure is taken for a current one. That ends its expiry.
     pub fn leave_blank(mut self) -> Result<()> {
-        self.layout.stale_host = None;
+        self.layout.life = Life::Lasting;
         self.show(|screen| Ok(screen.waking(false)))
     }
 

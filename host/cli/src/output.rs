@@ -1,5 +1,7 @@
 //! Results go to standard output, and messages to standard error.
 
+pub use lcdbridge_guide::plain::table;
+
 use serde_json::Value;
 use std::{
     fmt::Display,
@@ -33,30 +35,17 @@ impl Output {
     }
 }
 
-/// Rows of cells, with each column as wide as its widest.
-pub fn table<const N: usize>(rows: impl IntoIterator<Item = [String; N]>) -> String {
-    let rows: Vec<_> = rows.into_iter().collect();
-    let width =
-        |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
-    let line = |row: &[String; N]| {
-        let cells =
-            row.iter().enumerate().map(|(column, cell)| format!("{cell:0$}  ", width(column)));
-        format!("{}\n", cells.collect::<String>().trim_end())
-    };
-    rows.iter().map(line).collect()
-}
-
 /// Names and their values. The values start in the 15th column, where scripts may expect them.
 pub fn fields(rows: impl IntoIterator<Item = [String; 2]>) -> String {
     rows.into_iter().map(|[name, value]| format!("{name:13} {value}\n")).collect()
 }
 
 pub fn note(message: impl Display) {
-    say(format_args!("note: {message}"));
+    print_line(format_args!("note: {message}"));
 }
 
-/// A message that cannot be written is no reason to stop.
-pub fn say(message: impl Display) {
+/// Prints a line on standard error as it is. One that cannot be written is no reason to stop.
+pub fn print_line(message: impl Display) {
     writeln!(io::stderr(), "{message}").unwrap_or_default();
 }
 
@@ -75,7 +64,7 @@ pub fn log_to_stderr() {
 
         fn log(&self, record: &log::Record<'_>) {
             if self.enabled(record.metadata()) {
-                say(format_args!(
+                print_line(format_args!(
                     "{:8.1} ms  {}",
                     self.0.elapsed().as_secs_f64() * 1000.0,
                     record.args()

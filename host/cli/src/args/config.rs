@@ -86,7 +86,7 @@ pub struct Config {
 pub enum ConfigAction {
     /// Store the settings in the board's flash
     Save,
-    /// Restore and store the defaults, then apply any options given
+    /// Erase the saved settings and start-up screen, then apply any options given
     Reset,
 }
 

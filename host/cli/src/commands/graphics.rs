@@ -38,13 +38,21 @@ impl Region {
 
 /// Presents a screen, and says what did not come out as asked.
 pub fn present(bridge: &mut Bridge, screen: &Screen) -> Result<Output> {
+    Ok(report(present_and_warn(bridge, screen)?, screen))
+}
+
+/// Presents a screen, and says so if it will not be seen for long, or at all.
+fn present_and_warn(bridge: &mut Bridge, screen: &Screen) -> Result<Presented> {
     let shown = bridge.present(screen)?;
+    if !bridge.is_visible()? {
+        note("the display is off, so this does not show; `lcdbridge display on` switches it on");
+    }
     if bridge.overlaps_running_program(screen) {
         note(
             "a running dashboard or clock will draw over this; `lcdbridge notify` shows a message on top of it",
         );
     }
-    Ok(report(shown, screen))
+    Ok(shown)
 }
 
 /// Says what did not come out as asked.
@@ -52,6 +60,10 @@ pub fn report(shown: Presented, screen: &Screen) -> Output {
     if shown.cut {
         note(format_args!("text was cut to fit the {}x{} screen", screen.columns(), screen.rows()));
     }
+    report_stand_ins(shown)
+}
+
+fn report_stand_ins(shown: Presented) -> Output {
     if shown.approximated > shown.transliterated {
         note(format_args!(
             "the glyph slots ran out; cells with a stand-in: {}",
@@ -101,12 +113,18 @@ pub fn big(bridge: &mut Bridge, args: &Big) -> Result<Output> {
         "digits of {rows} rows do not fit in {}; leave out --rows",
         region.rows
     );
-    if rows == 1 {
+    let usual = if args.field.at.is_some() { Align::Left } else { Align::Center };
+    screen.big(region.area(rows), &args.text, args.align.unwrap_or(usual));
+    let shown = present_and_warn(bridge, &screen)?;
+    if shown.cut {
+        note(format_args!(
+            "this does not fit in {}x{rows} cells even as plain text; a number shows as # rather than be cut",
+            region.columns
+        ));
+    } else if rows == 1 {
         note("there is only one row, so the digits keep their size");
     } else if screen.width_of_big(&args.text) > region.columns.into() {
         note("the text is too wide for full-size digits, so it is shown smaller");
     }
-    let usual = if args.field.at.is_some() { Align::Left } else { Align::Center };
-    screen.big(region.area(rows), &args.text, args.align.unwrap_or(usual));
-    present(bridge, &screen)
+    Ok(report_stand_ins(shown))
 }

@@ -2,7 +2,8 @@
 
 use crate::{
     args::values::{ROMS, name_of},
-    output::{Output, say, table},
+    output::{Output, table},
+    prose::say,
     target::Target,
 };
 use anyhow::{Result, bail};

@@ -72,6 +72,10 @@ fn big_never_cuts_a_number() {
     };
     assert_ne!(dots("20000"), dots("2000"));
     assert_ne!(dots("20001"), dots("20000"));
+    let too_long = run(&["--sim=8x1", "big", "1234567890"]);
+    assert!(too_long.stderr.contains("shows as #"), "{}", too_long.stderr);
+    assert_eq!(too_long.stderr.matches("note:").count(), 1, "{}", too_long.stderr);
+    assert_eq!(too_long.rows(), ["########"]);
 }
 
 #[test]

@@ -40,14 +40,14 @@ fn what_could_never_start_is_refused() {
     print(home.path(), &["broken.toml"]).failed(1, "line 1");
     print(home.path(), &["absent.toml"]).failed(1, "monitor --init");
     print(home.path(), &["--env", "ABSENT"]).failed(1, "ABSENT");
-    print(home.path(), &["--", "--aera", "1"]).failed(1, "--aera");
-    print(home.path(), &["--", "--help"]).failed(1, "lcdbridge help monitor");
-    print(home.path(), &["--", "--device", "desk"]).failed(1, "before the `--`");
+    print(home.path(), &["--", "--aera", "1"]).failed(2, "--aera");
+    print(home.path(), &["--", "--help"]).failed(2, "lcdbridge help monitor");
+    print(home.path(), &["--", "--device", "desk"]).failed(2, "before the `--`");
     print(home.path(), &["."]).failed(1, "not a plain file");
-    print(home.path(), &["--", "--sim"]).failed(1, "simulate");
+    print(home.path(), &["--", "--sim"]).failed(2, "simulate");
     print(home.path(), &["--sim"]).failed(1, "leave out --sim");
     for ending in ["--once", "--figures", "other.toml"] {
-        print(home.path(), &["--", ending]).failed(1, "after `--`");
+        print(home.path(), &["--", ending]).failed(2, "after `--`");
     }
 }
 

@@ -198,3 +198,11 @@ fn config_says_what_is_saved_and_what_a_change_has_ended() {
     assert!(served.run("config --size 16x2").stderr.contains("the notice has ended"));
     assert!(served.run("config --rom a02").stderr.contains("write it again"));
 }
+
+#[test]
+fn writing_to_a_display_that_is_off_says_so() {
+    let served = Served::new("16x2");
+    assert_eq!(served.run("write seen").succeeded().stderr, "");
+    served.run("display off").succeeded();
+    assert!(served.run("write unseen").succeeded().stderr.contains("`lcdbridge display on`"));
+}

@@ -7,7 +7,8 @@ use crate::{
     prose::{bullets, for_stdout, say},
     service::{Definition, Kind, Plan, Record, Start, check, plan, supervisor::wait_until},
 };
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use anyhow::{Context, Result, ensure};
+use clap::error::ErrorKind;
 use lcdbridge::Bridge;
 use lcdbridge_dashboard::run::{Options, Runner};
 use serde_json::json;
@@ -98,17 +99,20 @@ fn make_plan(global: &Global, args: &Install) -> Result<Plan> {
 }
 
 /// What `monitor` makes of the plan. It is an error unless that keeps the plan's file on its bridge.
-fn monitor_arguments(plan: &Plan) -> Result<Monitor> {
+fn monitor_arguments(plan: &Plan) -> Result<Monitor, clap::Error> {
+    let misuse = |text: &str| clap::Error::raw(ErrorKind::ArgumentConflict, format!("{text}\n"));
     let help = "`lcdbridge help monitor` lists the options that can follow `--`";
     let names_device = plan.options.iter().any(|option| option.starts_with("--device"));
-    ensure!(!names_device, "put --device before the `--`");
+    if names_device {
+        return Err(misuse("put --device before the `--`"));
+    }
     let words = plan.arguments().split_off(plan.prelude.len());
     let words = ["lcdbridge".into()].into_iter().chain(words.into_iter().map(Into::into));
     let cli = args::parse(words.collect()).map_err(|error| {
         let text = error.to_string();
         match text.lines().next().and_then(|line| line.strip_prefix("error: ")) {
-            Some(reason) => anyhow!("{reason}; {help}"),
-            None => anyhow!(help),
+            Some(reason) => misuse(&format!("{reason}; {help}")),
+            None => misuse(help),
         }
     })?;
     match cli.command {
@@ -119,7 +123,9 @@ fn monitor_arguments(plan: &Plan) -> Result<Monitor> {
         {
             Ok(monitor)
         }
-        _ => bail!("after `--`, give only options that change how `monitor` runs, such as --area"),
+        _ => Err(misuse(
+            "after `--`, give only options that change how `monitor` runs, such as --area",
+        )),
     }
 }
 
