@@ -16,6 +16,8 @@ pub enum Cell {
     Spelt {
         code: u8,
         is_first: bool,
+        /// The character.
+        of: char,
         /// Whether the character is of a script that the glass can otherwise show.
         is_in_word: bool,
     },
@@ -53,17 +55,27 @@ pub enum Rank {
 
 /// ROM codes to show when no slot is left.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct StandIn([u8; 4]);
+pub struct StandIn {
+    codes: [u8; 4],
+    /// The character that they stand for, if it is one.
+    pub of: Option<char>,
+}
 
 impl StandIn {
     pub fn new(codes: &[u8]) -> Self {
         let codes = if codes.is_empty() { b"?" } else { codes };
-        Self(std::array::from_fn(|index| codes.get(index).copied().unwrap_or(0)))
+        let codes = std::array::from_fn(|index| codes.get(index).copied().unwrap_or(0));
+        Self { codes, of: None }
+    }
+
+    pub fn of(character: char, codes: &[u8]) -> Self {
+        Self { of: Some(character), ..Self::new(codes) }
     }
 
     /// At least one code.
     pub fn codes(&self) -> &[u8] {
-        &self.0[..self.0.iter().position(|&code| code == 0).unwrap_or(self.0.len()).max(1)]
+        let length = self.codes.iter().position(|&code| code == 0).unwrap_or(self.codes.len());
+        &self.codes[..length.max(1)]
     }
 }
 

@@ -58,4 +58,4 @@ pub use lcdbridge_protocol::{
 pub use notice::Notice;
 pub use port::{Transport, list};
 pub use screen::{Align, Area, Screen};
-pub use text::Language;
+pub use text::{Language, Letter};

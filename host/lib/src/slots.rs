@@ -128,7 +128,7 @@ fn sort_slots(
 }
 
 /// The glyphs that get the `room` free slots. The letters of a word that gets none are replaced.
-fn choose(entries: &mut [Entry], pinned: &[(Drawn, Slot)], room: usize) -> Vec<Drawn> {
+pub fn choose(entries: &mut [Entry], pinned: &[(Drawn, Slot)], room: usize) -> Vec<Drawn> {
     let is_same_word = |left: &Entry, right: &Entry| {
         left.row == right.row && left.cell.is_in_word() && right.cell.is_in_word()
     };

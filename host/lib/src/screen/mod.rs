@@ -12,7 +12,7 @@ use crate::{
     glyph::Glyph,
     text::{Charset, Language},
 };
-use lcdbridge_protocol::{Cells, Geometry, Position, Refusal, Settings};
+use lcdbridge_protocol::{Cells, Font, Geometry, Position, Refusal, Settings};
 use std::{collections::HashMap, time::Duration};
 
 /// What the display should show. Fill it in, then [present](crate::Bridge::present) it.
@@ -157,6 +157,11 @@ impl Screen {
     /// The width in cells.
     pub fn columns(&self) -> u8 {
         self.columns
+    }
+
+    /// The font, which gives the height of a cell and the number of slots.
+    pub fn font(&self) -> Font {
+        self.charset.font
     }
 
     /// Returns a position if it is on this screen, or else a refusal with the valid range.

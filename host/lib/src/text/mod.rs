@@ -1,8 +1,10 @@
 //! Turns text into cells: the ROM's code, else a glyph, else a transliteration, else a mark.
 
 mod language;
+mod letters;
 
 pub use language::Language;
+pub use letters::Letter;
 
 use crate::{
     cell::{Cell, Drawn, Rank, StandIn},
@@ -116,15 +118,23 @@ impl Charset {
         match &self.spell(&normal)[..] {
             // A silent letter, such as the Arabic alef.
             [] if first.is_alphabetic() && !is_alone && !language::is_han(first) => {}
-            codes if codes.is_empty() || is_kanji => {
-                cells.extend(self.own_cell(char::REPLACEMENT_CHARACTER))
-            }
+            codes if codes.is_empty() || is_kanji => cells.extend(self.mark_for(first)),
             codes => cells.extend(codes.iter().enumerate().map(|(index, &code)| Cell::Spelt {
                 code,
                 is_first: index == 0,
+                of: first,
                 is_in_word: is_greek_or_cyrillic(first),
             })),
         }
+    }
+
+    /// The box that shows a character which has neither a glyph nor a spelling.
+    fn mark_for(self, character: char) -> Option<Cell> {
+        let mut cell = self.own_cell(char::REPLACEMENT_CHARACTER)?;
+        if let Cell::Drawn(Drawn { stand_in: Some(stand_in), .. }) = &mut cell {
+            stand_in.of = Some(character);
+        }
+        Some(cell)
     }
 
     /// A power or a fraction whose plain stand-in would run into the number before it: 10² as 102.
@@ -137,7 +147,7 @@ impl Charset {
             _ => return None,
         };
         let Cell::Drawn(drawn) = self.own_cell(character)? else { return None };
-        let stand_in = StandIn::new(&[&[joint], &self.spell(cluster)[..]].concat());
+        let stand_in = StandIn::of(character, &[&[joint], &self.spell(cluster)[..]].concat());
         Some(Cell::Drawn(Drawn { stand_in: Some(stand_in), ..drawn }))
     }
 
@@ -147,7 +157,7 @@ impl Charset {
         // Not a place to wrap at: most other spaces are no-break spaces.
         match charset::code(self.rom, character).or(character.is_whitespace().then_some(b' ')) {
             Some(code) if is_greek_or_cyrillic(character) => {
-                return Some(Cell::Letter(code, StandIn::new(&spelling())));
+                return Some(Cell::Letter(code, StandIn::of(character, &spelling())));
             }
             Some(code) => return Some(Cell::Code(code)),
             None => {}
@@ -159,7 +169,7 @@ impl Charset {
                 _ => Rank::Letter,
             },
             is_in_word: is_greek_or_cyrillic(character) || matches!(character, '\u{3099}'..='ー'),
-            stand_in: Some(StandIn::new(&spelling())),
+            stand_in: Some(StandIn::of(character, &spelling())),
         }))
     }
 

@@ -165,3 +165,24 @@ fn a_stand_in_stays_in_its_field() {
     }
     assert_eq!(panel.text()[0], "abc");
 }
+
+#[test]
+fn a_screen_tells_what_becomes_of_its_letters() {
+    use lcdbridge::Letter::{InSlot, WithoutGlyph, WithoutSlot};
+    let letters = |spec, text| {
+        let mut screen = Panel::new(spec).bridge.screen();
+        screen.put((0, 0), text);
+        screen.letters()
+    };
+    let in_slots = |text: &str| text.chars().map(InSlot).collect::<Vec<_>>();
+    let spelt = [('č', "c"), ('ď', "d"), ('ě', "e"), ('ň', "n")];
+    let spelt = spelt.map(|(letter, spelling)| WithoutSlot(letter, spelling.into()));
+    assert_eq!(letters("20x4", TWELVE), [in_slots("ąćęłńśźż"), spelt.into()].concat());
+    assert_eq!(letters("40x4", "ąćęłńś\n\n\nźżčďěň"), in_slots(TWELVE));
+    assert_eq!(letters("20x4", "plain 21°C"), []);
+    let without_glyphs = [WithoutGlyph('北', "Bei".into()), WithoutGlyph('🦀', String::new())];
+    assert_eq!(letters("20x4", "北北 🦀"), without_glyphs);
+    // The ROM has a shape for "а", but a word is spelt whole.
+    let word = [WithoutSlot('д', "d".into()), WithoutSlot('а', "a".into())];
+    assert_eq!(letters("20x4", "ąćęłńśźż да")[8..], word);
+}
