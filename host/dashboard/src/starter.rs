@@ -54,7 +54,7 @@ fn tiles(width: Option<u8>) -> [String; 8] {
     [
         labelled("host, 'Host'"),
         labelled("address | default('offline'), 'IP'"),
-        labelled("uptime | duration, 'Uptime', 'Up'"),
+        labelled("uptime | duration('short'), 'Uptime', 'Up'"),
         format!(
             "{{% if temperature is defined %}}{}{{% elif load is defined %}}{}{{% else %}}{}{{% endif %}}",
             labelled("temperature | round ~ '°C', 'Temperature', 'Temp', 'T'"),
