@@ -19,3 +19,4 @@ mod shell;
 pub mod soak;
 pub mod stack;
 mod toolchain;
+pub mod web;

@@ -7,7 +7,7 @@ use lcdbridge_sim::Spec;
 use std::{path::PathBuf, process::ExitCode};
 use xtask::{
     bench, check, compat, control, dist, emulate, flash, home_assistant, image, interop, loopback,
-    python, soak,
+    python, soak, web,
 };
 
 /// Build, flash, test, measure and package lcdbridge
@@ -104,6 +104,17 @@ enum Task {
         #[arg(long, group = "form")]
         host: bool,
     },
+    /// Make the page for a browser, target/dist/lcdbridge.html
+    Web,
+    /// Lint the page, and drive it in Chromium
+    Browser {
+        /// Time its first glass and a keystroke instead
+        #[arg(long, group = "form")]
+        bench: bool,
+        /// Save pictures of its parts instead
+        #[arg(long, group = "form")]
+        pictures: bool,
+    },
     /// Make a wheel, an archive and a .deb in target/dist
     Dist(Platforms),
     /// Run the packages in target/dist against a virtual bridge, under QEMU or Wine where need be
@@ -175,6 +186,10 @@ fn run(task: Task) -> Result<()> {
         Task::Bench { profile: Some(spec), .. } => bench::profile::run(&spec),
         Task::Bench { host: true, .. } => bench::host::run(),
         Task::Bench { json, .. } => bench::run(json),
+        Task::Web => web::build_and_report(),
+        Task::Browser { bench: true, .. } => web::bench(),
+        Task::Browser { pictures: true, .. } => web::pictures(),
+        Task::Browser { .. } => web::check(),
         Task::Dist(platforms) => dist::run(&platforms.chosen()?),
         Task::Prove(platforms) => dist::proof::run(&platforms.chosen()?),
         #[cfg(unix)]

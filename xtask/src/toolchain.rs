@@ -9,6 +9,7 @@ use std::{
 };
 
 pub const THUMB: &str = "thumbv6m-none-eabi";
+pub const WASM: &str = "wasm32-unknown-unknown";
 /// Debian's compiler has no other targets either, but comes with the source to build them from.
 const DEBIAN_PACKAGES: [&str; 4] = ["rustc-web", "cargo-web", "rust-web-src", "rust-web-clippy"];
 const DEBIAN_PROGRAMS: &str = "/usr/bin";
@@ -20,8 +21,9 @@ const RING_LIBRARY: &str = "ring_core_0_17_14_";
 pub enum Compiler {
     /// The usual compiler has it, from rustup.
     Usual,
-    /// Debian's compiler builds it, or for a microcontroller just its core.
-    Debian { is_bare_metal: bool },
+    /// Debian's compiler builds these of its crates. `linker` is the variable that names the
+    /// target's linker, if that must be the usual compiler's.
+    Debian { crates: &'static str, linker: Option<&'static str> },
 }
 
 impl Compiler {
@@ -30,24 +32,26 @@ impl Compiler {
         if !is_installed(target) && !has_debian_route(subcommand) {
             set_up(target)?;
         }
-        Ok(if is_installed(target) {
-            Self::Usual
-        } else {
-            Self::Debian { is_bare_metal: target == THUMB }
-        })
+        let (crates, linker) = match target {
+            _ if is_installed(target) => return Ok(Self::Usual),
+            THUMB => ("core", Some("CARGO_TARGET_THUMBV6M_NONE_EABI_LINKER")),
+            WASM => ("std,panic_abort", Some("CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER")),
+            _ => ("std", None),
+        };
+        Ok(Self::Debian { crates, linker })
     }
 
     /// Makes a cargo command, which has its subcommand, use this compiler, and find programs in `tools`.
     pub fn apply(&self, cargo: &mut Command, tools: &[PathBuf]) -> Result<()> {
         let mut path = tools.to_vec();
-        if let Self::Debian { is_bare_metal } = *self {
+        if let Self::Debian { crates, linker } = *self {
             let programs = Path::new(DEBIAN_PROGRAMS);
             path.push(programs.into());
-            cargo.arg(if is_bare_metal { "-Zbuild-std=core" } else { "-Zbuild-std=std" });
+            cargo.arg(format!("-Zbuild-std={crates}"));
             cargo.env("CARGO", programs.join("cargo")).env("RUSTC", programs.join("rustc"));
             cargo.env("RUSTC_BOOTSTRAP", "1").env_remove("LD_LIBRARY_PATH");
-            if is_bare_metal {
-                cargo.env("CARGO_TARGET_THUMBV6M_NONE_EABI_LINKER", usual_linker()?);
+            if let Some(variable) = linker {
+                cargo.env(variable, usual_linker()?);
             }
         }
         path.extend(env::split_paths(&env::var_os("PATH").unwrap_or_default()));
@@ -90,7 +94,7 @@ fn has_debian_route(subcommand: &str) -> bool {
             .is_ok_and(|sysroot| sysroot.join("lib/rustlib/src/rust/library/Cargo.lock").exists())
 }
 
-/// The usual compiler's linker, since Debian's compiler has none for a microcontroller.
+/// The usual compiler's linker, since Debian's compiler has none for a microcontroller or for wasm.
 fn usual_linker() -> Result<PathBuf> {
     let linker = ask_rustc("rustc", &["--print", "target-libdir"])?.with_file_name("bin/rust-lld");
     ensure!(linker.exists(), "rust-lld is missing; install Rust with rustup, which includes it");

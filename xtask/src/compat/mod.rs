@@ -91,6 +91,11 @@ pub fn run() -> Result<()> {
     Ok(())
 }
 
+/// Serves the first released image, while `work` uses its port.
+pub(crate) fn serve_first_release(work: impl FnOnce(&Path) -> Result<()> + Send) -> Result<()> {
+    serve(&RELEASES[0].build()?.image, |bench| work(&bench.folder.join("lcd"))).map(drop)
+}
+
 impl Release {
     fn check_its_command(&self, old: &Build, new: &Build) -> Result<()> {
         let emulator = serve(&new.image, |bench| {

@@ -1,0 +1,177 @@
+/** What the script and the wasm say to each other. `../src` has the same types in Rust. */
+
+export interface Choice {
+  value: string;
+  label: string;
+}
+
+export interface Catalogue {
+  version: string;
+  usb: { usbVendorId: number; usbProductId: number };
+  sizes: Choice[];
+  roms: (Choice & { look: string })[];
+  boards: (Choice & { reset: string })[];
+  ways: Choice[];
+  keys: Choice[];
+  figures: [name: string, about: string][];
+  mostFileBytes: number;
+  warning: string;
+  testScreen: string;
+  symptoms: [look: string, cure: string][];
+}
+
+export interface Module {
+  size: string;
+  rom: string;
+}
+
+export interface Glyph {
+  name: string;
+  /** From the top, with the leftmost dot in bit 4. */
+  rows: number[];
+}
+
+export interface Draft {
+  file: string;
+  samples: Record<string, string>;
+  glyphFiles: Record<string, string>;
+}
+
+export type Scene =
+  | { kind: "text"; text: string; glyphs: Glyph[] }
+  | { kind: "glyphs"; glyphs: Glyph[]; chosen: number }
+  | ({ kind: "dashboard"; page: number | null } & Draft)
+  | { kind: "testScreen" }
+  | { kind: "romSample" };
+
+export interface Clock {
+  unixMillis: number;
+  elapsedMillis: number;
+  zone: string;
+  offsetSeconds: number;
+  language: string;
+}
+
+export type Colour = [red: number, green: number, blue: number];
+
+export interface Glass {
+  /** The dot rows of each cell of each row. */
+  dots: number[][][];
+  text: string[];
+  colours: [bare: Colour, clear: Colour, dark: Colour];
+}
+
+export interface Letter {
+  letter: string;
+  fate: "inSlot" | "withoutSlot" | "withoutGlyph";
+  spelling: string;
+}
+
+export interface Problem {
+  line: number;
+  message: string;
+}
+
+export interface Report {
+  mistake: Problem | null;
+  problems: Problem[];
+  sources: { name: string; about: string; failure: string | null }[];
+  glyphFiles: string[];
+  pages: number;
+  redrawMillis: number;
+}
+
+export interface Shown {
+  glass: Glass;
+  isCut: boolean;
+  remarks:
+    | { kind: "text"; letters: Letter[] }
+    | ({ kind: "dashboard" } & Report)
+    | { kind: "none" };
+}
+
+export interface Found {
+  glyphs: Glyph[];
+  passedOver: { name: string; reason: string; rows: number[] | null }[];
+}
+
+export interface Wiring {
+  title: string;
+  checkFirst: string;
+  dependsOnSupply: boolean;
+  wires: { to: string; pin: string | null; part: string }[];
+  notes: string[];
+  svg: string;
+}
+
+export interface WiringChoices {
+  board: string;
+  way: string;
+  isLowVoltage: boolean;
+  keys: string;
+}
+
+type Nothing = Record<never, never>;
+
+/** Each request that needs no board: what it carries, and what it is answered with. */
+export interface Requests {
+  catalogue: [Nothing, Catalogue];
+  show: [{ module: Module; backlight: number; scene: Scene; clock: Clock }, Shown];
+  readGlyphs: [{ name: string; bytes: number[] }, Found];
+  writeGlyphs: [{ glyphs: Glyph[]; form: string }, string];
+  readDashboard: [{ bytes: number[] }, string];
+  startingFile: [{ module: Module }, string];
+  wiring: [{ module: Module; choices: WiringChoices }, Wiring];
+}
+
+export interface Status {
+  board: string;
+  serial: string;
+  name: string;
+  firmware: string;
+  isOld: boolean;
+  /** `null` if no module that can be simulated has it. */
+  size: string | null;
+  rom: string;
+  backlight: number;
+  isSaved: boolean;
+}
+
+export interface Findings {
+  warning: string | null;
+  faults: { cause: string; cure: string }[];
+  measurements: string[];
+}
+
+/** The same for each command to the board. */
+export interface Commands {
+  open: [Nothing, Status];
+  examine: [{ way: string }, Findings];
+  size: [{ size: string }, Status];
+  rom: [{ rom: string }, Status];
+  light: [{ percent: number }, Status];
+  save: [Nothing, Status];
+  draw: [Nothing, null];
+  bootloader: [Nothing, null];
+  close: [Nothing, null];
+}
+
+export interface Trouble {
+  message: string;
+  /** Whether the port is of no more use. */
+  isFinal: boolean;
+}
+
+export type Outcome<T, E> = { Ok: T } | { Err: E };
+
+export type ToWorker =
+  | { kind: "start"; wasm: string }
+  | { kind: "ask" | "command"; id: number; json: string }
+  | { kind: "opened" | "lost" }
+  | { kind: "arrived"; bytes: Uint8Array };
+
+export type FromWorker =
+  | { kind: "started" }
+  | { kind: "answer"; id: number; json: string }
+  | { kind: "send"; bytes: Uint8Array }
+  | { kind: "crashed"; reason: string };

@@ -1,0 +1,123 @@
+/** Glyphs from a file or a sketch, and glyphs as code. */
+
+import {
+  bindMenu,
+  bytesOf,
+  coalesced,
+  element,
+  find,
+  make,
+  onClick,
+  onDrop,
+  onFile,
+  reason,
+  say,
+} from "../dom.ts";
+import { glyphPicture } from "../glass.ts";
+import type { Found, Glyph } from "../messages.ts";
+import { kept, keptChoice } from "../value.ts";
+import type { Wasm } from "../wasm.ts";
+import { type GlyphSet, SLOTS } from "./glyph-set.ts";
+
+/** One byte over the limit, so that the wasm refuses the file. */
+const MOST_BYTES = 2 ** 20 + 1;
+/** Glyphs, and lists that were passed over, that are shown of one file. */
+const [MOST_GLYPHS, MOST_LISTS] = [256, 20];
+const NOTHING: Found = { glyphs: [], passedOver: [] };
+
+const FORMS = [
+  { value: "c", label: "C or Arduino" },
+  { value: "python", label: "Python" },
+  { value: "rust", label: "Rust" },
+  { value: "dashboard", label: "A dashboard's [glyph]" },
+  { value: "dotArt", label: "A glyph file" },
+];
+
+export function offerPasting(wasm: Wasm, glyphs: GlyphSet) {
+  const box = find("glyph-source", HTMLTextAreaElement);
+  const pasted = kept("pasted", "");
+  let source = new File([pasted.get()], "pasted");
+  let found = NOTHING;
+
+  const offer = (glyph: Glyph) => {
+    const picture = glyphPicture(glyph.rows, Math.max(8, glyph.rows.length));
+    const name = make("span", { class: "name" }, glyph.name);
+    const button = make("button", { type: "button", title: glyph.name }, picture, name);
+    button.addEventListener("click", () => glyphs.put([glyph]));
+    return button;
+  };
+  const showPlace = () => {
+    const first = glyphs.slot.get();
+    const count = Math.min(found.glyphs.length, SLOTS - first);
+    const which = count < found.glyphs.length ? `the first ${count}` : `all ${count}`;
+    element("glyph-take").hidden = count < 2;
+    element("glyph-take").textContent = `Put ${which} in slots ${first} to ${first + count - 1}`;
+    element("glyph-take-hint").textContent = `Choose a glyph to put it in slot ${first}.`;
+  };
+  const read = coalesced(async () => {
+    const file = source;
+    let failure = null;
+    found = NOTHING;
+    try {
+      const bytes = await bytesOf(file, MOST_BYTES);
+      if (bytes.length > 0) found = await wasm.ask("readGlyphs", { name: file.name, bytes });
+    } catch (error) {
+      failure = `No glyph was read: ${reason(error)}.`;
+    }
+    say(element("glyph-failure"), failure);
+    const lists = found.passedOver.slice(0, MOST_LISTS);
+    const doubtful = lists.flatMap(({ name, rows }) => (rows ? [{ name, rows }] : []));
+    const offers = [...found.glyphs.slice(0, MOST_GLYPHS), ...doubtful].map(offer);
+    element("glyph-found").hidden = offers.length === 0;
+    element("glyph-offers").replaceChildren(...offers);
+    const notes = lists.map((list) => `${list.name} seems to be no glyph, as ${list.reason}.`);
+    if (found.glyphs.length > MOST_GLYPHS) {
+      notes.unshift(`These are the first ${MOST_GLYPHS} of ${found.glyphs.length} glyphs.`);
+    }
+    element("glyph-notes").replaceChildren(...notes.map((note) => make("li", {}, note)));
+    showPlace();
+  });
+  const take = (file: File) => {
+    source = file;
+    read();
+  };
+
+  box.value = pasted.get();
+  box.addEventListener("input", () => {
+    pasted.set(box.value);
+    take(new File([box.value.trim() ? box.value : ""], "pasted"));
+  });
+  box.addEventListener("paste", (event) => {
+    const file = event.clipboardData?.files[0];
+    if (!file || event.clipboardData?.getData("text")) return;
+    event.preventDefault();
+    take(file);
+  });
+  onFile("glyph-open", "glyph-file", take);
+  onDrop(element("glyphs-part"), take);
+  onClick("glyph-take", () => glyphs.put(found.glyphs));
+  glyphs.slot.watch(showPlace);
+  read();
+}
+
+export function offerCopying(wasm: Wasm, glyphs: GlyphSet) {
+  const form = keptChoice("form", FORMS);
+  const [code, done] = [element("glyph-code"), element("glyph-copied")];
+  const write = coalesced(async () => {
+    const request = { glyphs: glyphs.all.get(), form: form.get() };
+    code.textContent = await wasm.ask("writeGlyphs", request);
+    say(done, null);
+  });
+  bindMenu("glyph-form", FORMS, form);
+  form.watch(write);
+  glyphs.all.follow(write);
+  onClick("glyph-copy", async () => {
+    try {
+      await navigator.clipboard.writeText(code.textContent ?? "");
+      say(done, "Copied.");
+    } catch {
+      getSelection()?.selectAllChildren(code);
+      say(done, "The code is selected. Press Ctrl-C to copy it.");
+    }
+  });
+}

@@ -1,0 +1,93 @@
+/** A board, before it is connected: its wiring and its firmware. */
+
+import {
+  bindMenu,
+  coalesced,
+  download,
+  element,
+  find,
+  make,
+  onClick,
+  prose,
+  reason,
+  say,
+  sentence,
+} from "../dom.ts";
+import type { Lcd } from "../lcd.ts";
+import type { Catalogue, Wiring } from "../messages.ts";
+import { unpack } from "../packed.ts";
+import { keptChoice, type Value } from "../value.ts";
+import type { Wasm } from "../wasm.ts";
+
+const SUPPLIES = [
+  { value: "5", label: "5 V, or I do not know" },
+  { value: "3.3", label: "3.3 V: it was sold as that" },
+];
+
+/** What the user has said of their hardware. */
+export interface Hardware {
+  board: Value<string>;
+  way: Value<string>;
+}
+
+function draw({ title, checkFirst, dependsOnSupply, wires, notes, svg }: Wiring) {
+  say(element("check-first"), checkFirst);
+  element("supply-field").hidden = !dependsOnSupply;
+  const picture = find("wiring-picture", HTMLImageElement);
+  picture.src = `data:image/svg+xml,${encodeURIComponent(svg)}`;
+  picture.alt = `${title}. The table below lists the same wires.`;
+  const row = ({ to, pin, part }: Wiring["wires"][number]) => {
+    const cells = [pin ?? (part ? "" : "leave open"), part].map((cell) => make("td", {}, cell));
+    return make("tr", {}, make("th", { scope: "row" }, to), ...cells);
+  };
+  element("wires").replaceChildren(...wires.map(row));
+  element("wiring-notes").replaceChildren(...notes.map((note) => make("li", {}, ...prose(note))));
+}
+
+/** A short name, because copies with a long one have hung on Windows. */
+function fileName(board: string): string {
+  return `${board.replace(/-.*/, "").slice(0, 8)}.uf2`.toUpperCase();
+}
+
+export function showWiring(
+  wasm: Wasm,
+  lcd: Lcd,
+  catalogue: Catalogue,
+  firmware: Record<string, string>,
+): Hardware {
+  const menu = (id: string, choices: typeof SUPPLIES) => {
+    const value = keptChoice(id, choices);
+    bindMenu(id, choices, value);
+    return value;
+  };
+  const [board, way] = [menu("board", catalogue.boards), menu("way", catalogue.ways)];
+  const [supply, keys] = [menu("supply", SUPPLIES), menu("keys", catalogue.keys)];
+  bindMenu("wiring-size", catalogue.sizes, lcd.size);
+  element("volt-warning").textContent = catalogue.warning;
+
+  const update = coalesced(async () => {
+    const isLowVoltage = supply.get() !== "5";
+    const choices = { board: board.get(), way: way.get(), isLowVoltage, keys: keys.get() };
+    let failure = null;
+    try {
+      draw(await wasm.ask("wiring", { module: lcd.module(), choices }));
+    } catch (error) {
+      failure = sentence(reason(error));
+    }
+    say(element("wiring-failure"), failure);
+    element("wiring").hidden = failure !== null;
+  });
+  for (const value of [board, way, supply, keys, lcd.size]) value.watch(update);
+  update();
+
+  board.follow((name) => {
+    const chosen = catalogue.boards.find((each) => each.value === name);
+    element("firmware-name").textContent = fileName(name);
+    element("double-tap").textContent = chosen?.reset ?? "";
+  });
+  onClick("firmware", async () => {
+    const name = board.get();
+    download(fileName(name), await unpack(firmware[name] ?? ""));
+  });
+  return { board, way };
+}

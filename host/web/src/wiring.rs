@@ -1,0 +1,42 @@
+//! The wiring for what the user has chosen.
+
+use crate::{named, simulated::Module};
+use lcdbridge_guide::{
+    names::{KEY_INPUTS, VIAS},
+    wiring::{Plan, Supply},
+};
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Choices {
+    board: String,
+    way: String,
+    is_low_voltage: bool,
+    keys: String,
+}
+
+impl Choices {
+    pub fn wiring(&self, module: &Module) -> Result<Value, String> {
+        let mut plan = Plan::new(self.board.parse()?, named(VIAS, &self.way)?);
+        if self.is_low_voltage && plan.depends_on_supply() {
+            plan.supply = Supply::ThreePointThree;
+        }
+        plan.is_dual = module.spec()?.settings().geometry.controllers().len() == 2;
+        plan.keys = named(KEY_INPUTS, &self.keys)?;
+        plan.check().map_err(|error| error.to_string())?;
+        let wires = plan.wires().into_iter().map(|wire| {
+            let pin = wire.signal.and_then(|signal| plan.board.label(signal));
+            json!({ "to": wire.to, "pin": pin, "part": wire.part })
+        });
+        Ok(json!({
+            "title": plan.title(),
+            "checkFirst": plan.check_first(),
+            "dependsOnSupply": plan.depends_on_supply(),
+            "wires": wires.collect::<Value>(),
+            "notes": plan.notes(),
+            "svg": plan.svg(),
+        }))
+    }
+}
