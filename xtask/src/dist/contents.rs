@@ -6,7 +6,7 @@ use super::{
     platform::{Platform, System},
     put,
 };
-use crate::{image, shell::root};
+use crate::{image, shell::root, web};
 use anyhow::Result;
 use lcdbridge_cli::packaging;
 use lcdbridge_emulator::{Board, Setup};
@@ -17,10 +17,11 @@ use std::{
 
 pub const MAN_PAGE: &str = "share/man/man1/lcdbridge.1";
 
-/// The firmware, which is built and started once for all platforms.
+/// The firmware and the page, which are built once for all platforms. Each image is started too.
 pub struct Contents {
     /// Each image's file name and bytes, as UF2 and as plain binary.
     pub images: Vec<(PathBuf, Vec<u8>)>,
+    pub page: Vec<u8>,
 }
 
 impl Contents {
@@ -33,7 +34,7 @@ impl Contents {
                 images.push((name.into(), fs::read(image::path(board, form))?));
             }
         }
-        Ok(Self { images })
+        Ok(Self { images, page: fs::read(web::build()?)? })
     }
 
     /// Lays a platform's files out under `prefix`, as under `/usr`.
@@ -46,6 +47,7 @@ impl Contents {
         for (name, bytes) in &self.images {
             put(&prefix.join("share/lcdbridge/firmware").join(name), bytes)?;
         }
+        put(&prefix.join(web::PLACE), &self.page)?;
         let pages = files_under(&root().join("docs"))?;
         let pages = pages.iter().map(|page| Path::new("docs").join(page));
         let top = ["README.md", "CONTRIBUTING.md", "LICENSE-MIT", "LICENSE-APACHE"];

@@ -8,7 +8,10 @@ use super::{
     platform::{Platform, System},
     put, tools,
 };
-use crate::shell::{output, root};
+use crate::{
+    shell::{output, root},
+    web,
+};
 use anyhow::{Result, ensure};
 use std::{fs, path::PathBuf};
 
@@ -29,6 +32,9 @@ pub fn pack(platform: &Platform, built: &Built, contents: &Contents) -> Result<P
     for (name, bytes) in contents.images.iter().filter(|(name, _)| has_extension(name, &["uf2"])) {
         put(&package.join("firmware").join(name), bytes)?;
     }
+    // pip puts what is in this folder under the environment's prefix.
+    let prefix = tree.path().join(format!("lcdbridge-{VERSION}.data/data"));
+    put(&prefix.join(web::PLACE), &contents.page)?;
     let is_windows = platform.system == System::Windows;
     fs::copy(
         &built.module,

@@ -134,6 +134,7 @@ impl Desk {
     /// Tries files that are laid out as under `/usr`.
     fn try_tree(&mut self, prefix: &Path, command: &str) -> Result<()> {
         require_images(&prefix.join("share/lcdbridge/firmware"))?;
+        ensure!(prefix.join(crate::web::PLACE).is_file(), "it has no page");
         self.try_command(&[prefix.join("bin").join(command)])
     }
 
