@@ -34,7 +34,7 @@ pub fn read_all(
             let cure = "with discovery, `text` is the display's text entity; rename this source";
             return Err(FileError::new(other.line, cure));
         }
-        sources.push(Source::plain(TEXT, mqtt.line, Origin::Text));
+        sources.push(Source { is_text: true, ..Source::plain(TEXT, mqtt.line, Origin::Text) });
     }
     Ok(sources)
 }

@@ -33,6 +33,11 @@ pub fn is_id(text: &str) -> bool {
         && text.split_once('.').is_some_and(|(domain, name)| is_word(domain) && is_word(name))
 }
 
+/// Whether a state says that its entity has no value.
+pub fn is_no_value(state: &str) -> bool {
+    matches!(state, "unavailable" | "unknown")
+}
+
 /// The source of an entity, which is first used at `line`.
 pub fn source(id: &str, line: usize, server: &Arc<HomeAssistant>) -> Source {
     Source {

@@ -46,6 +46,10 @@ pub fn reveal(secret: &Secret, what: &str, folder: &Path) -> Result<String, Stri
 
 /// The bytes of a file that may have `most`.
 pub fn read(path: &Path, most: usize) -> std::io::Result<Vec<u8>> {
+    // Opening a pipe could wait for ever.
+    if !path.metadata()?.is_file() {
+        return Err(std::io::Error::other("it is no ordinary file"));
+    }
     let mut bytes = Vec::new();
     File::open(path)?.take(most as u64 + 1).read_to_end(&mut bytes)?;
     (bytes.len() <= most).then_some(bytes).ok_or_else(|| std::io::ErrorKind::FileTooLarge.into())

@@ -99,7 +99,7 @@ fn has_value(call: &mut Call<'_, '_>) -> Result<Value, Fault> {
     let id = id(call)?;
     let entity = call.world.entity(&id)?;
     let state = field(&entity, "state").and_then(Value::as_text);
-    Ok(state.is_some_and(|state| !matches!(state, "unavailable" | "unknown")).into())
+    Ok(state.is_some_and(|state| !entity::is_no_value(state)).into())
 }
 
 fn object(call: &mut Call<'_, '_>) -> Result<Value, Fault> {

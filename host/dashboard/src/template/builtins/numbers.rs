@@ -4,6 +4,7 @@
 
 use super::call::{Builtin, Call, builtin, unary};
 use crate::{
+    source::entity,
     template::operators,
     value::{Fault, Number, Value, fail},
 };
@@ -34,8 +35,11 @@ pub const FILTERS_AND_FUNCTIONS: &[Builtin] = &[
     builtin("int", &["value", "default", "base"], 1, |call| call.or_default(1, int(call)))
         .seeing_missing(),
     builtin("bool", WITH_DEFAULT, 1, |call| {
-        call.or_default(1, boolean(call.value(0)))
-            .or_else(|_| call.value(0).is_true().map(Value::from))
+        call.or_default(1, boolean(call.value(0))).or_else(|fault| match call.value(0) {
+            // A sensor that has failed must not pass for one that is on.
+            value if value.as_text().is_some_and(entity::is_no_value) => Err(fault),
+            value => value.is_true().map(Value::from),
+        })
     })
     .seeing_missing(),
     unary("is_number", |call| Ok(is_number(call.value(0)).into())).seeing_missing(),
