@@ -20,6 +20,7 @@ export function showTabs(lcd: Lcd, parts: Record<string, Part>) {
       element(`${next}-tab`).focus();
     });
   }
+  element("tabs").hidden = false;
   open.follow((chosen) => {
     for (const [name, part] of Object.entries(parts)) {
       const [tab, isOpen] = [element(`${name}-tab`), name === chosen];

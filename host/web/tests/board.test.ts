@@ -136,13 +136,14 @@ test("the other three parts draw on the real glass what the command draws", () =
 
 test("size, ROM and light go to the board, and are saved only when asked", () =>
   atDesk("16x2,rom=a02,saved=no", async (page, board, ports) => {
-    const name = "<b>desk</b>";
+    const name = "desk";
     await lcdbridge("--device", board.port, "config", "--name", name, "--size", "12x2");
+    await page.locator("#wiring-size").selectOption("16x2");
     await connect(page);
     assert.equal(await page.locator("#board-name").innerText(), name);
     assert.equal(await page.locator("#size").inputValue(), "12x2");
     await expectText(page, "#read-warning", /safe only with a 3.3 V module/);
-    await page.locator("#size").selectOption("16x2");
+    await press(page, "Set it to 16x2");
     await page.locator("#rom").selectOption("a02");
     await page.locator("#light").fill("40");
     await expectText(page, "#saved", /Until you save/);

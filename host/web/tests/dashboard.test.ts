@@ -42,14 +42,14 @@ test("a file with samples shows what the command shows with the real things", ()
   visit(async (page) => {
     const lock = readFileSync(join(ROOT, "docs/examples/icons.txt"), "utf8");
     await edit(page, FILE);
-    await expectText(page, "#problems", /Line 1 .*paste its text/);
+    await expectText(page, "#problems", /Line 1: .*paste its text/);
     await page.getByLabel("lock.txt").fill(lock);
     await expectText(page, "#samples", /no sample yet/);
     await page.getByLabel("room.json").fill(ROOM);
     saved("lock.txt", lock);
     saved("room.json", ROOM);
     await expectGlass(page, await simulated("20x4", "monitor", "--once", saved("a.toml", FILE)));
-    await expectText(page, "#problems", /^Line 9 room.missing/);
+    await expectText(page, "#problems", /^Line 9: room.missing/);
   }));
 
 test("every example has its samples, and shows without a problem", () =>
@@ -76,7 +76,7 @@ test("a mistake is marked at its line, and the last good file stays on the glass
     await edit(page, row("good"));
     await expectGlassText(page, /^good$/);
     await page.locator("#file").fill(`# one\n\n${row("{{ cpuu }}")}\n# five`);
-    await expectText(page, "#problems", /^Line 4 .*cpu/);
+    await expectText(page, "#problems", /^Line 4: .*cpu/);
     await expectText(page, "[data-mark=mistake]", /cpuu/);
     assert.equal(await glassText(page), "good");
     await press(page, "Line 4");

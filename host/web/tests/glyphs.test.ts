@@ -101,7 +101,7 @@ test("a pasted sketch and an opened picture fill slots, and show in text", () =>
     await expectText(page, "#glyph-failure", /line 3, column 3/);
     await page.locator("#glyph-source").fill(SKETCH);
     await expectText(page, "#glyph-notes", /pins seems to be no glyph/);
-    await press(page, "Put all 2 in slots 4 to 5");
+    await press(page, "Put them in slots 4 to 5");
     await chooseSlot(page, 6);
     const picture = saved("corner.pbm", Buffer.from("P4 5 2\n\xF8\x80", "latin1"));
     await page.locator("#glyph-file").setInputFiles(picture);

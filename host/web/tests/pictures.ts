@@ -28,8 +28,11 @@ await withBoard("20x4,via=pcf8574", async (board) => {
           await page.locator("#glyph-source").fill("up:\n4 14 21 4 4\ndown:\n0 0 4 4 21 14 4");
           await save("glyphs");
           await openPart(page, "Dashboards");
-          await page.locator("#example").selectOption("now-playing.toml");
+          // The graph needs time to fill.
+          await page.waitForTimeout(9000);
           await save("dashboard");
+          await page.locator("#example").selectOption("now-playing.toml");
+          await save("samples");
           await openPart(page, "A board");
           await lengthenDeadlines(page);
           await press(page, "Connect…");

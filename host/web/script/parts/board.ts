@@ -67,6 +67,26 @@ function shareSettings(connection: Connection, lcd: Lcd) {
   });
 }
 
+/** Connecting replaces the page's size with the board's. Returns what offers the page's again. */
+function sizeOffer(lcd: Lcd): (size: string) => void {
+  const offer = element("other-size");
+  let offered = "";
+  lcd.size.watch(() => {
+    offer.hidden = true;
+  });
+  onClick("use-size", () => {
+    lcd.size.set(offered);
+    element("save").focus({ preventScroll: true });
+  });
+  return (size) => {
+    offered = size;
+    offer.hidden = size === lcd.size.get();
+    const note = `The board is set to ${lcd.size.get()}, but you had chosen ${size} here.`;
+    element("other-size-note").textContent = note;
+    element("use-size").textContent = `Set it to ${size}`;
+  };
+}
+
 export function boardPart(wasm: Wasm, lcd: Lcd, catalogue: Catalogue, hardware: Hardware): Part {
   const connection = new Connection(wasm);
   const news = element("board-news");
@@ -83,12 +103,15 @@ export function boardPart(wasm: Wasm, lcd: Lcd, catalogue: Catalogue, hardware: 
     showFindings(findings ?? { warning: null, faults: [], measurements: [] });
     connection.draw();
   });
+  const offerSize = sizeOffer(lcd);
   const connect = async () => {
+    const size = lcd.size.get();
     say(news, "Connecting…");
     await connection.connect(catalogue.usb);
     say(news, null);
     const board = connection.status.get()?.board;
     if (board === undefined) return;
+    offerSize(size);
     // The wiring and the firmware that are offered are then those of the board at hand.
     if (catalogue.boards.some(({ value }) => value === board)) hardware.board.set(board);
     examine();

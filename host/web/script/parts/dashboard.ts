@@ -106,7 +106,7 @@ function problemList(editor: Editor): (report: Report) => void {
   const item = ({ line, message }: Problem) => {
     const button = make("button", { type: "button", class: "link" }, `Line ${line}`);
     button.addEventListener("click", () => editor.goTo(line));
-    return make("li", {}, button, " ", ...prose(message));
+    return make("li", {}, button, ": ", ...prose(message));
   };
   const list = element("problems");
   let listed = "";

@@ -49,7 +49,7 @@ export function offerPasting(wasm: Wasm, glyphs: GlyphSet) {
   const showPlace = () => {
     const first = glyphs.slot.get();
     const count = Math.min(found.glyphs.length, SLOTS - first);
-    const which = count < found.glyphs.length ? `the first ${count}` : `all ${count}`;
+    const which = count < found.glyphs.length ? `the first ${count}` : "them";
     element("glyph-take").hidden = count < 2;
     element("glyph-take").textContent = `Put ${which} in slots ${first} to ${first + count - 1}`;
     element("glyph-take-hint").textContent = `Choose a glyph to put it in slot ${first}.`;

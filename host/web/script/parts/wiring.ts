@@ -65,6 +65,13 @@ export function showWiring(
   bindMenu("wiring-size", catalogue.sizes, lcd.size);
   element("volt-warning").textContent = catalogue.warning;
 
+  // On a phone, the picture's labels are too small to read without zooming.
+  find("wiring-table", HTMLDetailsElement).open = matchMedia("(max-width: 700px)").matches;
+  keys.follow((kind) => {
+    const note = `Once the keys are wired, switch them on with \`lcdbridge config save --keys ${kind}\`.`;
+    say(element("keys-note"), kind === "off" ? null : note);
+  });
+
   const update = coalesced(async () => {
     const isLowVoltage = supply.get() !== "5";
     const choices = { board: board.get(), way: way.get(), isLowVoltage, keys: keys.get() };
