@@ -18,10 +18,10 @@ jobs:
       - uses: actions/checkout@v4
       - name: Check that the tag names this version
         run: grep -qx "version = \"${GITHUB_REF_NAME#v}\"" Cargo.toml
-      - run: apt-get update && apt-get install --yes --no-install-recommends python3-venv
+      - run: apt-get update && apt-get install --yes --no-install-recommends python3-venv npm
       - run: >-
           rustup target add thumbv6m-none-eabi aarch64-unknown-linux-gnu
-          arm-unknown-linux-gnueabihf x86_64-pc-windows-gnu
+          arm-unknown-linux-gnueabihf x86_64-pc-windows-gnu wasm32-unknown-unknown
       - run: cargo xtask dist --all
       - run: cargo xtask prove --all
       - uses: actions/upload-artifact@v4
@@ -36,13 +36,18 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - run: rustup update stable
-      - run: rustup target add thumbv6m-none-eabi aarch64-apple-darwin x86_64-apple-darwin
+      - run: >-
+          rustup target add thumbv6m-none-eabi aarch64-apple-darwin x86_64-apple-darwin
+          wasm32-unknown-unknown
       - run: cargo xtask dist --target aarch64-apple-darwin --target x86_64-apple-darwin
       - run: cargo xtask prove
       - uses: actions/upload-artifact@v4
         with:
           name: macos
-          path: target/dist/*
+          # The other job brings the page.
+          path: |
+            target/dist/*
+            !target/dist/lcdbridge.html
           if-no-files-found: error
 
   publish:
