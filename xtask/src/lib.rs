@@ -20,3 +20,4 @@ pub mod soak;
 pub mod stack;
 mod toolchain;
 pub mod two_dashboards;
+pub mod web;
