@@ -34,8 +34,8 @@ fn what_such_a_module_cannot_do_is_refused_with_the_reason() {
         ("via=aip31068", "read", "cannot be read, which is no fault"),
         ("via=aip31068,saved=no", "config --size 40x4", "has one controller"),
         ("via=st7032", "config --size 16x1-linear --font 5x10", "no 5x10 font"),
-        ("via=st7032,rom=st7032-6", "glyph 6 1F", "0 to 5"),
-        ("via=st7032,rom=st7032-0", "glyph 0 1F", "no glyph slots"),
+        ("via=st7032,rom=st7032-6", "glyph 6 0x1F", "0 to 5"),
+        ("via=st7032,rom=st7032-0", "glyph 0 0x1F", "no glyph slots"),
     ] {
         let run = on(spec, command);
         assert!(run.status != 0 && run.stderr.contains(words), "{command}: {}", run.stderr);

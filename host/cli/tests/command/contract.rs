@@ -94,7 +94,7 @@ fn a_range_is_named_with_its_refusal() {
         run(&["--sim=16x2"].into_iter().chain(command.split(' ')).collect::<Vec<_>>())
             .failed(status, message);
     }
-    run(&["--sim=16x2,khz=5", "clear"]).failed(2, "50 to 1000");
+    run(&["--sim=16x2,khz=5", "clear"]).failed(2, "50 to 1100");
     run(&["--sim", "16x2", "clear"]).failed(2, "write --sim=16x2");
     run(&["--png", "x.png", "clear"]).failed(2, "add --sim");
     run(&["--sim=16x2,rw=grounded", "read"]).failed(1, "R/W pin is grounded");

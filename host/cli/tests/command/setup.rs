@@ -102,6 +102,8 @@ fn prose_fits_the_terminal_and_ends_with_the_warning() {
     let setup =
         in_terminal(&arguments, Path::new(".")).exp_string("Unplug the board, wire").unwrap();
     for text in [wiring, setup] {
+        // The session gives each byte as a character.
+        let text = String::from_utf8(text.chars().map(|byte| byte as u8).collect()).unwrap();
         let lines: Vec<_> = text.lines().collect();
         assert!(lines.len() > 24 && lines.iter().all(|line| line.chars().count() <= 80), "{text}");
         assert!(lines[lines.len() - 6..].concat().contains("5 V on a pin can destroy"), "{text}");

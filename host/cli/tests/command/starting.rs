@@ -120,7 +120,7 @@ fn the_hardware_page_is_current() {
         .lines()
         .filter_map(|line| line.strip_prefix("![lcdbridge ")?.split_once("]("))
         .collect();
-    assert_eq!(pictures.len(), 4);
+    assert_eq!(pictures.len(), 6);
     for (words, path) in pictures {
         let (path, drawn) = (path.trim_end_matches(')'), tempfile::NamedTempFile::new().unwrap());
         finish(

@@ -240,14 +240,14 @@ impl Finding {
             Self::NoBackpack => "No address answers on the I²C bus".into(),
             Self::OtherAddress => "Something answers on the I²C bus, but no known backpack".into(),
             Self::UnnamedModule => {
-                "Something answers at 0x3E, and the bridge cannot safely find out what it is".into()
+                "Something answers on the I²C bus at 0x3E, and the bridge cannot safely find out what it is".into()
             }
             Self::MaybeOled => {
-                "Something answers at 0x3C or 0x3D. It may be a US2066 or a graphic OLED, which the \
+                "Something answers on the I²C bus at 0x3C or 0x3D. It may be a US2066 or a graphic OLED, which the \
                  bridge does not drive".into()
             }
             Self::MaybeSerLcd => {
-                "Something answers at 0x72. It may be SparkFun's SerLCD, which the bridge does not \
+                "Something answers on the I²C bus at 0x72. It may be SparkFun's SerLCD, which the bridge does not \
                  drive".into()
             }
             Self::WrongMapping => "The backpack has another pin mapping than the one set".into(),
