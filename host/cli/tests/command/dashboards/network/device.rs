@@ -75,6 +75,7 @@ fn a_plate_has_keys_and_a_colour() {
     let (mut monitor, listener) = start("16x2,via=rgb-plate", &broker);
     let components = parsed(listener.expect(CONFIG, "event"))["components"].clone();
     assert_eq!(components["light"]["supported_color_modes"], json!(["rgb"]));
+    assert_eq!(components["light"]["brightness"], true);
     broker.publish("lcdbridge/desk/light/set", r#"{"state":"ON","color":{"r":255,"g":0,"b":0}}"#);
     listener.expect("lcdbridge/desk/light", r#"{"b":0,"g":0,"r":255}"#);
     monitor.served.sim.stdin.as_ref().unwrap().write_all(b"\n").unwrap();

@@ -162,6 +162,8 @@ pub fn announcement(name: &str, display: &Description, had_keys: bool) -> String
         "light": {
             "platform": "light", "unique_id": id("light"), "name": "Backlight", "schema": "json",
             "supported_color_modes": [color_mode(display.has_color)], "brightness_scale": 100,
+            // Without this, a level that comes with a colour is worked into the colour.
+            "brightness": true,
             "flash": false, "transition": false,
             "command_topic": topic("light/set"), "state_topic": topic("light"),
         },
