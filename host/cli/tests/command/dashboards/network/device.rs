@@ -151,6 +151,22 @@ fn a_file_with_only_a_broker_shows_the_built_in_pages_under_the_bridges_name() {
 }
 
 #[test]
+fn a_second_display_is_a_device_of_its_own() {
+    let broker = Broker::new();
+    let served = Served::new("16x2,via=pcf8574+20x4,via=pcf8574,address=0x26");
+    let serial = served.run("--json info").json()["serial"].as_str().unwrap().to_owned();
+    let listener = broker.listen();
+    let file = broker.table() + "discovery = true";
+    let monitor = Monitor::start_on(served, &file, "--display 2 monitor d.toml");
+    listener.expect(&format!("lcdbridge/{serial}-2/status"), "online");
+    let config = format!("homeassistant/device/lcdbridge_{serial}-2/config");
+    assert_eq!(parsed(listener.expect(&config, "20x4"))["device"]["name"], "LCD 2 display");
+    broker.publish(&format!("lcdbridge/{serial}-2/notify/set"), "Second");
+    assert!(eventually(|| monitor.served.run("--display 2 read").stdout.contains("Second")));
+    assert!(!monitor.served.read().concat().contains("Second"));
+}
+
+#[test]
 fn a_flood_of_notices_leaves_the_dashboard_its_turn() {
     let broker = Broker::new();
     let (monitor, _listener) = start("16x2", &broker);

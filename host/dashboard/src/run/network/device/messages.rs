@@ -177,12 +177,9 @@ pub fn announcement(name: &str, display: &Description, had_keys: bool) -> String
     } else if had_keys {
         components["keys"] = json!({ "platform": "event" });
     }
-    let mut title =
-        if name == display.serial { "LCD".into() } else { name.replace(['-', '_'], " ") };
-    title.get_mut(..1).into_iter().for_each(str::make_ascii_uppercase);
     json!({
         "device": {
-            "identifiers": [format!("lcdbridge_{name}")], "name": title + " display",
+            "identifiers": [format!("lcdbridge_{name}")], "name": title(name, &display.serial),
             "manufacturer": "lcdbridge", "model": format!("{}x{}", display.size.0, display.size.1),
             "serial_number": display.serial, "sw_version": display.firmware, "hw_version": display.board,
         },
@@ -191,6 +188,14 @@ pub fn announcement(name: &str, display: &Description, had_keys: bool) -> String
         "components": components,
     })
     .to_string()
+}
+
+/// What Home Assistant calls the device, and makes its entities' ids from.
+fn title(name: &str, serial: &str) -> String {
+    let words = name.strip_prefix(serial).map_or(name.into(), |rest| format!("LCD{rest}"));
+    let mut title = words.replace(['-', '_'], " ") + " display";
+    title.get_mut(..1).into_iter().for_each(str::make_ascii_uppercase);
+    title
 }
 
 #[cfg(test)]

@@ -16,7 +16,7 @@ use crate::{
     run::{Runner, output, source::Surroundings},
     source::remote::Discovery,
 };
-use lcdbridge::{Bridge, Error, Key, Level, Via};
+use lcdbridge::{Bridge, DisplayNumber, Error, Key, Level, Via};
 use link::{Link, Sighting};
 use messages::{Description, LightCommand, LightState};
 use pace::{Pace, Step};
@@ -195,11 +195,12 @@ impl Active {
     }
 }
 
-/// The bridge's name or else its serial number, and how it is.
+/// The display's name if the file gives none, and how it is.
 fn sight(bridge: &mut Bridge) -> Result<(String, Sighting), Error> {
     let info = bridge.info()?;
     let status = bridge.is_up_to_date().then(|| bridge.status()).transpose()?.unwrap_or_default();
-    let has_color = status.backpack.is_some_and(|backpack| backpack.via == Via::RgbPlate);
+    let has_color = status.backpack.is_some_and(|backpack| backpack.via == Via::RgbPlate)
+        || status.built_in.is_some_and(|module| module.has_color);
     let color = has_color.then(|| bridge.options()).transpose()?.map(|options| options.color);
     let screen = bridge.screen();
     let display = Description {
@@ -210,10 +211,13 @@ fn sight(bridge: &mut Bridge) -> Result<(String, Sighting), Error> {
         has_keys: status.has_keys,
         has_color,
     };
-    let name = match info.settings.name.as_str() {
+    let mut name = match info.settings.name.as_str() {
         "" => display.serial.clone(),
         name => name.into(),
     };
+    if bridge.chosen_display() == Some(DisplayNumber::Second) {
+        name += "-2";
+    }
     let light = LightState { level: info.settings.levels.backlight, color };
     Ok((name, Sighting { time: Instant::now(), display, light }))
 }
