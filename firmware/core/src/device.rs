@@ -10,8 +10,9 @@
 //! | `drawing` | Being painted | The module settles again |
 //! | `finished` | On the glass | Its reply can be sent |
 //!
-//! A draw that is ahead of one for the other display is painted at once, so that all the controllers
-//! of a wall work together. Replies keep their order.
+//! A draw for the other display does not wait in `ahead`, so all the controllers of a wall work
+//! together. On the pins, a draw is not begun while more bytes are coming in, since decoding them
+//! beside the painting would be slow. Replies keep their order.
 
 use crate::{
     Instant, Ticks,
@@ -103,11 +104,16 @@ impl Device {
             return self.send_finished();
         }
         if let Some(job) = &self.drawing {
-            if self.bridge.is_settled(job.display) {
+            // Until a draw has been shown, only one for the other display may follow it.
+            let is_unshown = matches!(job.deferred, Deferred::Unshown);
+            let may_go_ahead = self.ahead.is_none()
+                && self.link.has_next_draw()
+                && !(is_unshown && self.link.message().0 == job.display);
+            if self.bridge.is_settled(job.display) && !(is_unshown && may_go_ahead) {
                 self.advance(board);
                 return true;
             }
-            if self.ahead.is_none() && self.link.has_next_draw() {
+            if may_go_ahead {
                 self.take_draw_ahead(board);
                 return true;
             }
@@ -148,8 +154,11 @@ impl Device {
         };
         let deferred = outcome.map_or_else(Deferred::Refused, |()| Deferred::Unshown);
         let job = Job { header, display, deferred };
-        let is_for_other = self.drawing.is_some_and(|before| before.display != display);
-        self.ahead = Some(if is_for_other { self.show_if_settled(board, job) } else { job });
+        self.ahead = Some(job);
+        if let Some(before) = self.drawing.filter(|before| before.display != display) {
+            self.drawing = Some(self.show_if_settled(board, before));
+            self.ahead = Some(self.show_if_settled(board, job));
+        }
     }
 
     /// Moves the draw whose display has settled on to its next place.

@@ -14,7 +14,7 @@ use crate::{
     Instant, Ticks,
     board::Board,
     display::{Change, Display},
-    module::{NOTHING_DUE, Place},
+    module::{Module, NOTHING_DUE, Place},
     store::Saved,
 };
 use lcdbridge_protocol::{
@@ -24,6 +24,10 @@ use lcdbridge_protocol::{
 
 /// A wait in which the other display may have the I²C bus.
 const LONG_WAIT: Ticks = Ticks::from_millis(1);
+
+/// Four controllers take all of the CPU, so other work gets a turn only after this many steps of
+/// each, which is about 1 ms.
+const ROUNDS: usize = 16;
 
 // In this order, the fields of the inner loop are within reach of the short load instructions.
 #[repr(C)]
@@ -87,8 +91,7 @@ impl Displays {
 
     /// How many of E3 and E4 are needed.
     pub fn second_enables(&self) -> usize {
-        let is_on_pins = self.has_second() && !self.are_on_i2c;
-        if is_on_pins { self[Second].settings().geometry.controllers().len() } else { 0 }
+        if self.share_pins() { self[Second].settings().geometry.controllers().len() } else { 0 }
     }
 
     /// A display, which may now use the bus.
@@ -106,23 +109,32 @@ impl Displays {
         match &mut self.both[..] {
             // A backpack's clock stands still while the loop runs, so there is no time for more here.
             [only, ..] if self.last == First => only.module_mut().serve(board),
+            [first, second] if !self.are_on_i2c => {
+                serve_side_by_side(board, [first.module_mut(), second.module_mut()])
+            }
             _ => self.take_turns(board),
         }
     }
 
     #[inline(never)]
     fn take_turns(&mut self, board: &mut impl Board) -> Ticks {
-        let (mut idle, are_on_i2c) = (NOTHING_DUE, self.are_on_i2c);
+        let mut idle = NOTHING_DUE;
         for _ in DisplayNumber::BOTH {
             let module = self.get(board, self.turn).module_mut();
             let next = module.serve(board);
             idle = idle.min(next);
-            if are_on_i2c && next < LONG_WAIT && !module.is_settled() {
+            if next < LONG_WAIT && !module.is_settled() {
                 break;
             }
             self.turn = self.turn.other();
         }
         idle
+    }
+
+    /// Whether both displays are in use, and on the pins.
+    #[inline(always)]
+    pub fn share_pins(&self) -> bool {
+        self.has_second() && !self.are_on_i2c
     }
 
     /// Changes a display's wanted screen, while the other goes on drawing if it is on the pins.
@@ -134,7 +146,7 @@ impl Displays {
         edits: Edits<'_>,
         watch: impl FnOnce(&Change<'_>),
     ) -> Result<(), Refusal> {
-        let shares_pins = self.has_second() && !self.are_on_i2c;
+        let shares_pins = self.share_pins();
         self.get(board, number);
         let [first, second] = &mut self.both[..] else { return Err(Refusal::NoSecondDisplay) };
         let (own, other) = if number == First { (first, second) } else { (second, first) };
@@ -210,4 +222,17 @@ impl Displays {
         board.claim_second_enables(self.second_enables());
         places.unwrap_or([Place::Alone, Place::Nowhere])
     }
+}
+
+/// Serves two modules on the pins for as long as both have steps that are due.
+#[inline(never)]
+fn serve_side_by_side(board: &mut impl Board, [first, second]: [&mut Module; 2]) -> Ticks {
+    for _ in 0..ROUNDS {
+        let waits = (first.serve(board), second.serve(board));
+        if waits != (Ticks::ZERO, Ticks::ZERO) {
+            return waits.0.min(waits.1);
+        }
+        board.keep_alive();
+    }
+    Ticks::ZERO
 }

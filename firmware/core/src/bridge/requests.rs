@@ -46,6 +46,10 @@ impl Bridge {
         let reply = match request {
             Request::Draw { guarded, edits } => {
                 self.draw(board, number, guarded, edits)?;
+                // The other half of a wall may be right behind, and should start at the same time.
+                if self.displays.share_pins() {
+                    return Ok(Outcome::Later(Deferred::Unshown));
+                }
                 self.show(board, number);
                 return Ok(Outcome::Later(Deferred::Drawn));
             }

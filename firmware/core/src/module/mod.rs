@@ -113,6 +113,9 @@ impl Module {
     /// Replaces the wanted screen, and ends a pause. The module must be settled or connecting.
     pub fn show(&mut self, board: &mut impl Board, screen: &ScreenState) {
         debug_assert!(self.is_settled() || self.drivers.is_empty());
+        for driver in &mut self.drivers {
+            driver.painter.follow(&self.screen, screen);
+        }
         self.screen.clone_from(screen);
         if self.profile.is_oled {
             self.shift_by_rotating();
@@ -123,7 +126,6 @@ impl Module {
         }
         for (driver, rotation) in self.drivers.iter_mut().zip(self.rotations) {
             driver.painter.rotation = rotation;
-            driver.painter.look_again();
             driver.plan(&self.screen, &self.profile);
         }
     }

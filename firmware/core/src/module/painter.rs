@@ -66,9 +66,21 @@ impl Painter {
         (self.control, self.shift) = (Some(DISPLAY_OFF), Some(0));
     }
 
-    /// Notes that the wanted screen may have changed anywhere.
-    pub fn look_again(&mut self) {
-        self.painted = 0;
+    /// Notes that the wanted screen goes from `old` to `new`.
+    ///
+    /// Comparing the glyphs by words here is quicker than the search for differences.
+    #[inline]
+    pub fn follow(&mut self, old: &ScreenState, new: &ScreenState) {
+        let old = old.banks[self.controller as usize].memory.bytes();
+        let new = new.banks[self.controller as usize].memory.bytes();
+        let mut at = 0;
+        while at < Memory::GLYPHS.end
+            && u32::from_ne_bytes([old[at], old[at + 1], old[at + 2], old[at + 3]])
+                == u32::from_ne_bytes([new[at], new[at + 1], new[at + 2], new[at + 3]])
+        {
+            at += 4;
+        }
+        self.painted = self.painted.min(at);
     }
 
     /// Notes that something else has moved the address counter.
@@ -108,7 +120,7 @@ impl Painter {
             }
             Chore::Rewrite(bytes) => {
                 self.held[bytes].fill(UNKNOWN);
-                self.look_again();
+                self.painted = 0;
                 self.forget_counter();
             }
             Chore::Modes { and_home } => {
