@@ -9,10 +9,10 @@ use crate::{
     simulator::Simulator,
 };
 use lcdbridge::{
-    Area, Color, Cursor, CursorStyle, DisplayNumber, Level, Notice, Rom, Shift, Slot,
+    Area, Color, Cursor, CursorStyle, DisplayNumber, Level, Notice, Shift, Slot,
     StartupScreen, sim::Cable,
 };
-use lcdbridge_guide::displays::{GlassSize, SecondError, set_module};
+use lcdbridge_guide::{displays::{GlassSize, SecondError, set_module}, names::ROMS};
 use pyo3::{prelude::*, types::PyTuple};
 use std::{
     sync::{Arc, Mutex, PoisonError},
@@ -404,22 +404,7 @@ impl Bridge {
         save: bool,
     ) -> PyResult<()> {
         let size: Option<GlassSize> = size.map(str::parse).transpose().map_err(bad_value)?;
-        let rom = rom
-            .map(|name| {
-                named(
-                    "rom",
-                    name,
-                    &[
-                        ("a00", Rom::A00),
-                        ("a02", Rom::A02),
-                        ("cyrillic", Rom::Cyrillic),
-                        ("st7032", Rom::St7032),
-                        ("st7032-6", Rom::St7032SixGlyphs),
-                        ("st7032-0", Rom::St7032NoGlyphs),
-                    ],
-                )
-            })
-            .transpose()?;
+        let rom = rom.map(|name| named("rom", name, ROMS)).transpose()?;
         let outcome =
             self.call(py, move |bridge| match set_module(bridge, size.as_ref(), rom) {
                 Ok(()) if save => bridge.save(StartupScreen::Keep).map(Ok),

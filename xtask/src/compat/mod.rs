@@ -74,6 +74,9 @@ pub fn run() -> Result<()> {
         println!(
             "{commit}: its command draws on an ST7032, and its save keeps the way and the ROM"
         );
+        check_with_second_display(&old, &new)
+            .with_context(|| format!("the command of {commit}, with two displays"))?;
+        println!("{commit}: its command draws on the first display, and its save and reset spare the second");
         release
             .check_its_image(&old, &new)
             .with_context(|| format!("today's command, with the image of {commit}"))?;
@@ -94,6 +97,24 @@ pub fn run() -> Result<()> {
         }
     }
     Ok(())
+}
+
+fn check_with_second_display(old: &Build, new: &Build) -> Result<()> {
+    let spec = "16x2,via=pcf8574+20x4,via=pcf8574,address=0x26".parse()?;
+    let emulator = serve_on(Emulator::new(&new.image, Setup::new(BOARD, spec)), |bench| {
+        bench.run(&new.cli, "--display 2 write second")?;
+        bench.run(&new.cli, "--display 2 config save --rom a02 --startup current")?;
+        bench.run(&old.cli, "write first")?;
+        bench.wait_for("first")?;
+        // More saves than the ring has records.
+        (0..9).try_for_each(|round| bench.run(&old.cli, &format!("config save --name n{round}")).map(drop))?;
+        bench.run(&old.cli, "config reset").map(drop)
+    })?;
+    let kept = |bench: &Bench<'_>| {
+        bench.expect(&new.cli, "--display 2 config", &["20x4", "a02", "0x26"])?;
+        bench.expect(&new.cli, "--display 2 read", &["second"])
+    };
+    serve_on(emulator.power_cycled(), kept).map(drop)
 }
 
 /// Serves the first released image, while `work` uses its port.

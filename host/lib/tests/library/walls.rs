@@ -1,4 +1,4 @@
-//! A wall must look like one module of its size.
+//! A wall must look like one module of its size, and two displays like two bridges.
 
 use crate::Panel;
 use fastrand::Rng;
@@ -57,34 +57,46 @@ fn act(bridge: &mut Bridge, mut random: Rng) {
     outcome.unwrap();
 }
 
+/// Makes a call, and returns the dots that it leaves. Then it ends any notice, and reads the text.
+fn outcome(panel: &mut Panel, display: Option<DisplayNumber>, seed: u64) -> (Vec<String>, Vec<Vec<Vec<u8>>>) {
+    let mut random = Rng::with_seed(seed);
+    if random.u8(..4) == 0 {
+        panel.reopen();
+    }
+    panel.bridge.choose_display(display).unwrap();
+    act(&mut panel.bridge, random.fork());
+    // This is the middle of a notice's second page.
+    panel.cable.rig().run_for(Duration::from_millis(if random.u8(..4) == 0 { 3700 } else { 0 }));
+    let dots = panel.cable.rig().seen(display).0.dots();
+    panel.bridge.dismiss().unwrap();
+    (panel.text(), dots)
+}
+
 #[test]
 fn random_calls_leave_a_wall_looking_like_one_module() {
     for (wall, single) in TWINS {
-        for seed in 0..6 {
-            let (mut random, mut panels) = (Rng::with_seed(seed), [wall, single].map(Panel::new));
-            for step in 0..40 {
-                let (call, is_new, waits) =
-                    (random.u64(..), random.u8(..4) == 0, random.u8(..5) == 0);
-                let [ours, theirs] = panels.each_mut().map(|panel| {
-                    act(
-                        if is_new { panel.reopen() } else { &mut panel.bridge },
-                        Rng::with_seed(call),
-                    );
-                    // The middle of a notice's next page.
-                    if waits {
-                        panel.cable.rig().run_for(Duration::from_millis(3700));
-                    }
-                    let dots = panel.cable.rig().glass().dots();
-                    let text = panel.bridge.read().unwrap().text;
-                    if waits {
-                        panel.bridge.dismiss().unwrap();
-                    }
-                    (dots, text)
-                });
-                assert_eq!(ours.1, theirs.1, "{wall}, seed {seed}, step {step}");
-                assert_eq!(ours, theirs, "{wall}, seed {seed}, step {step}");
-            }
+        let [mut ours, mut theirs] = [wall, single].map(Panel::new);
+        for seed in 0..200 {
+            let expected = outcome(&mut theirs, None, seed);
+            assert_eq!(outcome(&mut ours, None, seed), expected, "{wall}, call {seed}");
         }
+        assert_eq!(ours.cable.rig().all_violations(), [""; 0]);
+    }
+}
+
+#[test]
+fn random_calls_leave_two_displays_looking_like_two_bridges() {
+    for pair in [["16x2", "40x4"], ["16x2,via=rgb-plate", "20x4,via=pcf8574"]] {
+        let (mut ours, mut theirs) = (Panel::new(&pair.join("+")), pair.map(Panel::new));
+        let mut random = Rng::with_seed(1);
+        for seed in 0..200 {
+            let display = random.choice(DisplayNumber::BOTH).unwrap();
+            let expected = outcome(&mut theirs[display as usize], None, seed);
+            assert_eq!(outcome(&mut ours, Some(display), seed), expected, "{pair:?}, call {seed}");
+            let other = ours.cable.rig().seen(Some(display.other())).0.codes();
+            assert_eq!(other, theirs[display.other() as usize].cable.rig().glass().codes());
+        }
+        assert_eq!(ours.cable.rig().all_violations(), [""; 0]);
     }
 }
 
