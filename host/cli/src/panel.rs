@@ -8,7 +8,7 @@ use crate::{
     output::note,
 };
 use anyhow::Result;
-use lcdbridge::{Bridge, Color, Error, Key, Level, Light, Refusal};
+use lcdbridge::{Bridge, Error, Key, Light, Refusal};
 use std::time::{Duration, Instant};
 
 const KEY_POLL: Duration = Duration::from_millis(60);
@@ -50,16 +50,10 @@ impl Panel {
         Ok(keys.unwrap_or_default())
     }
 
-    /// Asks for a level and a colour. `None` leaves that one to the user.
+    /// Asks for a light. What that leaves out stays the user's.
     ///
     /// Call it at least every [`LONGEST_SILENCE`], or the bridge takes the dashboard for dead.
-    pub fn ask_for_light(
-        &mut self,
-        live: &mut Live,
-        level: Option<Level>,
-        color: Option<Color>,
-    ) -> Result<()> {
-        let light = Light { level, color };
+    pub fn ask_for_light(&mut self, live: &mut Live, light: Light) -> Result<()> {
         if light == self.light && (light == Light::default() || !is_due(self.asked)) {
             return Ok(());
         }

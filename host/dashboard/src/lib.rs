@@ -56,9 +56,10 @@ mod words;
 
 pub use data::{Data, JsonError, State};
 pub use diagnosis::{Diagnosis, FileError};
-pub use engine::{Engine, Frame, Light, Moment};
+pub use engine::{Engine, Frame, Moment};
 pub use figure::Figure;
 pub use file::{Dashboard, Options};
+pub use lcdbridge::Light;
 pub use locale::{Locale, PatternError, UnknownLocale};
 pub use source::{Feed, Origin, Source};
 pub use starter::starting_file;

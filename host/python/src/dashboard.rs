@@ -62,7 +62,7 @@ impl Running {
             screen = screen.expiring(STALE_AFTER, "out of date");
         }
         bridge.present(&screen)?;
-        self.ask_light(bridge, Light { level: light.level, color: light.color })
+        self.ask_light(bridge, light)
     }
 
     fn ask_light(&mut self, bridge: &mut lcdbridge::Bridge, light: Light) -> Result<(), Error> {

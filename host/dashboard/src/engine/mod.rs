@@ -19,7 +19,7 @@ use crate::{
     value::{Cause, Missing, Value},
 };
 use jiff::ZonedDateTime;
-use lcdbridge::{Color, Key, Level, Screen};
+use lcdbridge::{Key, Light, Screen};
 use motion::Motions;
 use pages::{Pages, Turn};
 use reports::Reports;
@@ -35,16 +35,6 @@ const USUAL_PAGE_TIME: Duration = Duration::from_secs(5);
 pub struct Moment {
     time: ZonedDateTime,
     elapsed: Duration,
-}
-
-/// What a dashboard asks of the backlight. What it leaves out stays as the user has it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Light {
-    /// How bright it is.
-    pub level: Option<Level>,
-    /// Its colour, on a module that has one.
-    pub color: Option<Color>,
 }
 
 /// What comes of drawing, beside the screen.

@@ -1,6 +1,6 @@
 //! A dashboard's pages at one moment: which are shown, their rows, and their light.
 
-use super::{Light, motion::Place};
+use super::motion::Place;
 use crate::{
     Dashboard,
     file::{Body, Page},
@@ -9,7 +9,7 @@ use crate::{
     value::{Cause, Fault, Value, fail},
     words::unknown,
 };
-use lcdbridge::{Color, Level};
+use lcdbridge::{Color, Level, Light};
 use std::collections::HashMap;
 
 /// Graphs whose samples are kept.

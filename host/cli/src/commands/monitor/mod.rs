@@ -70,7 +70,7 @@ pub fn run(target: &mut Target, args: &Monitor, file: Option<Runner>) -> Result<
     if args.once {
         if wait_for_sources(&mut runner, Duration::MAX) {
             let light = show(&mut live, &mut runner, true)?.0;
-            panel.ask_for_light(&mut live, light.level, light.color)?;
+            panel.ask_for_light(&mut live, light)?;
         }
         return Ok(Output::default());
     }
@@ -79,7 +79,7 @@ pub fn run(target: &mut Target, args: &Monitor, file: Option<Runner>) -> Result<
     keep_showing(&mut live, &mut runner, &mut panel, args.interval.min(LONGEST_SILENCE))?;
     // The commands end first, since the bridge may keep us waiting.
     drop(runner);
-    panel.ask_for_light(&mut live, None, None)?;
+    panel.ask_for_light(&mut live, Light::default())?;
     live.leave_blank().map(|()| Output::default())
 }
 
@@ -124,7 +124,7 @@ fn keep_showing(
             next_frame = Instant::now() + SHORTEST_FRAME;
             device.follow(runner);
         }
-        panel.ask_for_light(live, light.level, light.color)?;
+        panel.ask_for_light(live, light)?;
         let pause = runner.due_in().min(panel.longest_pause()).min(device.due_in());
         live.wait_until(pause, || runner.due_in().is_zero());
     }
