@@ -54,12 +54,9 @@ pub fn lint() -> Result<()> {
         ];
         shell::run(toolchain::cargo_for(THUMB, "clippy")?.args(image).args(DENY_WARNINGS))?;
     }
-    for system in OTHER_SYSTEMS {
-        shell::run(
-            toolchain::cargo_for(system, "clippy")?
-                .args(["--quiet", "--package", "lcdbridge-cli", "--features", "windowless"])
-                .args(DENY_WARNINGS),
-        )?;
+    for mut clippy in toolchain::cargo_for_systems(&OTHER_SYSTEMS, "clippy")? {
+        let command = ["--quiet", "--package", "lcdbridge-cli", "--features", "windowless"];
+        shell::run(clippy.args(command).args(DENY_WARNINGS))?;
     }
     println!("No warnings.");
     Ok(())

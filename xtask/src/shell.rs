@@ -8,6 +8,10 @@ use std::{
     time::{Duration, Instant},
 };
 
+/// Cargo's options for code that must only compile soon.
+pub const UNOPTIMISED: [&str; 4] =
+    ["--config", "profile.dev.opt-level=0", "--config", "profile.dev.debug=false"];
+
 /// The top of the checkout.
 pub fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap_or(Path::new("."))
@@ -99,9 +103,10 @@ pub fn require_packages(programs: &[(&str, &str)]) -> Result<()> {
 
 /// Builds the `lcdbridge` command for release, and returns its path.
 pub fn build_cli() -> Result<PathBuf> {
-    run(&mut cargo(
-        "build --quiet --release --locked --package lcdbridge-cli --target-dir target",
-    ))?;
+    // Naming the Python package gives each crate the features that it has in the wheel, whose build
+    // then finds them all done.
+    let packages = "--package lcdbridge-cli --package lcdbridge-python --bin lcdbridge";
+    run(&mut cargo(&format!("build --quiet --release --locked {packages} --target-dir target")))?;
     Ok(root().join("target/release").join(format!("lcdbridge{}", std::env::consts::EXE_SUFFIX)))
 }
 

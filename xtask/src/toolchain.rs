@@ -4,6 +4,7 @@ use crate::shell::{self, apt, output, root};
 use anyhow::{Context, Result, ensure};
 use std::{
     env,
+    fs::{self, File},
     path::{Path, PathBuf},
     process::Command,
 };
@@ -18,6 +19,7 @@ const DEBIAN_PROGRAMS: &str = "/usr/bin";
 const RING_LIBRARY: &str = "ring_core_0_17_14_";
 
 /// Where the standard library for a target comes from.
+#[derive(PartialEq)]
 pub enum Compiler {
     /// The usual compiler has it, from rustup.
     Usual,
@@ -29,6 +31,10 @@ pub enum Compiler {
 impl Compiler {
     /// The compiler that can run this subcommand of cargo for a target. If none can, one is set up.
     pub fn for_target(target: &str, subcommand: &str) -> Result<Self> {
+        // Tasks that run side by side must not both install one.
+        fs::create_dir_all(root().join("target"))?;
+        let turn = File::create(root().join("target/toolchain.lock"))?;
+        turn.lock()?;
         if !is_installed(target) && !has_debian_route(subcommand) {
             set_up(target)?;
         }
@@ -64,16 +70,40 @@ impl Compiler {
 
 /// A cargo command for another target, with a target folder of its own.
 pub fn cargo_for(target: &str, subcommand: &str) -> Result<Command> {
-    let compiler = Compiler::for_target(target, subcommand)?;
+    cargo_with(&Compiler::for_target(target, subcommand)?, &[target], subcommand)
+}
+
+/// The same for several systems, in as few commands as can be. Cargo then works on them side by side.
+pub fn cargo_for_systems(targets: &[&str], subcommand: &str) -> Result<Vec<Command>> {
+    let mut groups = Vec::<(Compiler, Vec<_>)>::new();
+    for &target in targets {
+        let compiler = Compiler::for_target(target, subcommand)?;
+        match groups.iter_mut().find(|(other, _)| *other == compiler) {
+            Some((_, group)) => group.push(target),
+            None => groups.push((compiler, vec![target])),
+        }
+    }
+    groups.iter().map(|(compiler, group)| cargo_with(compiler, group, subcommand)).collect()
+}
+
+fn cargo_with(compiler: &Compiler, targets: &[&str], subcommand: &str) -> Result<Command> {
     let mut cargo = match compiler {
         Compiler::Usual => shell::cargo(""),
         Compiler::Debian { .. } => shell::at_root(Path::new(DEBIAN_PROGRAMS).join("cargo")),
     };
     compiler.apply(cargo.arg(subcommand), &[])?;
-    if subcommand == "clippy" {
-        cargo.args(["--config", &format!("target.{target}.{RING_LIBRARY}.rustc-link-lib=[]")]);
+    let is_check = subcommand == "clippy";
+    if is_check {
+        // Cargo compiles the standard library in full even for a check, and none of it will run.
+        cargo.args(shell::UNOPTIMISED);
     }
-    cargo.args(["--locked", "--target", target, "--target-dir"]).arg(root().join("target/cross"));
+    for target in targets {
+        if is_check {
+            cargo.args(["--config", &format!("target.{target}.{RING_LIBRARY}.rustc-link-lib=[]")]);
+        }
+        cargo.args(["--target", target]);
+    }
+    cargo.args(["--locked", "--target-dir"]).arg(root().join("target/cross"));
     Ok(cargo)
 }
 

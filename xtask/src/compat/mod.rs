@@ -184,11 +184,9 @@ impl Release {
             shell::run(Command::new("tar").arg("-xf").arg(&archive).current_dir(&folder))?;
         }
         // One target folder serves all, so that the crates that they share are compiled once.
-        let unoptimised =
-            ["--config", "profile.dev.opt-level=0", "--config", "profile.dev.debug=false"];
         let mut cargo =
             shell::cargo("build --quiet --locked --package lcdbridge-cli --target-dir ../target");
-        shell::run(cargo.args(unoptimised).current_dir(&folder))?;
+        shell::run(cargo.args(shell::UNOPTIMISED).current_dir(&folder))?;
         let name = format!("lcdbridge{}", std::env::consts::EXE_SUFFIX);
         let cli = folder.join(&name);
         fs::copy(releases.join("target/debug").join(name), &cli)?;
