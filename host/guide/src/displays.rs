@@ -75,21 +75,25 @@ pub fn complete_way(bridge: &mut Bridge, options: &mut Options) -> Result<(), Se
     }
     on_display(bridge, DisplayNumber::First, |first| {
         let status = first.status()?;
-        let found = status.backpack.map(|each| each.address);
-        let is_on_i2c = found.is_some()
-            || status.built_in.is_some()
-            || !matches!(first.options()?.via, Via::Auto | Via::Pins);
+        let found =
+            status.backpack.map(|each| each.address).or(status.built_in.map(|each| each.address));
+        let is_on_i2c = found.is_some() || !matches!(first.options()?.via, Via::Auto | Via::Pins);
         if !is_on_i2c && options.via == Via::Auto {
             options.via = Via::Pins;
             return Ok(());
         }
         let taken = found.or(first.options()?.address);
         let mut others = first.examine_i2c()?.addresses.to_vec();
+        // A second display is not read there until its kind is named.
+        let may_be_built_in = options.via == Via::Auto
+            && taken != Some(BuiltIn::ADDRESS)
+            && others.contains(&BuiltIn::ADDRESS);
         others.retain(|&each| {
             Some(each) != taken && BACKPACKS.iter().any(|range| range.contains(&each.0))
         });
         options.address = match others[..] {
             [] if !is_on_i2c => return Err(Error::from(lcdbridge::Refusal::MixedWays).into()),
+            [] if may_be_built_in => Some(BuiltIn::ADDRESS),
             [] => return Err(SecondError::NotFound),
             [only] => Some(only),
             _ => return Err(SecondError::Several(others)),

@@ -141,6 +141,9 @@ pub fn level(name: &str, level: Level) -> Output {
     Output::new(format!("{}%", level.percent()), json!({ name: level.percent() }))
 }
 
+/// The sizes that have four controllers.
+const WALLS: [&str; 2] = ["80x4", "80x4-rows"];
+
 /// Modules with I²C built in: the product, its way, its size and its supply.
 const BUILT_IN: &[(&str, Via, &str, &str)] = &[
     ("Grove 16x2 LCD", Via::Aip31068, "16x2", "3.3"),
@@ -160,6 +163,7 @@ pub fn modules() -> Output {
         rows.push([preset.name().into(), font(preset).into(), lines.next().unwrap_or_default()]);
         rows.extend(lines.map(|parts| [String::new(), String::new(), parts]));
     }
+    rows.extend(WALLS.map(|size| [size, "5x8", "(a wall of two displays)"].map(String::from)));
     let object = |preset: &Preset| {
         let (size, parts) = (preset.name(), preset.parts());
         json!({ "size": size, "font": font(preset), "parts": parts })
@@ -176,6 +180,7 @@ pub fn modules() -> Output {
         format!("{}\n{}", table(rows), table(products)),
         json!({
             "modules": Preset::ALL.iter().map(object).collect::<Vec<_>>(),
+            "walls": WALLS,
             "built_in": built_in.collect::<Vec<_>>(),
         }),
     )

@@ -80,3 +80,22 @@ fn the_wiring_has_four_wires_unless_the_supply_is_5_volts() {
     assert_eq!(boards, ["GND", "3V3", "D4", "D5"]);
     assert_eq!(wires(&["--volts", "5"])[2]["with"], "level shifter");
 }
+
+#[test]
+fn a_missing_display_is_not_taken_for_the_other() {
+    let missing = "via=st7032,fault=no-module";
+    for (spec, display) in [
+        (format!("via=aip31068+16x2,{missing},address=0x3C"), 2),
+        (format!("{missing}+16x2,via=pcf8574"), 1),
+    ] {
+        let faults = &on(&spec, "doctor").json()["faults"];
+        assert_eq!(faults[0]["cause"], "Only the other display answers on the I²C bus", "{spec}");
+        assert_eq!((&faults[0]["display"], &faults[1]), (&display.into(), &Value::Null));
+    }
+}
+
+#[test]
+fn setup_finds_one_as_the_second_display() {
+    let setup = result("via=pcf8574+16x2,via=aip31068", "--display 2 setup --yes");
+    assert_eq!((&setup["size"], &setup["saved"]), (&"16x2".into(), &true.into()));
+}

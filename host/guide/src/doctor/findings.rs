@@ -32,6 +32,7 @@ pub enum Finding {
     I2cStuck([bool; 2]),
     NoPullUps([bool; 2]),
     NoBackpack,
+    OnlyOtherDisplay,
     OtherAddress,
     /// These three are other addresses too, at which known modules answer.
     UnnamedModule,
@@ -121,19 +122,22 @@ pub fn findings(exam: &Examination, settings: &Settings) -> Vec<Finding> {
 }
 
 /// A fault in the I²C bus or the backpack's set-up hides all others, so it is then reported alone.
+/// The addresses that are `taken` are the other display's.
 pub fn backpack_findings(
     bus: &I2cExamination,
+    taken: &[I2cAddress],
     backpack: Option<Backpack>,
     built_in: Option<BuiltIn>,
     exam: &Examination,
     settings: &Settings,
 ) -> Vec<Finding> {
     let missing = bus.pulled_up.map(|is_up| !is_up);
-    let answers = |address| bus.addresses.contains(&address);
+    let answers = |address| bus.addresses.contains(&address) && !taken.contains(&address);
     vec![match backpack.filter(|backpack| answers(backpack.address)) {
         _ if bus.stuck_low.contains(&true) => Finding::I2cStuck(bus.stuck_low),
         _ if missing.contains(&true) => Finding::NoPullUps(missing),
         None if bus.addresses.is_empty() => Finding::NoBackpack,
+        None if !bus.addresses.iter().copied().any(answers) => Finding::OnlyOtherDisplay,
         None if built_in.is_some_and(|module| answers(module.address)) => return Vec::new(),
         None if answers(BuiltIn::ADDRESS) => Finding::UnnamedModule,
         None if answers(I2cAddress(0x3C)) || answers(I2cAddress(0x3D)) => Finding::MaybeOled,
@@ -211,7 +215,7 @@ impl Finding {
             Self::RsLow => "rs-low",
             Self::I2cStuck(_) => "i2c-stuck-low",
             Self::NoPullUps(_) => "no-pull-ups",
-            Self::NoBackpack => "no-backpack",
+            Self::NoBackpack | Self::OnlyOtherDisplay => "no-backpack",
             Self::OtherAddress | Self::UnnamedModule | Self::MaybeOled | Self::MaybeSerLcd => {
                 "other-address"
             }
@@ -238,6 +242,7 @@ impl Finding {
             Self::I2cStuck(lines) => format!("The I²C bus is stuck low: {}", i2c_lines(lines)),
             Self::NoPullUps(lines) => format!("There is no pull-up on {}", i2c_lines(lines)),
             Self::NoBackpack => "No address answers on the I²C bus".into(),
+            Self::OnlyOtherDisplay => "Only the other display answers on the I²C bus".into(),
             Self::OtherAddress => "Something answers on the I²C bus, but no known backpack".into(),
             Self::UnnamedModule => {
                 "Something answers on the I²C bus at 0x3E, and the bridge cannot safely find out what it is".into()
@@ -297,6 +302,9 @@ impl Finding {
             Self::NoBackpack => {
                 "Check that SDA and SCL are not swapped, and that the backpack or module has its \
                  supply. On 5 V it needs a level shifter. An ST7032's RESET pin must be high"
+            }
+            Self::OnlyOtherDisplay => {
+                "Check this display's wires and supply, and that the two have different addresses"
             }
             Self::OtherAddress => {
                 "If it is a backpack, name it with `lcdbridge config save --via KIND --address ADDRESS`"

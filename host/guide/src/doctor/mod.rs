@@ -5,6 +5,7 @@ mod findings;
 pub use findings::{Finding, Lines};
 
 use crate::{
+    displays::on_display,
     names::{describe_backpack, describe_built_in},
     wiring::READ_CONDITION,
 };
@@ -21,6 +22,7 @@ pub const SYMPTOMS: &[(&str, &str)] = &[
     ("Nothing, or faint text", "Turn the contrast up."),
     ("Dark boxes in every cell", "Turn the contrast down."),
     ("Boxes in every other row", "No command reaches it. Check E, RS and DB4-DB7."),
+    ("A letter for the block", "The ROM is set wrong."),
     ("Other letters", "Two data lines are swapped."),
     ("Rows out of place", "The size is set wrong, or E1 and E2 are swapped."),
 ];
@@ -71,7 +73,14 @@ pub fn examine(bridge: &mut Bridge, expects_backpack: bool) -> Result<Diagnosis,
         || !matches!(bridge.options()?.via, Via::Auto | Via::Pins)
         || bus.pulled_up[0] != bus.pulled_up[1] && exam.pulled_up & 0xC0 == 0;
     let faults = if is_i2c {
-        backpack_findings(&bus, backpack, built_in, &exam, &settings)
+        backpack_findings(
+            &bus,
+            &other_displays_addresses(bridge)?,
+            backpack,
+            built_in,
+            &exam,
+            &settings,
+        )
     } else {
         findings(&exam, &settings)
     };
@@ -84,6 +93,18 @@ pub fn examine(bridge: &mut Bridge, expects_backpack: bool) -> Result<Diagnosis,
         addresses: bus.addresses.to_vec(),
         khz: exam.controllers.iter().map(|each| oscillator_khz(each, &settings)).collect(),
     })
+}
+
+/// Where the bridge's other display answers, with its light chip, if there is another.
+fn other_displays_addresses(bridge: &mut Bridge) -> Result<Vec<I2cAddress>, Error> {
+    if bridge.displays().len() < 2 {
+        return Ok(Vec::new());
+    }
+    let other = bridge.chosen_display().unwrap_or_default().other();
+    let Status { backpack, built_in, .. } = on_display(bridge, other, Bridge::status)?;
+    let light = built_in.and_then(|module| module.light).map(|(_, address)| address);
+    let addresses = [backpack.map(|each| each.address), built_in.map(|each| each.address), light];
+    Ok(addresses.into_iter().flatten().collect())
 }
 
 impl Diagnosis {
