@@ -181,6 +181,8 @@ impl Displays {
     }
 
     /// Gives a display new settings, and starts again whichever module is driven otherwise now.
+    ///
+    /// A wall that begins, ends or turns empties both, since half of a figure would be a wrong one.
     pub fn configure(
         &mut self,
         board: &mut impl Board,
@@ -197,10 +199,10 @@ impl Displays {
         let is_other_glass = self.wall() != wall;
         for (number, place) in DisplayNumber::BOTH.into_iter().zip(places) {
             let display = self.get(board, number);
-            display.follow_settings(board, place);
             if is_other_glass {
-                display.ask_for_redraws();
+                display.empty();
             }
+            display.follow_settings(board, place);
             display.module_mut().leave_i2c(board);
         }
     }

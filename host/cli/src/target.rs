@@ -9,7 +9,7 @@ use crate::{
 };
 use anyhow::Result;
 use lcdbridge::{
-    Bridge, Error,
+    Bridge, Error, Refusal, Wall,
     sim::{Cable, Rig, Simulator},
 };
 use std::time::Duration;
@@ -116,6 +116,13 @@ impl Target {
 
     /// Prints a command's report, with the simulator's glass. Returns false for a report of a failure.
     pub fn finish(self, outcome: Result<Output>) -> Result<bool> {
+        let is_wall = self.bridge.chosen_display().is_none() && self.bridge.wall() != Wall::Off;
+        let outcome = outcome.map_err(|error| match error.downcast_ref() {
+            Some(Error::Refused(Refusal::Module { .. })) if is_wall => {
+                error.context("part of the wall is faulty, and only the rest shows what it should")
+            }
+            _ => error,
+        });
         let Some((cable, pictures)) = self.simulated else {
             let output = outcome?;
             output.print(self.as_json)?;

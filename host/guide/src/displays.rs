@@ -1,5 +1,6 @@
 //! Brings a second display into use, and makes a wall of a module that has four controllers.
 
+use crate::wiring::{Part, SHARED_BUS};
 use lcdbridge::{
     Bridge, BuiltIn, DisplayNumber, Error, Geometry, I2cAddress, Options, Rom, UnknownModule, Via,
     Wall,
@@ -29,6 +30,17 @@ impl FromStr for GlassSize {
     }
 }
 
+impl GlassSize {
+    /// Which module of a bridge it is, on a display that may have been chosen.
+    pub fn part(size: Option<&Self>, display: Option<DisplayNumber>) -> Part {
+        match size.map_or(Wall::Off, |size| size.wall) {
+            Wall::Off if display == Some(DisplayNumber::Second) => Part::Second,
+            Wall::Off => Part::First,
+            _ => Part::Both,
+        }
+    }
+}
+
 /// Why a second display could not be brought into use.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -38,8 +50,8 @@ pub enum SecondError {
     Bridge(#[from] Error),
     /// No other backpack answers.
     #[error(
-        "no second backpack answers; close one of its jumpers A0 to A2, so that it has an address \
-         of its own, and check its wires"
+        "no second display answers; check its wires. A backpack needs an address of its own, so \
+         close one of its jumpers A0 to A2. Two modules with I²C built in cannot share a bridge"
     )]
     NotFound,
     /// Several do.
@@ -156,10 +168,7 @@ pub fn set_module(
 /// How to wire a second display, or the second half of an 80x4, beside a first that is wired `via`.
 pub fn second_wiring(board: Board, via: Via) -> Result<String, lcdbridge::Refusal> {
     if via != Via::Pins {
-        return Ok("Join each pin of the second display's backpack to the same pin of the first's. \
-             It needs an address of its own: on most backpacks, closing jumper A0 changes 0x27 to 0x26. \
-             Both lights draw from USB, which gives 500 mA in all."
-            .into());
+        return Ok(SHARED_BUS.into());
     }
     let labels = board.label("E3").zip(board.label("E4"));
     let (third, fourth) = labels.ok_or(lcdbridge::Refusal::NoPinsForSecondDisplay)?;

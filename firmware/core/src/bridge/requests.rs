@@ -164,7 +164,11 @@ impl Bridge {
             lights.yield_color();
         }
         settings.levels = lights.merge(display.settings().levels, settings.levels);
+        let wall = self.displays.wall();
         self.displays.configure(board, number, settings, options);
+        if self.displays.wall() != wall {
+            self.text_port.follow_new_size();
+        }
         lights.wake();
         Ok(())
     }

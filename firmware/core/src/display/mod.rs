@@ -286,15 +286,20 @@ impl Display {
 
     /// Takes new settings. A new geometry empties the screen, and ends the notice and the expiries.
     pub fn set(&mut self, settings: Settings, options: Options) {
-        let is_resized = settings.geometry != self.settings.geometry;
-        if is_resized {
-            (self.wanted, self.notice) = Default::default();
-            self.expiries.give_up(Cells::ALL);
-        }
-        if is_resized || settings.rom != self.settings.rom {
+        if settings.geometry != self.settings.geometry {
+            self.empty();
+        } else if settings.rom != self.settings.rom {
             self.ask_for_redraws();
         }
         (self.settings, self.options, self.have_settings_changed) = (settings, options, true);
+    }
+
+    /// Drops all that was laid out for a glass of another size, and has programs draw again.
+    pub fn empty(&mut self) {
+        (self.wanted, self.notice) = Default::default();
+        self.expiries.give_up(Cells::ALL);
+        self.has_timed_change = true;
+        self.ask_for_redraws();
     }
 
     /// Starts the module again, if the settings or its place have changed how it is driven.

@@ -8,7 +8,7 @@ use crate::{
     output::{Output, note},
 };
 use anyhow::Result;
-use lcdbridge::{Bridge, Color, Controller, CursorStyle, Level, RawAccess, Shift, Via};
+use lcdbridge::{Bridge, Color, Controller, CursorStyle, DisplayNumber, Level, RawAccess, Shift, Via};
 use serde_json::json;
 
 const STYLES: Names<CursorStyle> = &[
@@ -33,12 +33,28 @@ pub fn backlight(
             );
         }
     }
-    level.map_or(Ok(()), |level| bridge.set_backlight(level))?;
+    if let Some(level) = level {
+        bridge.set_backlight(level)?;
+        note_shared_pin(bridge, "backlight")?;
+    }
     let asked = bridge.asked_light()?;
     if level.and(asked.level).is_some() || color.and(asked.color).is_some() {
         note("a running dashboard sets the light for now; yours shows when it no longer does");
     }
     Ok(Output::default())
+}
+
+pub fn contrast(bridge: &mut Bridge, level: Level) -> Result<Output> {
+    bridge.set_contrast(level)?;
+    note_shared_pin(bridge, "contrast").map(|()| Output::default())
+}
+
+/// Says so if the level that was set is that of a second display with no pin for it.
+fn note_shared_pin(bridge: &mut Bridge, name: &str) -> Result<()> {
+    if bridge.chosen_display() == Some(DisplayNumber::Second) && bridge.options()?.via == Via::Pins {
+        note(format_args!("the board has one {name} pin, which is the first display's, so nothing changes; leave out --display"));
+    }
+    Ok(())
 }
 
 /// The level that a running dashboard asks for, or else the user's.

@@ -2,10 +2,10 @@
 
 use crate::{output::Output, prose};
 use anyhow::Result;
-use lcdbridge::{Bridge, DisplayNumber};
+use lcdbridge::{Bridge, DisplayNumber, Wall};
 use lcdbridge_guide::{
     displays::on_display,
-    doctor::{Diagnosis, TEST_SCREEN, examine},
+    doctor::{Diagnosis, TEST_SCREEN, WALL_SYMPTOMS, examine, show_test_screen},
 };
 use serde_json::json;
 
@@ -45,10 +45,17 @@ pub fn run(bridge: &mut Bridge) -> Result<Output> {
     }
     text += TEST_SCREEN;
     let mut symptoms = Vec::new();
-    for symptom in diagnoses().flat_map(Diagnosis::symptoms) {
-        if !symptoms.contains(&symptom) {
-            symptoms.push(symptom);
+    for diagnosis in diagnoses() {
+        for &(look, cure) in diagnosis.symptoms() {
+            let symptom = (look, diagnosis.reword(cure));
+            if !symptoms.contains(&symptom) {
+                symptoms.push(symptom);
+            }
         }
+    }
+    if visits.len() > 1 && bridge.wall() != Wall::Off {
+        show_test_screen(bridge)?;
+        symptoms.extend(WALL_SYMPTOMS.iter().map(|&(look, cure)| (look, cure.into())));
     }
     text.extend(symptoms.iter().map(|(look, cure)| format!("\n  {look:26} {cure}")));
     if visits.iter().any(|visit| visit.has_notice) {
@@ -57,7 +64,7 @@ pub fn run(bridge: &mut Bridge) -> Result<Output> {
     let faults = visits.iter().flat_map(|visit| {
         visit.diagnosis.faults().iter().map(|each| {
             let display = visit.display as u8 + 1;
-            json!({ "kind": each.kind(), "cause": each.cause(), "cure": each.cure(), "display": display })
+            json!({ "kind": each.kind(), "cause": visit.diagnosis.reword(&each.cause()), "cure": visit.diagnosis.reword(each.cure()), "display": display })
         })
     });
     let faults: Vec<_> = faults.collect();

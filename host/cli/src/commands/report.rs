@@ -70,11 +70,15 @@ pub fn info(bridge: &mut Bridge, images: Option<&Path>) -> Result<Output> {
         Wiring::Grounded => "grounded",
         Wiring::Unknown => "unknown",
     };
+    let module = match bridge.displays().contains(&bridge.chosen_display().unwrap_or_default()) {
+        true => module_state(&info, status.built_in.is_none().then_some(wiring)),
+        false => "not in use; `lcdbridge --display 2 setup` finds it".into(),
+    };
     let rows = [
         ("board", info.board.to_string()),
         ("serial", info.serial.to_string()),
         ("firmware", format!("{} (protocol {})", info.firmware, info.protocol)),
-        ("module", module_state(&info, status.built_in.is_none().then_some(wiring))),
+        ("module", module),
         ("repairs", info.repairs.to_string()),
         ("bad frames", info.bad_frames.to_string()),
         ("last reset", info.reset.to_string()),

@@ -8,8 +8,7 @@ use crate::{
     wiring::{Plan, WARNING},
 };
 use anyhow::{Context, Result};
-use lcdbridge::{DisplayNumber, Wall};
-use lcdbridge_guide::displays::second_wiring;
+use lcdbridge_guide::displays::GlassSize;
 use serde_json::json;
 
 pub fn run(global: &Global, args: &WiringArgs) -> Result<Output> {
@@ -18,30 +17,21 @@ pub fn run(global: &Global, args: &WiringArgs) -> Result<Output> {
         .board
         .or_else(attached)
         .context("name the board with --board: feather-m0, itsybitsy-m0, xiao or qtpy")?;
-    let is_for_second = global.display == Some(DisplayNumber::Second);
-    let second = (is_for_second || args.size.wall != Wall::Off)
-        .then(|| second_wiring(board, args.via))
-        .transpose()?;
+    let part = GlassSize::part(Some(&args.size), global.display);
     let is_dual = args.size.geometry.controllers().len() == 2;
     let usual = Plan::new(board, args.via);
     let supply = args.volts.unwrap_or(usual.supply);
     let plan = Plan { supply, is_dual, bus: args.bus, keys: args.keys, ..usual };
-    plan.check()?;
+    plan.check_as(part)?;
     if let Some(path) = &args.svg {
-        std::fs::write(path, plan.svg())
+        std::fs::write(path, plan.svg_of(part))
             .with_context(|| format!("cannot write {}", path.display()))?;
     }
-    let wires = plan.wires().into_iter().map(|wire| {
+    let wires = plan.wires_of(part).into_iter().map(|wire| {
         json!({ "to": wire.to, "board": wire.signal.and_then(|signal| board.label(signal)), "with": wire.part })
     });
-    let lead = is_for_second.then(|| "This table is the first display's.".into());
-    let parts = [
-        Some(plan.text()),
-        lead.into_iter().chain(second.clone()).reduce(|a: String, b| a + " " + &b),
-    ];
-    let parts: Vec<_> = parts.into_iter().flatten().chain([plan.check_first()]).collect();
     Ok(Output::new(
-        prose::for_stdout(&parts.join("\n\n")),
-        json!({ "warning": WARNING, "wires": wires.collect::<Vec<_>>(), "notes": plan.notes(), "check": plan.check_first(), "second_display": second }),
+        prose::for_stdout(&format!("{}\n\n{}", plan.text_of(part), plan.check_first())),
+        json!({ "warning": WARNING, "wires": wires.collect::<Vec<_>>(), "notes": plan.notes_of(part), "check": plan.check_first() }),
     ))
 }

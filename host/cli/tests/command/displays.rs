@@ -10,7 +10,7 @@ fn each_display_is_drawn_on_by_itself() {
     assert_eq!(run(&[TWO, "write", "one"]).rows(), ["one", ""]);
     assert_eq!(run(&[TWO, "write", "--display", "2", "two"]).rows(), ["two", "", "", ""]);
     run(&["--sim", "--display", "2", "write", "x"]).failed(1, "add a second");
-    run(&[UNSET, "--display", "2", "write", "x"]).failed(1, "--display 2 config --address");
+    run(&[UNSET, "--display", "2", "write", "x"]).failed(1, "--display 2 setup");
     run(&[TWO, "--display", "3", "read"]).failed(2, "1 or 2");
 }
 
@@ -54,12 +54,47 @@ fn what_cannot_be_set_is_refused_with_its_cure() {
     run(&[TWO, "--display", "2", "config", "--size", "80x4"]).failed(2, "leave out --display");
     run(&[TWO, "--display", "2", "config", "--keys", "buttons"]).failed(2, "leave out --display");
     run(&["wiring", "--board", "xiao", "--size", "80x4"]).failed(1, "no pins for a second");
-    let wiring = run(&["wiring", "--board", "itsybitsy-m0", "--size", "80x4"]).succeeded();
-    assert!(wiring.stdout.contains("Its E goes to D3"), "{}", wiring.stdout);
+    let on_pins = run(&["--sim=16x2+16x2", "--display", "2", "backlight", "10"]).succeeded();
+    assert!(on_pins.stderr.contains("the first display's"), "{}", on_pins.stderr);
+    let fast = run(&["--sim=20x4,via=pcf8574+16x2,via=aip31068", "--display", "2", "config", "--i2c-khz", "400"]);
+    assert!(fast.stderr.contains("rated for 100 kHz"), "{}", fast.stderr);
 }
 
 #[test]
-fn the_doctor_names_the_display_that_is_faulty() {
-    let report = run(&["--sim=16x2+20x4,fault=bad-ram", "--json", "doctor"]);
-    assert_eq!((report.status, &report.json()["faults"][0]["display"]), (1, &2.into()));
+fn the_wiring_has_each_e_line_on_a_pin_of_its_own() {
+    let pins = |words: &str| {
+        let words: Vec<_> = ["--json", "wiring", "--board", "feather-m0"].into_iter().chain(words.split(' ')).collect();
+        let json = run(&words).succeeded().json();
+        let line = |wire: &serde_json::Value| format!("{} {}", wire["to"], wire["board"]).replace('"', "");
+        json["wires"].as_array().unwrap().iter().map(line).collect::<Vec<_>>()
+    };
+    assert!(pins("--display 2").contains(&"6 E D9".into()));
+    let wall = pins("--size 80x4 --keys buttons");
+    assert_eq!(wall[5..9], ["E1 SDA", "E2 SCL", "E3 D9", "E4 MISO"]);
+    assert_eq!(wall.iter().filter(|wire| wire.ends_with("MISO")).count(), 1);
+}
+
+#[test]
+fn the_doctor_speaks_of_the_display_that_is_faulty() {
+    for (spec, words) in [
+        ("16x2+20x4,fault=bad-ram", "Replace the module"),
+        ("40x4+40x4,fault=e2-open", "Check E4"),
+        ("20x2+20x2,fault=no-module", "the board's E3"),
+    ] {
+        let report = run(&[&format!("--sim={spec}"), "--json", "doctor"]);
+        let fault = &report.json()["faults"][0];
+        assert_eq!((report.status, &fault["display"]), (1, &2.into()), "{spec}");
+        let cure = fault["cure"].as_str().unwrap();
+        assert!(cure.contains(words) && !cure.contains("`lcdbridge config"), "{cure}");
+    }
+    let rows = run(&["--sim=80x4-rows", "doctor"]).rows();
+    assert!(rows[3].starts_with("4ABCxyz") && rows[3].ends_with('█'), "{rows:?}");
+}
+
+#[test]
+fn setup_finds_a_second_display_and_an_80x4() {
+    let json = run(&["--sim=80x4", "--json", "setup", "--yes", "--size", "80x4", "--volts", "3.3"]);
+    assert_eq!(json.succeeded().json()["size"], "80x4");
+    let spec = "--sim=16x2,via=pcf8574+20x4,via=pcf8574,address=0x26";
+    assert_eq!(run(&[spec, "--display", "2", "setup", "--yes", "--size", "20x4"]).rows()[0], "Ready ✓");
 }

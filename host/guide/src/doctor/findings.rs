@@ -33,6 +33,10 @@ pub enum Finding {
     NoPullUps([bool; 2]),
     NoBackpack,
     OnlyOtherDisplay,
+    /// Nothing answers at the address that is set, and something does at another.
+    NotAt(I2cAddress),
+    /// It is silent on the pins, on which the other display can be read.
+    SilentBesideOther,
     OtherAddress,
     /// These three are other addresses too, at which known modules answer.
     UnnamedModule,
@@ -216,6 +220,8 @@ impl Finding {
             Self::I2cStuck(_) => "i2c-stuck-low",
             Self::NoPullUps(_) => "no-pull-ups",
             Self::NoBackpack | Self::OnlyOtherDisplay => "no-backpack",
+            Self::NotAt(_) => "other-address",
+            Self::SilentBesideOther => "no-answer",
             Self::OtherAddress | Self::UnnamedModule | Self::MaybeOled | Self::MaybeSerLcd => {
                 "other-address"
             }
@@ -243,6 +249,10 @@ impl Finding {
             Self::NoPullUps(lines) => format!("There is no pull-up on {}", i2c_lines(lines)),
             Self::NoBackpack => "No address answers on the I²C bus".into(),
             Self::OnlyOtherDisplay => "Only the other display answers on the I²C bus".into(),
+            Self::NotAt(address) => format!("Nothing answers at {address}, where it is set to be"),
+            Self::SilentBesideOther => {
+                "It does not answer, though the other display on the same wires does".into()
+            }
             Self::OtherAddress => "Something answers on the I²C bus, but no known backpack".into(),
             Self::UnnamedModule => {
                 "Something answers on the I²C bus at 0x3E, and the bridge cannot safely find out what it is".into()
@@ -306,6 +316,11 @@ impl Finding {
             Self::OnlyOtherDisplay => {
                 "Check this display's wires and supply, and that the two have different addresses"
             }
+            Self::NotAt(_) => "Name its address with `lcdbridge config save --address ADDRESS`",
+            Self::SilentBesideOther => {
+                "Check its supply, and its wire to the board's E1. If its own R/W is grounded, run \
+                 `lcdbridge config save --rw grounded`"
+            }
             Self::OtherAddress => {
                 "If it is a backpack, name it with `lcdbridge config save --via KIND --address ADDRESS`"
             }
@@ -321,7 +336,7 @@ impl Finding {
             Self::MaybeSerLcd => "Use a module that `lcdbridge modules` lists",
             Self::WrongMapping => "Run `lcdbridge config save --mapping auto`",
             Self::NoSecond => "Check E2, or set the right size",
-            Self::UnconfiguredSecond => "Run `lcdbridge config save --size 40x4`",
+            Self::UnconfiguredSecond => "Run `lcdbridge config save --size 40x4`, or for an 80x4 give that size",
             Self::StuckBusy { .. } => "Switch off and on, or try another module",
             Self::Slow { .. } => "Run `lcdbridge config save --timing slow`",
             Self::BadRam { .. } => "Replace the module",

@@ -10,7 +10,7 @@ use crate::{
     wiring::READ_CONDITION,
 };
 use findings::{Reading, backpack_findings, findings, oscillator_khz};
-use lcdbridge::{Align, Area, Backpack, Bridge, BuiltIn, Error, I2cAddress, Refusal, Status, Via};
+use lcdbridge::{DisplayNumber, Wiring, Align, Area, Backpack, Bridge, BuiltIn, Error, I2cAddress, Refusal, Status, Via};
 
 /// What the test screen is for, and what it should look like.
 pub const TEST_SCREEN: &str = "\
@@ -25,6 +25,12 @@ pub const SYMPTOMS: &[(&str, &str)] = &[
     ("A letter for the block", "The ROM is set wrong."),
     ("Other letters", "Two data lines are swapped."),
     ("Rows out of place", "The size is set wrong, or E1 and E2 are swapped."),
+];
+
+/// What else can be wrong with the test screen on a wall.
+pub const WALL_SYMPTOMS: &[(&str, &str)] = &[
+    ("The numbers in the middle", "The two displays are swapped."),
+    ("An 80x4 blank, or mixed up", "Try the other of --size 80x4 and 80x4-rows."),
 ];
 
 /// The same for an AiP31068, which has no contrast to set.
@@ -47,6 +53,7 @@ const OLD_GROVE_LIGHT: I2cAddress = I2cAddress(0x62);
 
 /// What the bridge's measurements say about its wiring.
 pub struct Diagnosis {
+    display: DisplayNumber,
     faults: Vec<Finding>,
     reading: Reading,
     is_i2c: bool,
@@ -72,7 +79,7 @@ pub fn examine(bridge: &mut Bridge, expects_backpack: bool) -> Result<Diagnosis,
         || !bus.addresses.is_empty()
         || !matches!(bridge.options()?.via, Via::Auto | Via::Pins)
         || bus.pulled_up[0] != bus.pulled_up[1] && exam.pulled_up & 0xC0 == 0;
-    let faults = if is_i2c {
+    let mut faults = if is_i2c {
         backpack_findings(
             &bus,
             &other_displays_addresses(bridge)?,
@@ -84,15 +91,30 @@ pub fn examine(bridge: &mut Bridge, expects_backpack: bool) -> Result<Diagnosis,
     } else {
         findings(&exam, &settings)
     };
+    let reading = built_in.map_or_else(|| Reading::of(&exam, backpack, &settings), Reading::BuiltIn);
+    let absent = bridge.options()?.address.filter(|address| !bus.addresses.contains(address));
+    match (&faults[..], absent) {
+        ([Finding::OtherAddress], Some(address)) => faults = vec![Finding::NotAt(address)],
+        ([], _) if !is_i2c && reading == Reading::NoAnswer && is_other_readable(bridge)? => {
+            faults.push(Finding::SilentBesideOther);
+        }
+        _ => {}
+    }
     show_test_screen(bridge)?;
     Ok(Diagnosis {
+        display: bridge.chosen_display().unwrap_or_default(),
         faults,
-        reading: built_in.map_or_else(|| Reading::of(&exam, backpack, &settings), Reading::BuiltIn),
+        reading,
         is_i2c,
         backpack,
         addresses: bus.addresses.to_vec(),
         khz: exam.controllers.iter().map(|each| oscillator_khz(each, &settings)).collect(),
     })
+}
+
+fn is_other_readable(bridge: &mut Bridge) -> Result<bool, Error> {
+    let other = bridge.chosen_display().unwrap_or_default().other();
+    Ok(bridge.displays().len() == 2 && on_display(bridge, other, Bridge::info)?.wiring == Wiring::Wired)
 }
 
 /// Where the bridge's other display answers, with its light chip, if there is another.
@@ -151,7 +173,18 @@ impl Diagnosis {
     /// The faults with their cures, and what was measured.
     pub fn text(&self) -> String {
         let fault = |each: &Finding| format!("Fault: {}.\n  {}.", each.cause(), each.cure());
-        self.faults.iter().map(fault).chain(self.measurements()).collect::<Vec<_>>().join("\n")
+        let lines: Vec<_> = self.faults.iter().map(fault).chain(self.measurements()).collect();
+        self.reword(&lines.join("\n"))
+    }
+
+    /// Words that were written for the first display, as they hold for this one. The second has
+    /// other E pins, and commands must choose it.
+    pub fn reword(&self, words: &str) -> String {
+        if self.display == DisplayNumber::First {
+            return words.into();
+        }
+        let words = words.replace("`lcdbridge ", "`lcdbridge --display 2 ");
+        if self.is_i2c { words } else { words.replace("E1", "E3").replace("E2", "E4") }
     }
 
     /// How much could be checked, and what was measured.

@@ -4,7 +4,7 @@ mod svg;
 
 use crate::plain::table;
 use anyhow::{Result, ensure};
-use lcdbridge::{BusWidth, KeyInput, Via};
+use lcdbridge::{BusWidth, KeyInput, Refusal, Via};
 use lcdbridge_boards::Board;
 
 /// What comes before every list of connections.
@@ -22,6 +22,9 @@ pub const WAYS: &[(Via, &str)] = &[
     (Via::Aip31068, "I²C built in, from Grove, Waveshare or DFRobot (AiP31068)"),
     (Via::St7032, "I²C built in, on thin glass such as an AQM0802 or AQM1602 (ST7032i)"),
 ];
+
+/// What two displays on I²C must heed.
+pub const SHARED_BUS: &str = "Both displays share these wires, and each needs an address of its own. On most backpacks, closing jumper A0 changes 0x27 to 0x26. Both lights draw from USB, which gives 500 mA in all.";
 
 /// The supply that a module is made for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -50,6 +53,29 @@ pub struct Plan {
     pub bus: BusWidth,
     /// The keys.
     pub keys: KeyInput,
+}
+
+/// Which module of a bridge a wiring is for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Part {
+    /// The first display, or the only one.
+    First,
+    /// The second display.
+    Second,
+    /// An 80x4, which is both.
+    Both,
+}
+
+impl Part {
+    /// The board's signal for a module's E1 or E2.
+    fn enable(self, name: &'static str) -> &'static str {
+        match (self, name) {
+            (Self::Second, "E1") => "E3",
+            (Self::Second, "E2") => "E4",
+            _ => name,
+        }
+    }
 }
 
 /// One pin at the far end.
@@ -87,6 +113,12 @@ const USUAL_CONNECTOR: &[&str] = &[
 const DUAL_CONNECTOR: &[&str] = &[
     "DB7", "DB6", "DB5", "DB4", "DB3", "DB2", "DB1", "DB0", "E1", "R/W", "RS", "VO", "VSS", "VDD",
     "E2", "NC", "LED+", "LED-",
+];
+
+/// No manual gives an 80x4's connector, so these have no numbers.
+const FOUR_CONTROLLERS: &[&str] = &[
+    "VSS", "VDD", "VO", "RS", "R/W", "E1", "E2", "E3", "E4", "DB0", "DB1", "DB2", "DB3", "DB4", "DB5",
+    "DB6", "DB7", "LED+", "LED-",
 ];
 
 impl Plan {
@@ -136,8 +168,19 @@ impl Plan {
         Ok(())
     }
 
+    /// Refuses what cannot be wired as this module of the bridge.
+    pub fn check_as(&self, part: Part) -> Result<()> {
+        let has_pins = part == Part::First || self.via != Via::Pins || self.board.label("E4").is_some();
+        ensure!(has_pins, Refusal::NoPinsForSecondDisplay);
+        self.check()
+    }
+
     /// What is wired to what, in one line.
     pub fn title(&self) -> String {
+        self.title_of(Part::First)
+    }
+
+    fn title_of(&self, part: Part) -> String {
         let volts = if self.supply == Supply::Five { "5 V" } else { "3.3 V" };
         let far_end = match self.via {
             Via::Pcf8574 => format!("a {volts} module with a PCF8574 backpack"),
@@ -147,36 +190,48 @@ impl Plan {
             Via::St7032 => format!("an ST7032i module on {volts}"),
             _ => format!("a {volts} module on the pins"),
         };
-        format!("{} to {far_end}", self.board.product())
+        let role = match part {
+            Part::First => "",
+            Part::Second => ", as display 2",
+            Part::Both => ", for an 80x4",
+        };
+        format!("{} to {far_end}{role}", self.board.product())
     }
 
     /// Every pin at the far end, in the order of its connector.
     pub fn wires(&self) -> Vec<Wire> {
+        self.wires_of(Part::First)
+    }
+
+    /// The same for any module of the bridge.
+    pub fn wires_of(&self, module: Part) -> Vec<Wire> {
         let is_five = self.supply == Supply::Five || self.via == Via::RgbPlate;
         let supply = if is_five && self.via != Via::Mcp23008 { "5 V" } else { "3.3 V" };
         let wire =
             |to: &str, signal, part| Wire { to: to.into(), signal, part, owner: Owner::Module };
         let beside = |owner, to, signal| Wire { owner, ..wire(to, Some(signal), "") };
         let mut wires: Vec<_> = if self.via == Via::Pins {
-            let connector = if self.is_dual { DUAL_CONNECTOR } else { USUAL_CONNECTOR };
+            let connector = match module {
+                Part::Both => FOUR_CONTROLLERS,
+                _ if self.is_dual => DUAL_CONNECTOR,
+                _ => USUAL_CONNECTOR,
+            };
             let pin = |(number, &name): (u8, &&'static str)| {
                 let (signal, part) = match name {
                     "VSS" => (Some("GND"), ""),
                     "VDD" => (Some(supply), ""),
                     "VO" => (None, "10 kΩ trimmer"),
                     "R/W" if is_five => (Some("GND"), ""),
-                    "E1" | "E2" => (Some(name), PULL_DOWN),
+                    "E1" | "E2" | "E3" | "E4" => (Some(module.enable(name)), PULL_DOWN),
                     "DB0" | "DB1" | "DB2" | "DB3" if self.bus == BusWidth::Four => (None, ""),
                     "NC" => (None, ""),
                     "LED+" => (Some(supply), "resistor"),
                     "LED-" => (Some("Backlight"), MOSFET),
                     _ => (Some(name), if is_five { "1 kΩ" } else { "" }),
                 };
-                wire(
-                    &format!("{number} {}", if name == "E1" && !self.is_dual { "E" } else { name }),
-                    signal,
-                    part,
-                )
+                let name = if name == "E1" && !self.is_dual { "E" } else { name };
+                let to = if module == Part::Both { name.into() } else { format!("{number} {name}") };
+                wire(&to, signal, part)
             };
             (1..).zip(connector).map(pin).collect()
         } else {
@@ -212,12 +267,24 @@ impl Plan {
 
     /// What the table of wires leaves unsaid.
     pub fn notes(&self) -> Vec<&'static str> {
+        self.notes_of(Part::First)
+    }
+
+    /// The same for any module of the bridge.
+    pub fn notes_of(&self, part: Part) -> Vec<&'static str> {
         let (on_pins, is_five) = (self.via == Via::Pins, self.supply == Supply::Five);
         let has_shifter = self.wires().iter().any(|wire| wire.owner == Owner::Shifter);
         let is_built_in = self.via.is_built_in();
         // Four contacts and their common wire.
-        let key_wires = self.wires().iter().filter(|wire| wire.owner == Owner::Keys).count();
+        let key_wires = self.wires_of(part).iter().filter(|wire| wire.owner == Owner::Keys).count();
         let notes = [
+            (
+                on_pins && part == Part::Second,
+                "All but the E lines and the trimmer are the first display's wires too, and one MOSFET serves both.",
+            ),
+            (on_pins && part == Part::Both, "Go by the names in your module's sheet, since we know of no usual order."),
+            (!on_pins && part == Part::Both, "An 80x4 needs two backpacks, one for E1 and E2, and one for E3 and E4."),
+            (!on_pins && part != Part::First, SHARED_BUS),
             (
                 on_pins,
                 "The trimmer's wiper goes to VO, and its ends to VDD and GND. It sets the contrast.",
@@ -301,6 +368,11 @@ impl Plan {
 
     /// The warning, the connections and the notes.
     pub fn text(&self) -> String {
+        self.text_of(Part::First)
+    }
+
+    /// The same for any module of the bridge.
+    pub fn text_of(&self, part: Part) -> String {
         let row = |wire: Wire| {
             let label = wire.signal.and_then(|signal| self.board.label(signal));
             [
@@ -310,8 +382,8 @@ impl Plan {
             ]
         };
         let heading = [self.far_end(), "Board", "With"].map(str::to_uppercase);
-        let rows = table([heading].into_iter().chain(self.wires().into_iter().map(row)));
-        let notes: String = self.notes().iter().flat_map(|note| ["\n", note]).collect();
-        format!("{WARNING}\n\n{}\n\n{rows}{notes}", self.title()).trim_end().into()
+        let rows = table([heading].into_iter().chain(self.wires_of(part).into_iter().map(row)));
+        let notes: String = self.notes_of(part).iter().flat_map(|note| ["\n", note]).collect();
+        format!("{WARNING}\n\n{}\n\n{rows}{notes}", self.title_of(part)).trim_end().into()
     }
 }

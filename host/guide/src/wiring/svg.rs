@@ -3,7 +3,7 @@
 //! Each of the board's pins gets a vertical track of its own between the two, so wires only ever
 //! cross at right angles. Those from the left header go round below the board.
 
-use super::{MOSFET, Owner, PULL_DOWN, Plan, SHIFTER, WARNING, Wire};
+use super::{MOSFET, Owner, PULL_DOWN, Part, Plan, SHIFTER, WARNING, Wire};
 use crate::plain::wrap;
 
 const WIDTH: usize = 960;
@@ -122,8 +122,13 @@ fn far_end(wires: &[Wire], name: &str) -> String {
 impl Plan {
     /// The picture, as an SVG file.
     pub fn svg(&self) -> String {
-        let (wires, headers) = (self.wires(), self.board.headers());
-        let notes = wrap(&[self.check_first(), self.notes().join("\n")].join("\n"), NOTE_WIDTH);
+        self.svg_of(Part::First)
+    }
+
+    /// The same for any module of the bridge.
+    pub fn svg_of(&self, part: Part) -> String {
+        let (wires, headers) = (self.wires_of(part), self.board.headers());
+        let notes = wrap(&[self.check_first(), self.notes_of(part).join("\n")].join("\n"), NOTE_WIDTH);
         let board_bottom = pin_y(headers[0].len());
         let mut signals: Vec<_> = wires.iter().filter_map(|wire| wire.signal).collect();
         let mut seen = Vec::new();
@@ -179,7 +184,7 @@ impl Plan {
             "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {WIDTH} {height}\" width=\"{WIDTH}\" height=\"{height}\" font-family=\"sans-serif\" font-size=\"13\">\n"
         );
         svg += &rectangle(0, 0, (WIDTH, height), "fill=\"#fff\"");
-        svg += &text(20, 32, "font-size=\"20\" font-weight=\"bold\"", &self.title());
+        svg += &text(20, 32, "font-size=\"20\" font-weight=\"bold\"", &self.title_of(part));
         svg += &rectangle(20, 46, (WIDTH - 40, 30), "fill=\"#fdecea\" stroke=\"#d62728\"");
         svg += &text(32, 66, "fill=\"#a01515\" font-weight=\"bold\"", WARNING);
         svg += &(tracks + &joints);

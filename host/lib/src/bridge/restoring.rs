@@ -12,6 +12,15 @@ use std::time::Duration;
 const FIRST_RETRY: Duration = Duration::from_millis(50);
 const LONGEST_RETRY: Duration = Duration::from_secs(1);
 
+/// What has happened to a display behind this program's back.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Loss {
+    /// The bridge has restarted.
+    Restart,
+    /// The display has a new size or ROM, or has been examined.
+    Screen,
+}
+
 impl Bridge {
     /// Finds the same bridge after a lost link, and if it has restarted, restores the settings,
     /// levels and glyphs that this program had set. What others have set since stays.
@@ -50,37 +59,83 @@ impl Bridge {
         }
     }
 
-    /// Takes in what the bridge has said of a display, and restores what a restart or a new size took.
-    pub(super) fn catch_up(&mut self, display: DisplayNumber, now: Sharing) -> Result<(), Error> {
-        let known = &mut self.displays[display];
-        let before = known.sharing.replace(now);
-        known.names_cells |= now.needs_written;
-        let is_new = !std::mem::replace(&mut known.is_known, true);
-        let has_restarted = before.is_none_or(|before| before.first_session != now.first_session);
-        if is_new || !has_restarted && before.is_some_and(|before| before.redraws == now.redraws) {
-            return Ok(());
+    /// Takes in what the first display's hello has said, asks after the second if it matters, and
+    /// restores what a restart or a new size took.
+    pub(super) fn catch_up_on_all(&mut self, first: Sharing) -> Result<(), Error> {
+        if self.first_session.replace(first.first_session) != Some(first.first_session) {
+            self.keys_seen = self.keys_seen.map(|_| 0);
         }
-        self.is_redraw_due |= self.in_use().contains(&display);
-        let outcome =
-            if has_restarted { self.restore(display) } else { self.restore_glyphs(display, false) };
+        let before = DisplayNumber::BOTH.map(|display| self.displays[display].sharing);
+        let outcome = self.catch_up(first);
         if matches!(&outcome, Err(error) if !matches!(error, Error::Refused(_))) {
             // The next hello tries again.
-            self.displays[display].sharing = before;
+            self.displays.iter_mut().zip(before).for_each(|(known, before)| known.sharing = before);
         }
         outcome
     }
 
-    fn restore(&mut self, display: DisplayNumber) -> Result<(), Error> {
-        if self.displays[display].own.has_settings() {
-            let Reply::Saved(settings, entries) = self.send_and_wait(display, &Request::Saved)?
-            else {
-                return Err(Error::BadReply);
+    /// Both displays get their settings back before either gets its screen, since those may make a
+    /// wall, which empties the screens.
+    fn catch_up(&mut self, first: Sharing) -> Result<(), Error> {
+        let (mut losses, mut refusal) = (Vec::new(), Ok(()));
+        let mut note = |outcome| match outcome {
+            Err(Error::Refused(_)) if refusal.is_ok() => {
+                refusal = outcome;
+                Ok(())
+            }
+            Err(Error::Refused(_)) => Ok(()),
+            outcome => outcome,
+        };
+        for display in DisplayNumber::BOTH {
+            let matters = self.in_use().contains(&display) || !self.displays[display].own.is_empty();
+            let now = match display {
+                DisplayNumber::First => first,
+                _ if matters => self.greet(display)?,
+                _ => continue,
             };
-            let options = Options::from_entries(entries);
-            self.restore_settings(display, &settings, &options)?;
-            // That may have made a wall.
-            self.greet(display)?;
+            let Some(loss) = self.hear(display, now) else { continue };
+            if loss == Loss::Restart {
+                note(self.restore_own_settings(display))?;
+            }
+            losses.push((display, loss));
         }
+        for (display, loss) in losses {
+            note(match loss {
+                Loss::Restart => self.restore_light_and_screen(display),
+                Loss::Screen => self.restore_glyphs(display, false),
+            })?;
+        }
+        refusal
+    }
+
+    /// Notes what the bridge says of a display, and returns what that has lost since it last did.
+    fn hear(&mut self, display: DisplayNumber, now: Sharing) -> Option<Loss> {
+        let known = &mut self.displays[display];
+        let before = known.sharing.replace(now);
+        known.names_cells |= now.needs_written;
+        let loss = match before.filter(|before| before.first_session == now.first_session) {
+            _ if !std::mem::replace(&mut known.is_known, true) => None,
+            Some(before) => (before.redraws != now.redraws).then_some(Loss::Screen),
+            None => Some(Loss::Restart),
+        };
+        self.is_redraw_due |= loss.is_some() && self.in_use().contains(&display);
+        loss
+    }
+
+    fn restore_own_settings(&mut self, display: DisplayNumber) -> Result<(), Error> {
+        if !self.displays[display].own.has_settings() {
+            return Ok(());
+        }
+        let Reply::Saved(settings, entries) = self.send_and_wait(display, &Request::Saved)? else {
+            return Err(Error::BadReply);
+        };
+        let options = Options::from_entries(entries);
+        self.restore_settings(display, &settings, &options)?;
+        // That may have made a wall.
+        self.greet(display).map(drop)
+    }
+
+    fn restore_light_and_screen(&mut self, display: DisplayNumber) -> Result<(), Error> {
         if let Some((light, end)) = self.displays[display].own.light() {
             let left = end.saturating_sub(self.link.transport.now());
             if !left.is_zero() {

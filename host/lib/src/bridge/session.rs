@@ -124,22 +124,6 @@ impl Bridge {
         Ok((info, sharing))
     }
 
-    /// Takes in what the first display's hello has said, and then asks after the second if it matters.
-    pub(super) fn catch_up_on_all(&mut self, first: Sharing) -> Result<(), Error> {
-        if self.first_session.replace(first.first_session) != Some(first.first_session) {
-            self.keys_seen = self.keys_seen.map(|_| 0);
-        }
-        let outcome = self.catch_up(First, first);
-        let matters = self.in_use().contains(&Second) || !self.displays[Second].own.is_empty();
-        match outcome {
-            Ok(()) | Err(Error::Refused(_)) if matters => {
-                let second = self.greet(Second)?;
-                outcome.and(self.catch_up(Second, second))
-            }
-            outcome => outcome,
-        }
-    }
-
     /// Says hello to a display within the session. It is answered at once, whatever its module does.
     pub(super) fn greet(&mut self, display: DisplayNumber) -> Result<Sharing, Error> {
         let Reply::Info(info) = self.send_and_wait(display, &Request::Hello)? else {

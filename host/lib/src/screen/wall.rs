@@ -1,6 +1,7 @@
 //! A screen that covers two displays, and each one's part of it.
 
 use super::Screen;
+use crate::cell::Cell;
 use lcdbridge_protocol::{Geometry, Position, Settings, Wall};
 use std::borrow::Cow;
 
@@ -68,6 +69,14 @@ impl Screen {
             .panes()
             .flat_map(|(_, geometry)| (0..geometry.rows()).map(|row| geometry.stored_columns(row)));
         (rows, widths.min().unwrap_or(self.columns))
+    }
+
+    /// A lasting screen that blanks the cells which this one writes.
+    pub(crate) fn blanked(&self) -> Self {
+        let mut blank = Self { expiry: None, ..self.clone() };
+        let written = blank.cells.iter_mut().filter(|(cell, _)| *cell != Cell::Transparent);
+        written.for_each(|(cell, _)| *cell = Cell::Space);
+        blank
     }
 
     /// A screen for each display, or `None` for one of a wall's that it leaves alone.

@@ -163,3 +163,35 @@ fn an_unsaved_wall_and_its_text_come_back_after_a_restart() {
     assert_eq!(panel.text()[0], format!("{:17}across", ""));
     assert_eq!(panel.cable.rig().all_violations(), [""; 0]);
 }
+
+#[test]
+fn a_wall_that_begins_ends_or_turns_leaves_no_half_of_anything() {
+    let mut panel = Panel::new("16x2+16x2");
+    for wall in [Wall::SideBySide, Wall::Stacked, Wall::Off] {
+        panel.bridge.write("Power drawn:  1234567 W\n1\n2\n3").unwrap();
+        let mut notice = Notice::new("Overdue: EUR 1234567890 now");
+        notice.duration = None;
+        panel.bridge.notify(&notice).unwrap();
+        let mut options = panel.bridge.options().unwrap();
+        options.wall = wall;
+        panel.bridge.set_options(&options).unwrap();
+        panel.cable.rig().run_for(Duration::from_millis(20));
+        for display in DisplayNumber::BOTH {
+            let codes = panel.cable.rig().seen(Some(display)).0.codes();
+            assert_eq!(codes, [[b' '; 16]; 2], "{wall:?}, {display}");
+        }
+    }
+}
+
+#[test]
+fn text_that_one_display_refuses_is_not_left_on_the_other() {
+    let mut panel = Panel::new("16x2+16x2,wall=side-by-side");
+    let mut write = |position: (u8, u8), text| {
+        let mut screen = panel.bridge.screen().transparent().expiring(Duration::from_secs(60), "");
+        screen.put(position, text);
+        panel.bridge.present(&screen)
+    };
+    (16..32).for_each(|column| assert!(write((1, column), "z").is_ok()));
+    assert!(matches!(write((0, 12), "12345678"), Err(Error::Refused(_))));
+    assert_eq!(panel.text()[0], "");
+}

@@ -48,14 +48,17 @@ pub fn check_wall(
 
 /// Finds the second display's address if only its kind was given, and blanks it before it goes out of use.
 pub fn prepare_second(bridge: &mut Bridge, args: &Config, options: &mut Options) -> Result<()> {
-    if args.via.is_some_and(|via| via != Via::Auto) && args.address != Some(None) {
+    if args.via.is_some_and(|via| via != Via::Auto) {
         complete_way(bridge, options)?;
     }
     let is_in_use = bridge.displays().contains(&Second);
     match (is_in_use, options.name_a_second_display()) {
-        (true, false) => blank_second(bridge),
+        (true, false) => {
+            blank_second(bridge);
+            note("display 2 has no address now, so it is out of use");
+        }
         (false, false) if args.action != Some(ConfigAction::Reset) => note(
-            "display 2 is not in use; name it with --address, such as 0x26, or with --via pins",
+            "display 2 is not in use; `lcdbridge --display 2 setup` finds it",
         ),
         _ => {}
     }
@@ -69,6 +72,19 @@ pub fn blank_second(bridge: &mut Bridge) {
     on_display(bridge, Second, blank).unwrap_or_default();
 }
 
+/// Gives the second half of a new wall the first's light, so that they dim and wake as one.
+pub fn share_light(bridge: &mut Bridge) -> Result<(), Error> {
+    let (level, first) = on_display(bridge, First, |first| {
+        Ok::<_, Error>((first.settings().levels.backlight, first.options()?))
+    })?;
+    on_display(bridge, Second, |second| {
+        let mut options = second.options()?;
+        (options.light_timeout_s, options.color) = (first.light_timeout_s, first.color);
+        second.set_options(&options)?;
+        second.set_backlight(level)
+    })
+}
+
 /// Says so if the displays are set to make a wall, and do not.
 pub fn note_broken_wall(bridge: &mut Bridge) -> Result<()> {
     if bridge.displays().len() < 2 || bridge.wall() != Wall::Off {
@@ -77,7 +93,7 @@ pub fn note_broken_wall(bridge: &mut Bridge) -> Result<()> {
     let wall = on_display(bridge, First, Bridge::options)?.wall;
     let [first, second] = both_settings(bridge)?;
     if let Err(error) = wall.check(&first, &second) {
-        note(format_args!("{error}; until they fit, each is a glass of its own"));
+        note(format_args!("{error}; the wall is off for now, and comes back when they fit"));
     }
     Ok(())
 }

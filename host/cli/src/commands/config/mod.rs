@@ -71,6 +71,9 @@ pub fn run(bridge: &mut Bridge, args: &Config) -> Result<Output> {
     } else {
         changes |= apply(bridge, args, Share::All, asked_wall)?;
     }
+    if !had_wall && bridge.wall() != Wall::Off {
+        displays::share_light(bridge)?;
+    }
     if args.action == Some(ConfigAction::Save) {
         bridge.save(args.startup.unwrap_or(StartupScreen::Keep))?;
     }
@@ -184,9 +187,17 @@ fn check_built_in(bridge: &mut Bridge, geometry: &Geometry, via: Via) -> Result<
 /// A faster clock than a PCF8574's rating is allowed, since many parts do keep up.
 fn note_fast_clock(bridge: &mut Bridge, options: &Options) -> Result<()> {
     let Some(khz) = options.i2c_khz.filter(|&khz| khz > PCF8574_KHZ) else { return Ok(()) };
-    let status = bridge.status()?;
-    let via = status.backpack.map_or(options.via, |backpack| backpack.via);
-    if status.built_in.is_none() && matches!(via, Via::Auto | Via::Pcf8574) {
+    let may_be_pcf8574 = |one: &mut Bridge| {
+        let status = one.status()?;
+        let via = status.backpack.map_or(one.options()?.via, |backpack| backpack.via);
+        anyhow::Ok(status.built_in.is_none() && matches!(via, Via::Auto | Via::Pcf8574))
+    };
+    // Each display hears the other's bytes.
+    let mut is_too_fast = false;
+    for &display in bridge.displays() {
+        is_too_fast |= on_display(bridge, display, may_be_pcf8574)?;
+    }
+    if is_too_fast {
         note(format_args!(
             "a PCF8574 is rated for {PCF8574_KHZ} kHz, and may garble text at {khz}; \
              `--i2c-khz auto` goes back to its rating"

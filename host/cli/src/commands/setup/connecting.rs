@@ -7,14 +7,14 @@
 use super::{Steps, prompt};
 use crate::prose::say;
 use anyhow::{Result, bail, ensure};
-use lcdbridge::{Booster, BuiltIn, DisplayNumber, Health, Via, Wall, Wiring};
+use lcdbridge::{Booster, BuiltIn, Health, Via, Wiring};
 use lcdbridge_boards::Board;
 use lcdbridge_guide::{
-    displays::{complete_way, second_wiring},
+    displays::{GlassSize, complete_way},
     doctor::{self, Finding},
     identify::likely_rom,
     names::{describe_backpack, describe_built_in},
-    wiring::{Plan, READ_CONDITION, Supply, WAYS},
+    wiring::{Part, Plan, READ_CONDITION, Supply, WAYS},
 };
 use std::time::Duration;
 
@@ -26,12 +26,11 @@ impl Steps<'_> {
     pub(super) fn find_module(&mut self) -> Result<()> {
         self.name_the_way(None)?;
         let plan = self.choose_plan()?;
-        self.name_the_way(Some(&plan))?;
-        say(format_args!("\n{}\n", plan.text()));
-        let is_wall = self.args.size.as_ref().is_some_and(|size| size.wall != Wall::Off);
-        if is_wall || self.bridge().chosen_display() == Some(DisplayNumber::Second) {
-            say(format_args!("{}\n", second_wiring(plan.board, plan.via)?));
+        if self.part() != Part::First {
+            plan.check_as(self.part())?;
         }
+        self.name_the_way(Some(&plan))?;
+        say(format_args!("\n{}\n", plan.text_of(self.part())));
         if self.args.yes {
             say(format_args!("{}\n", plan.check_first()));
         }
@@ -99,13 +98,19 @@ impl Steps<'_> {
         self.change(|settings| settings.rom = likely_rom(settings.rom, old, options.via))
     }
 
+    fn part(&self) -> Part {
+        GlassSize::part(self.args.size.as_ref(), self.target.bridge.chosen_display())
+    }
+
     fn is_module_found(&mut self) -> Result<bool> {
         Ok(self.bridge().info()?.health.first() != Some(&Health::Missing))
     }
 
     fn choose_plan(&mut self) -> Result<Plan> {
         let named = self.bridge().info()?.board.parse().ok();
-        let board = named.or(self.args.flash.board).unwrap_or(Board::Xiao);
+        // The simulator is no board in particular.
+        let usual = if self.part() == Part::First { Board::Xiao } else { Board::Feather };
+        let board = named.or(self.args.flash.board).unwrap_or(usual);
         let via = self.choose_way()?;
         let has_choice = Plan::new(board, via).depends_on_supply() && !self.args.yes;
         let booster = self.bridge().options()?.booster;

@@ -83,6 +83,9 @@ fn set_up(global: &Global, args: &Setup) -> Result<bool> {
     };
     output.text += &match new_file {
         Some(path) => monitor::write_starter(&target.bridge.screen(), path)?,
+        None if global.display == Some(DisplayNumber::Second) => {
+            "Try `lcdbridge --display 2 write Hello`.".into()
+        }
         None => "Try `lcdbridge monitor`, or `lcdbridge write Hello`.".into(),
     };
     output.text = prose::for_stdout(&output.text);
@@ -199,6 +202,8 @@ impl Steps<'_> {
         let wall = self.args.size.as_ref().filter(|size| size.wall != Wall::Off);
         if let Some(size) = wall {
             make_wall(self.bridge(), size)?;
+            self.bridge().choose_display(Some(DisplayNumber::Second))?;
+            self.check_wiring()?;
             self.bridge().choose_display(None)?;
         }
         self.bridge().write("Ready ✓\n21°C Größe")?;
