@@ -1,7 +1,7 @@
 //! macOS: a launchd agent, which starts when the user logs in.
 
 use super::{
-    Definition, Manager, Plan, Start, State, home, last_messages, plan,
+    Definition, Manager, Plan, Seat, Start, State, home, last_messages, plan,
     programs::{self, output},
     remove_file,
     supervisor::wait_until,
@@ -14,37 +14,42 @@ use std::{
     process::Command,
 };
 
-const LABEL: &str = "lcdbridge.dashboard";
-
-pub struct Agent;
-
-fn plist_path() -> Result<PathBuf> {
-    Ok(home()?.join(format!("Library/LaunchAgents/{LABEL}.plist")))
-}
-
-fn log_path() -> Result<PathBuf> {
-    Ok(home()?.join("Library/Logs/lcdbridge.log"))
-}
+pub struct Agent(pub Seat);
 
 /// launchd's name for this user's desktop session.
 fn domain() -> String {
     format!("gui/{}", programs::user_id().unwrap_or_default())
 }
 
-fn launchctl(verb: &str) -> Result<String> {
-    output(Command::new("launchctl").arg(verb).arg(format!("{}/{LABEL}", domain())))
-}
-
-fn stop() -> Result<()> {
-    if launchctl("print").is_ok() {
-        // This can return, even with a failure, while the agent is still stopping.
-        drop(launchctl("bootout"));
-        ensure!(wait_until(|| launchctl("print").is_err()), "launchd does not stop {LABEL}");
+impl Agent {
+    fn label(&self) -> String {
+        self.0.name("lcdbridge.dashboard")
     }
-    Ok(())
+
+    fn plist_path(&self) -> Result<PathBuf> {
+        Ok(home()?.join(format!("Library/LaunchAgents/{}.plist", self.label())))
+    }
+
+    fn log_path(&self) -> Result<PathBuf> {
+        Ok(home()?.join(format!("Library/Logs/{}.log", self.0.name("lcdbridge"))))
+    }
+
+    fn launchctl(&self, verb: &str) -> Result<String> {
+        output(Command::new("launchctl").arg(verb).arg(format!("{}/{}", domain(), self.label())))
+    }
+
+    fn stop(&self) -> Result<()> {
+        if self.launchctl("print").is_ok() {
+            // This can return, even with a failure, while the agent is still stopping.
+            drop(self.launchctl("bootout"));
+            let has_stopped = wait_until(|| self.launchctl("print").is_err());
+            ensure!(has_stopped, "launchd does not stop {}", self.label());
+        }
+        Ok(())
+    }
 }
 
-fn plist(plan: &Plan, log: &str) -> String {
+fn plist(label: &str, plan: &Plan, log: &str) -> String {
     let string = |text: &str| {
         let text = text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
         format!("<string>{text}</string>")
@@ -60,7 +65,7 @@ fn plist(plan: &Plan, log: &str) -> String {
 <!DOCTYPE plist PUBLIC "-//Apple//DTD PLIST 1.0//EN" "http://www.apple.com/DTDs/PropertyList-1.0.dtd">
 <plist version="1.0">
 <dict>
-  <key>Label</key><string>{LABEL}</string>
+  <key>Label</key><string>{label}</string>
   <key>ProgramArguments</key>
   <array>
 {words}  </array>
@@ -79,8 +84,8 @@ fn plist(plan: &Plan, log: &str) -> String {
 
 impl Manager for Agent {
     fn definition(&self, plan: &Plan) -> Result<Definition> {
-        let text = plist(plan, &plan::text(log_path()?)?);
-        Ok(Definition { place: plan::text(plist_path()?)?, text })
+        let text = plist(&self.label(), plan, &plan::text(self.log_path()?)?);
+        Ok(Definition { place: plan::text(self.plist_path()?)?, text })
     }
 
     fn require(&self, _: &Plan) -> Result<()> {
@@ -91,31 +96,34 @@ impl Manager for Agent {
 
     fn install(&self, plan: &Plan) -> Result<Vec<String>> {
         let Definition { place, text } = self.definition(plan)?;
-        stop()?;
+        self.stop()?;
         fs::create_dir_all(home()?.join("Library/Logs"))?;
-        remove_file(&log_path()?)?;
+        remove_file(&self.log_path()?)?;
         write_private(Path::new(&place), &text)?;
-        launchctl("enable")?;
+        self.launchctl("enable")?;
         output(Command::new("launchctl").arg("bootstrap").arg(domain()).arg(&place))?;
         Ok(vec![place])
     }
 
     fn remove(&self) -> Result<Vec<String>> {
-        stop()?;
-        Ok(remove_file(&plist_path()?)?.into_iter().chain(remove_file(&log_path()?)?).collect())
+        self.stop()?;
+        Ok(remove_file(&self.plist_path()?)?
+            .into_iter()
+            .chain(remove_file(&self.log_path()?)?)
+            .collect())
     }
 
     fn state(&self) -> Result<State> {
-        let shown = launchctl("print").unwrap_or_default();
+        let shown = self.launchctl("print").unwrap_or_default();
         Ok(State {
             is_running: shown.lines().any(|line| line.trim() == "state = running"),
-            start: if plist_path()?.exists() { Start::Login } else { Start::Never },
+            start: if self.plist_path()?.exists() { Start::Login } else { Start::Never },
             problems: Vec::new(),
         })
     }
 
     fn messages(&self) -> Vec<String> {
-        last_messages(log_path())
+        last_messages(self.log_path())
     }
 }
 
@@ -126,7 +134,7 @@ mod tests {
 
     #[test]
     fn an_agent_takes_every_character_as_text() {
-        let text = plist(&awkward(), "/log");
+        let text = plist("label", &awkward(), "/log");
         assert!(text.contains(r#"<string>/home/a b/50% "$HOME" &lt;&amp;&gt; \ é.toml</string>"#));
         assert!(text.contains("<key>TOKEN</key><string>a\"b\\c$d`e%f&lt;\ng</string>"));
     }

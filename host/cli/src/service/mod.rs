@@ -2,18 +2,21 @@
 //!
 //! A [`Plan`] says what to run. Each system has a [`Manager`] that keeps it running. The plan is also
 //! kept in the user's own folder as a [`Record`], so that `status` and `remove` need parse no unit.
+//! Each display has a [`Seat`], with its own record and its own names.
 
 pub mod check;
 mod launchd;
 pub mod plan;
 pub mod port;
 mod programs;
+mod seat;
 pub mod supervisor;
 mod systemd;
 mod windows;
 
 pub use plan::Plan;
 pub use programs::is_root;
+pub use seat::Seat;
 
 use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
@@ -86,12 +89,12 @@ impl Kind {
         }
     }
 
-    pub fn manager(self) -> Box<dyn Manager> {
+    pub fn manager(self, seat: Seat) -> Box<dyn Manager> {
         match self {
-            Self::SystemdUser => Box::new(systemd::Scope::User),
-            Self::SystemdSystem => Box::new(systemd::Scope::System),
-            Self::Launchd => Box::new(launchd::Agent),
-            Self::Windows => Box::new(windows::RunKey),
+            Self::SystemdUser => Box::new(systemd::Unit { scope: systemd::Scope::User, seat }),
+            Self::SystemdSystem => Box::new(systemd::Unit { scope: systemd::Scope::System, seat }),
+            Self::Launchd => Box::new(launchd::Agent(seat)),
+            Self::Windows => Box::new(windows::RunKey(seat)),
         }
     }
 }
@@ -104,36 +107,33 @@ pub struct Record {
 }
 
 impl Record {
-    pub fn path() -> Result<PathBuf> {
-        own_file("service.json")
+    pub fn path(seat: Seat) -> Result<PathBuf> {
+        seat.file("service.json")
     }
 
-    /// The record, or `None` if this user has installed nothing.
-    pub fn load() -> Result<Option<Self>> {
-        let path = Self::path()?;
+    /// The record, or `None` if this user has installed nothing there.
+    pub fn load(seat: Seat) -> Result<Option<Self>> {
+        let path = Self::path(seat)?;
         let bytes = match fs::read(&path) {
             Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
             bytes => bytes.with_context(|| format!("cannot read {}", path.display()))?,
         };
         serde_json::from_slice(&bytes).map(Some).with_context(|| {
-            format!("{} is damaged; `lcdbridge service install` writes it anew", path.display())
+            format!("{} is damaged; {} writes it anew", path.display(), seat.command("install"))
         })
     }
 
+    pub fn manager(&self) -> Box<dyn Manager> {
+        self.manager.manager(self.plan.seat())
+    }
+
     pub fn save(&self) -> Result<()> {
-        write_private(&Self::path()?, &serde_json::to_string_pretty(self)?)
+        write_private(&Self::path(self.plan.seat())?, &serde_json::to_string_pretty(self)?)
     }
 }
 
 fn home() -> Result<PathBuf> {
     env::home_dir().filter(|home| home.is_absolute()).context("you have no home folder; set HOME")
-}
-
-/// A file in the folder that lcdbridge keeps for this user.
-fn own_file(name: &str) -> Result<PathBuf> {
-    // No variable may move it, since the system starts the dashboard without the shell's variables.
-    let folder = if cfg!(windows) { r"AppData\Local\lcdbridge" } else { ".config/lcdbridge" };
-    Ok(home()?.join(folder).join(name))
 }
 
 /// Replaces a file in one step. Only its owner can read it, since a variable may hold a secret.

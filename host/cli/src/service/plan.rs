@@ -1,6 +1,8 @@
 //! What the service runs: `monitor`, in the folder and with the variables that it had by hand.
 
+use super::Seat;
 use anyhow::{Context, Result, ensure};
+use lcdbridge::{Bridge, DisplayNumber};
 use serde::{Deserialize, Serialize};
 use std::{
     collections::{BTreeMap, BTreeSet},
@@ -49,6 +51,7 @@ pub struct Plan {
     /// The dashboard's absolute path, or `None` for the built-in one.
     pub file: Option<String>,
     pub device: Option<String>,
+    pub display: Option<DisplayNumber>,
     /// More options for `monitor`.
     pub options: Vec<String>,
     pub folder: String,
@@ -56,12 +59,24 @@ pub struct Plan {
 }
 
 impl Plan {
+    pub fn seat(&self) -> Seat {
+        Seat::of(self.display)
+    }
+
+    /// Opens its bridge, with its display chosen.
+    pub fn open(&self) -> Result<Bridge, lcdbridge::Error> {
+        let mut bridge = self.device.as_deref().map_or_else(Bridge::open, Bridge::open_device)?;
+        bridge.choose_display(self.display)?;
+        Ok(bridge)
+    }
+
     /// The arguments that show the dashboard.
     pub fn arguments(&self) -> Vec<String> {
         let device = self.device.iter().map(|device| format!("--device={device}"));
+        let display = self.display.map(|_| format!("--display={}", self.seat().number()));
         let monitor = ["monitor", "--wait"].map(String::from);
         let options = self.options.iter().filter(|option| *option != "--wait").cloned();
-        let words = self.prelude.iter().cloned().chain(device).chain(monitor);
+        let words = self.prelude.iter().cloned().chain(device).chain(display).chain(monitor);
         words.chain(self.file.clone()).chain(options).collect()
     }
 

@@ -4,7 +4,7 @@
 //! It holds a lock on `ALIVE` for as long as it lives, and on `SHOWING` while `monitor` runs. It ends
 //! when `STOP` appears.
 
-use super::{Plan, Record, own_file, remove_file, write_private};
+use super::{Plan, Record, Seat, remove_file, write_private};
 use anyhow::{Context, Result, ensure};
 use std::{
     fs::{self, File},
@@ -25,8 +25,8 @@ const PATIENCE: Duration = Duration::from_secs(20);
 /// A log that has grown beyond this many bytes is emptied at the next restart.
 const LOG_LIMIT: u64 = 1 << 20;
 
-pub fn log_path() -> Result<PathBuf> {
-    own_file("service.log")
+pub fn log_path(seat: Seat) -> Result<PathBuf> {
+    seat.file("service.log")
 }
 
 /// Asks until the answer is yes, for as long as a program may take to start or stop.
@@ -41,27 +41,27 @@ pub fn wait_until(mut is_so: impl FnMut() -> bool) -> bool {
     true
 }
 
-fn is_locked(name: &str) -> Result<bool> {
-    Ok(File::open(own_file(name)?).is_ok_and(|file| file.try_lock_shared().is_err()))
+fn is_locked(seat: Seat, name: &str) -> Result<bool> {
+    Ok(File::open(seat.file(name)?).is_ok_and(|file| file.try_lock_shared().is_err()))
 }
 
 /// Takes a lock, waiting out anyone who is only looking at it.
-fn lock(name: &str) -> Result<File> {
-    let file = File::options().write(true).create(true).truncate(false).open(own_file(name)?)?;
+fn lock(seat: Seat, name: &str) -> Result<File> {
+    let file = File::options().write(true).create(true).truncate(false).open(seat.file(name)?)?;
     ensure!(wait_until(|| file.try_lock().is_ok()), "the dashboard is running already");
     Ok(file)
 }
 
 /// Whether `monitor` is running under a supervisor.
-pub fn is_showing() -> Result<bool> {
-    is_locked(SHOWING)
+pub fn is_showing(seat: Seat) -> Result<bool> {
+    is_locked(seat, SHOWING)
 }
 
 /// Ends the supervisor, if there is one, and waits until it has gone.
-pub fn stop() -> Result<()> {
-    let request = own_file(STOP)?;
+pub fn stop(seat: Seat) -> Result<()> {
+    let request = seat.file(STOP)?;
     write_private(&request, "")?;
-    let has_ended = wait_until(|| is_locked(ALIVE).is_ok_and(|is_locked| !is_locked));
+    let has_ended = wait_until(|| is_locked(seat, ALIVE).is_ok_and(|is_locked| !is_locked));
     remove_file(&request)?;
     ensure!(has_ended, "the dashboard does not stop; end lcdbridge.exe in the Task Manager");
     Ok(())
@@ -77,9 +77,9 @@ fn start(plan: &Plan, log: &File) -> Result<Child> {
 }
 
 /// Runs `monitor`, and runs it again whenever it ends, until asked to stop.
-pub fn run() -> Result<()> {
-    let plan = Record::load()?.context("no dashboard is installed")?.plan;
-    let (_alive, request, log_path) = (lock(ALIVE)?, own_file(STOP)?, log_path()?);
+pub fn run(seat: Seat) -> Result<()> {
+    let plan = Record::load(seat)?.context("no dashboard is installed")?.plan;
+    let (_alive, request, log_path) = (lock(seat, ALIVE)?, seat.file(STOP)?, log_path(seat)?);
     remove_file(&request)?;
     fs::write(&log_path, "")?;
     while !request.exists() {
@@ -89,7 +89,7 @@ pub fn run() -> Result<()> {
         let mut log = File::options().append(true).create(true).open(&log_path)?;
         match start(&plan, &log) {
             Ok(mut child) => {
-                let _showing = lock(SHOWING);
+                let _showing = lock(seat, SHOWING);
                 while child.try_wait()?.is_none() {
                     if request.exists() {
                         child.kill()?;

@@ -4,7 +4,7 @@
 //! still runs as the user. Neither has a sandbox, since the sources must see what they see by hand.
 
 use super::{
-    Definition, MESSAGES, Manager, Plan, Start, State, home, own_file, plan,
+    Definition, MESSAGES, Manager, Plan, Seat, Start, State, home, plan,
     programs::{self, as_root, for_shell, output},
     remove_file, write_private,
 };
@@ -12,7 +12,6 @@ use crate::prose::say;
 use anyhow::{Context, Result, ensure};
 use std::{env, path::Path, process::Command};
 
-const UNIT: &str = "lcdbridge-dashboard.service";
 /// The unit that comes in the .deb and the archive.
 const PACKAGED_UNIT: &str = "lcdbridge-monitor";
 const VARIABLES_FILE: &str = "service.env";
@@ -21,6 +20,12 @@ const VARIABLES_FILE: &str = "service.env";
 pub enum Scope {
     User,
     System,
+}
+
+/// The unit for one seat.
+pub struct Unit {
+    pub scope: Scope,
+    pub seat: Seat,
 }
 
 fn is_booted() -> bool {
@@ -49,13 +54,6 @@ fn linger(user: &str) {
 }
 
 impl Scope {
-    fn unit_path(self) -> Result<String> {
-        match self {
-            Self::User => plan::text(home()?.join(".config/systemd/user").join(UNIT)),
-            Self::System => Ok(format!("/etc/systemd/system/{UNIT}")),
-        }
-    }
-
     /// A systemctl command that changes nothing.
     fn ask(self, words: &[&str]) -> Command {
         let mut command = Command::new("systemctl");
@@ -76,23 +74,36 @@ impl Scope {
             Self::System => output(as_root("systemctl").args(words)).map(drop),
         }
     }
+}
 
-    fn unit(self, plan: &Plan, user: &str, variables_file: &str) -> String {
+impl Unit {
+    fn name(&self) -> String {
+        self.seat.name("lcdbridge-dashboard") + ".service"
+    }
+
+    fn path(&self) -> Result<String> {
+        match self.scope {
+            Scope::User => plan::text(home()?.join(".config/systemd/user").join(self.name())),
+            Scope::System => Ok(format!("/etc/systemd/system/{}", self.name())),
+        }
+    }
+
+    fn text(&self, plan: &Plan, user: &str, variables_file: &str) -> String {
         // systemd refuses some characters in a program's own path, but not in an argument.
         let program = match plan.program.contains(['"', '\'', '\\', '$']) {
             true => format!("/usr/bin/env {}", quoted(&plan.program)),
             false => quoted(&plan.program),
         };
         let arguments: Vec<_> = plan.arguments().iter().map(|word| quoted(word)).collect();
-        let (user, target) = match self {
-            Self::User => (String::new(), "default.target"),
-            Self::System => (format!("User={user}\n"), "multi-user.target"),
+        let (user, target) = match self.scope {
+            Scope::User => (String::new(), "default.target"),
+            Scope::System => (format!("User={user}\n"), "multi-user.target"),
         };
         // The file's name is a pattern. The slash after the folder protects a space or backslash at its end.
         let variables_file = escaped(variables_file, r"\*?[").replace('%', "%%");
         let folder = plan.folder.trim_end_matches('/').replace('%', "%%");
         format!(
-            "# `lcdbridge service install` wrote this, and `lcdbridge service remove` takes it away.\n\
+            "# {install} wrote this, and {remove} takes it away.\n\
              [Unit]\n\
              Description=A dashboard on an lcdbridge display\n\
              StartLimitIntervalSec=0\n\n\
@@ -107,7 +118,9 @@ impl Scope {
              RestartSec=5\n\n\
              [Install]\n\
              WantedBy={target}\n",
-            arguments = arguments.join(" ")
+            arguments = arguments.join(" "),
+            install = self.seat.command("install"),
+            remove = self.seat.command("remove")
         )
     }
 }
@@ -134,11 +147,11 @@ fn variables(plan: &Plan) -> String {
     plan.variables.iter().map(line).collect()
 }
 
-impl Manager for Scope {
+impl Manager for Unit {
     fn definition(&self, plan: &Plan) -> Result<Definition> {
-        let user = if *self == Self::System { programs::user_name()? } else { String::new() };
-        let text = self.unit(plan, &user, &plan::text(own_file(VARIABLES_FILE)?)?);
-        Ok(Definition { place: self.unit_path()?, text })
+        let user = if self.scope == Scope::System { programs::user_name()? } else { String::new() };
+        let text = self.text(plan, &user, &plan::text(self.seat.file(VARIABLES_FILE)?)?);
+        Ok(Definition { place: self.path()?, text })
     }
 
     fn require(&self, plan: &Plan) -> Result<()> {
@@ -154,49 +167,53 @@ impl Manager for Scope {
 
     fn install(&self, plan: &Plan) -> Result<Vec<String>> {
         let (Definition { place, text }, variables_file) =
-            (self.definition(plan)?, own_file(VARIABLES_FILE)?);
-        match self {
-            Self::User => {
+            (self.definition(plan)?, self.seat.file(VARIABLES_FILE)?);
+        match self.scope {
+            Scope::User => {
                 write_private(Path::new(&place), &text)?;
                 linger(&programs::user_name()?);
             }
-            Self::System => programs::write_as_root(&place, &text).context(
+            Scope::System => programs::write_as_root(&place, &text).context(
                 "you have no systemd of your own here, and a system unit needs root; \
                  log in directly and not through `su`, or get the right to use sudo",
             )?,
         }
         write_private(&variables_file, &variables(plan))?;
-        self.order(&["daemon-reload"])?;
-        self.order(&["enable", UNIT])?;
-        self.order(&["restart", UNIT])?;
+        self.scope.order(&["daemon-reload"])?;
+        self.scope.order(&["enable", &self.name()])?;
+        self.scope.order(&["restart", &self.name()])?;
         Ok(vec![place, variables_file.display().to_string()])
     }
 
     fn remove(&self) -> Result<Vec<String>> {
-        let (place, mut removed) = (self.unit_path()?, Vec::new());
+        let (place, mut removed) = (self.path()?, Vec::new());
         if Path::new(&place).exists() {
-            self.order(&["disable", "--now", UNIT])?;
-            match self {
-                Self::User => remove_file(Path::new(&place)).map(drop)?,
-                Self::System => output(as_root("rm").arg(&place)).map(drop)?,
+            self.scope.order(&["disable", "--now", &self.name()])?;
+            match self.scope {
+                Scope::User => remove_file(Path::new(&place)).map(drop)?,
+                Scope::System => output(as_root("rm").arg(&place)).map(drop)?,
             }
-            self.order(&["daemon-reload"])?;
+            self.scope.order(&["daemon-reload"])?;
             removed.push(place);
         } else {
             // It may be running although its unit was deleted by hand.
-            drop(self.order(&["stop", UNIT]));
+            drop(self.scope.order(&["stop", &self.name()]));
         }
-        removed.extend(remove_file(&own_file(VARIABLES_FILE)?)?);
+        removed.extend(remove_file(&self.seat.file(VARIABLES_FILE)?)?);
         Ok(removed)
     }
 
     fn state(&self) -> Result<State> {
-        let shown = output(&mut self.ask(&["show", "--property=SubState,UnitFileState", UNIT]))?;
+        let shown = output(&mut self.scope.ask(&[
+            "show",
+            "--property=SubState,UnitFileState",
+            &self.name(),
+        ]))?;
         let has = |property: &str| shown.lines().any(|line| line == property);
         let (user, mut problems) = (programs::user_name()?, Vec::new());
         let start = if !has("UnitFileState=enabled") {
             Start::Never
-        } else if *self == Self::System || lingers(&user) {
+        } else if self.scope == Scope::System || lingers(&user) {
             Start::Boot
         } else {
             problems.push(format!(
@@ -205,7 +222,9 @@ impl Manager for Scope {
             ));
             Start::Login
         };
-        if output(&mut Self::System.ask(&["is-active", PACKAGED_UNIT])).is_ok() {
+        if self.seat == Seat::default()
+            && output(&mut Scope::System.ask(&["is-active", PACKAGED_UNIT])).is_ok()
+        {
             problems.push(format!(
                 "The packaged unit draws a dashboard too. Unless it has another display, stop it \
                  with `sudo systemctl disable --now {PACKAGED_UNIT}`."
@@ -223,9 +242,9 @@ impl Manager for Scope {
             "--boot",
             &format!("--lines={MESSAGES}"),
         ]);
-        journal.arg(match self {
-            Self::User => format!("_SYSTEMD_USER_UNIT={UNIT}"),
-            Self::System => format!("_SYSTEMD_UNIT={UNIT}"),
+        journal.arg(match self.scope {
+            Scope::User => format!("_SYSTEMD_USER_UNIT={}", self.name()),
+            Scope::System => format!("_SYSTEMD_UNIT={}", self.name()),
         });
         output(&mut journal).unwrap_or_default().lines().map(String::from).collect()
     }
@@ -238,7 +257,11 @@ mod tests {
 
     #[test]
     fn a_unit_takes_every_character_as_text() {
-        let unit = Scope::User.unit(&awkward(), "ann", "/home/[a] 1%/service.env");
+        let unit = Unit { scope: Scope::User, seat: Seat::default() }.text(
+            &awkward(),
+            "ann",
+            "/home/[a] 1%/service.env",
+        );
         for line in [
             r#"ExecStart=/usr/bin/env "/home/a b/100%%/$$bin/lcdbridge" --device=desk monitor --wait "/home/a b/50%% \"$$HOME\" <&> \\ é.toml""#,
             "WorkingDirectory=-/home/a b/100%%/",
@@ -252,7 +275,8 @@ mod tests {
 
     #[test]
     fn a_system_unit_runs_as_its_installer() {
-        let unit = Scope::System.unit(&awkward(), "ann", "/e");
+        let unit =
+            Unit { scope: Scope::System, seat: Seat::default() }.text(&awkward(), "ann", "/e");
         assert!(unit.contains("\nUser=ann\n") && unit.ends_with("WantedBy=multi-user.target\n"));
     }
 }

@@ -1,7 +1,7 @@
 //! Windows: a value in the user's Run key, which starts the [supervisor] at log-on with no window.
 
 use super::{
-    Definition, Manager, Plan, Start, State, last_messages, programs::output, remove_file,
+    Definition, Manager, Plan, Seat, Start, State, last_messages, programs::output, remove_file,
     supervisor,
 };
 use anyhow::{Result, ensure};
@@ -11,23 +11,28 @@ use std::{
 };
 
 const KEY: &str = r"HKCU\Software\Microsoft\Windows\CurrentVersion\Run";
-const VALUE: &str = "lcdbridge";
 /// Windows passes over a longer value.
 const LONGEST_VALUE: usize = 260;
 
-pub struct RunKey;
+pub struct RunKey(pub Seat);
 
 /// The program beside the command for which Windows opens no console.
 fn starter(plan: &Plan) -> PathBuf {
     Path::new(&plan.program).with_file_name("lcdbridgew.exe")
 }
 
-fn place() -> String {
-    format!(r"{KEY}\{VALUE}")
-}
+impl RunKey {
+    fn value_name(&self) -> String {
+        self.0.name("lcdbridge")
+    }
 
-fn reg(verb: &str, more: &[&str]) -> Result<String> {
-    output(Command::new("reg").args([verb, KEY, "/v", VALUE]).args(more))
+    fn place(&self) -> String {
+        format!(r"{KEY}\{}", self.value_name())
+    }
+
+    fn reg(&self, verb: &str, more: &[&str]) -> Result<String> {
+        output(Command::new("reg").args([verb, KEY, "/v", &self.value_name()]).args(more))
+    }
 }
 
 /// Starts a command line that outlives this program.
@@ -49,8 +54,8 @@ fn start_apart(line: &str) -> Result<()> {
 impl Manager for RunKey {
     fn definition(&self, plan: &Plan) -> Result<Definition> {
         Ok(Definition {
-            place: place(),
-            text: format!("\"{}\" service run", starter(plan).display()),
+            place: self.place(),
+            text: format!("\"{}\" {}", starter(plan).display(), self.0.words("run")),
         })
     }
 
@@ -71,29 +76,29 @@ impl Manager for RunKey {
 
     fn install(&self, plan: &Plan) -> Result<Vec<String>> {
         let Definition { place, text } = self.definition(plan)?;
-        supervisor::stop()?;
-        reg("add", &["/t", "REG_SZ", "/d", &text, "/f"])?;
+        supervisor::stop(self.0)?;
+        self.reg("add", &["/t", "REG_SZ", "/d", &text, "/f"])?;
         start_apart(&text)?;
         Ok(vec![place])
     }
 
     fn remove(&self) -> Result<Vec<String>> {
-        supervisor::stop()?;
+        supervisor::stop(self.0)?;
         let mut removed = Vec::new();
-        if reg("query", &[]).is_ok() {
-            reg("delete", &["/f"])?;
-            removed.push(place());
+        if self.reg("query", &[]).is_ok() {
+            self.reg("delete", &["/f"])?;
+            removed.push(self.place());
         }
-        removed.extend(remove_file(&supervisor::log_path()?)?);
+        removed.extend(remove_file(&supervisor::log_path(self.0)?)?);
         Ok(removed)
     }
 
     fn state(&self) -> Result<State> {
-        let start = if reg("query", &[]).is_ok() { Start::Login } else { Start::Never };
-        Ok(State { is_running: supervisor::is_showing()?, start, problems: Vec::new() })
+        let start = if self.reg("query", &[]).is_ok() { Start::Login } else { Start::Never };
+        Ok(State { is_running: supervisor::is_showing(self.0)?, start, problems: Vec::new() })
     }
 
     fn messages(&self) -> Vec<String> {
-        last_messages(supervisor::log_path())
+        last_messages(supervisor::log_path(self.0))
     }
 }

@@ -65,3 +65,25 @@ fn an_area_that_is_off_the_glass_is_refused() {
     served.run("service install --print -- --area 9").failed(1, "off the screen");
     served.run("service install --print -- --area 3").succeeded();
 }
+
+#[test]
+fn the_second_display_has_a_service_of_its_own() {
+    let home = tempfile::tempdir().unwrap();
+    let [first, second] =
+        ["1", "2"].map(|display| print(home.path(), &["--display", display]).succeeded().json());
+    assert_ne!(first["place"], second["place"]);
+    assert_eq!(first["place"], print(home.path(), &[]).succeeded().json()["place"]);
+    let definition = second["definition"].as_str().unwrap();
+    assert!(definition.contains(if cfg!(windows) { "--display 2" } else { "--display=2" }));
+    assert!(!cfg!(target_os = "linux") || definition.contains("/service-2.env\n"));
+    print(home.path(), &["--", "--display", "2"]).failed(2, "--display before the `--`");
+
+    let folder = if cfg!(windows) { "AppData/Local/lcdbridge" } else { ".config/lcdbridge" };
+    fs::create_dir_all(home.path().join(folder)).unwrap();
+    fs::write(home.path().join(folder).join("service-2.json"), "damaged").unwrap();
+    let status = run_at_home(home.path(), &["service", "status"]).stdout;
+    assert!(status.contains("no dashboard for display 1"), "{status}");
+    assert!(status.contains("`lcdbridge --display 2 service status`"), "{status}");
+    run_at_home(home.path(), &["--display", "2", "service", "status"])
+        .failed(1, "`lcdbridge --display 2 service install` writes it anew");
+}

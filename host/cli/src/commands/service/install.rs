@@ -9,7 +9,6 @@ use crate::{
 };
 use anyhow::{Context, Result, ensure};
 use clap::error::ErrorKind;
-use lcdbridge::Bridge;
 use lcdbridge_dashboard::run::{Options, Runner};
 use serde_json::json;
 use std::{env, fs, path::Path, thread, time::Duration};
@@ -19,7 +18,7 @@ const TRIAL_TIME: Duration = Duration::from_secs(2);
 
 pub fn run(global: &Global, args: &Install) -> Result<Output> {
     let record = Record { manager: Kind::here(), plan: make_plan(global, args)? };
-    let (manager, plan) = (record.manager.manager(), &record.plan);
+    let (manager, plan) = (record.manager(), &record.plan);
     ensure!(global.sim.is_none(), "a service cannot use a simulated bridge; leave out --sim");
     check_area(plan)?;
     warn_of_surprises(plan);
@@ -41,17 +40,17 @@ pub fn run(global: &Global, args: &Install) -> Result<Output> {
         offer_port_rule(global, &reason)?;
     }
 
-    let earlier = Record::load().ok().flatten();
+    let earlier = Record::load(plan.seat()).ok().flatten();
     if let Some(earlier) = earlier.as_ref().filter(|earlier| earlier.manager != record.manager) {
-        earlier.manager.manager().remove()?;
+        earlier.manager().remove()?;
     }
     // The supervisor reads the record, so that must be there first.
     record.save()?;
     let mut written = manager.install(plan).inspect_err(|_| {
-        let forget = || Record::path().and_then(|path| Ok(fs::remove_file(path)?));
+        let forget = || Record::path(plan.seat()).and_then(|path| Ok(fs::remove_file(path)?));
         drop(earlier.as_ref().map_or_else(forget, Record::save));
     })?;
-    written.push(Record::path()?.display().to_string());
+    written.push(Record::path(plan.seat())?.display().to_string());
     wait_until(|| manager.state().is_ok_and(|state| state.is_running));
     thread::sleep(TRIAL_TIME);
     report(&record, &written)
@@ -59,7 +58,9 @@ pub fn run(global: &Global, args: &Install) -> Result<Output> {
 
 /// Whether this computer has a way to start the dashboard.
 pub fn is_possible(global: &Global, args: &Install) -> bool {
-    make_plan(global, args).and_then(|plan| Kind::here().manager().require(&plan)).is_ok()
+    make_plan(global, args)
+        .and_then(|plan| Kind::here().manager(plan.seat()).require(&plan))
+        .is_ok()
 }
 
 fn make_plan(global: &Global, args: &Install) -> Result<Plan> {
@@ -90,6 +91,7 @@ fn make_plan(global: &Global, args: &Install) -> Result<Plan> {
         prelude: prelude.iter().map(plan::text).collect::<Result<_>>()?,
         file: args.file.as_deref().map(plan::absolute).transpose()?,
         device: global.device().map(device).transpose()?,
+        display: global.display,
         options: args.options.iter().map(plan::text).collect::<Result<_>>()?,
         folder: plan::absolute(".")?,
         variables: plan::kept_variables(present, &String::from_utf8_lossy(&dashboard), &args.env)?,
@@ -102,9 +104,10 @@ fn make_plan(global: &Global, args: &Install) -> Result<Plan> {
 fn monitor_arguments(plan: &Plan) -> Result<Monitor, clap::Error> {
     let misuse = |text: &str| clap::Error::raw(ErrorKind::ArgumentConflict, format!("{text}\n"));
     let help = "`lcdbridge help monitor` lists the options that can follow `--`";
-    let names_device = plan.options.iter().any(|option| option.starts_with("--device"));
-    if names_device {
-        return Err(misuse("put --device before the `--`"));
+    for name in ["--device", "--display"] {
+        if plan.options.iter().any(|option| option.starts_with(name)) {
+            return Err(misuse(&format!("put {name} before the `--`")));
+        }
     }
     let words = plan.arguments().split_off(plan.prelude.len());
     let words = ["lcdbridge".into()].into_iter().chain(words.into_iter().map(Into::into));
@@ -132,8 +135,7 @@ fn monitor_arguments(plan: &Plan) -> Result<Monitor, clap::Error> {
 /// Fails if the bridge is attached, and the plan's area is off its glass.
 fn check_area(plan: &Plan) -> Result<()> {
     let Some(area) = monitor_arguments(plan)?.sharing.area else { return Ok(()) };
-    let opened = plan.device.as_deref().map_or_else(Bridge::open, Bridge::open_device);
-    opened.map_or(Ok(()), |bridge| area.on(&bridge.screen()).map(drop))
+    plan.open().map_or(Ok(()), |bridge| area.on(&bridge.screen()).map(drop))
 }
 
 fn warn_of_surprises(plan: &Plan) {
@@ -164,7 +166,7 @@ fn print(Definition { place, text }: Definition, plan: &Plan) -> Result<Output> 
 }
 
 fn report(record: &Record, written: &[String]) -> Result<Output> {
-    let manager = record.manager.manager();
+    let manager = record.manager();
     let state = manager.state()?;
     let problems = status::problems(&record.plan, &state);
     let mut text = format!("These were written:\n{}", list(written));
@@ -180,7 +182,8 @@ fn report(record: &Record, written: &[String]) -> Result<Output> {
             .as_ref()
             .map_or("", |_| " Saving its file changes the display at once.");
         text += &for_stdout(&format!(
-            "The dashboard is running{again}.{edits} `lcdbridge service status` shows how it is doing."
+            "The dashboard is running{again}.{edits} {} shows how it is doing.",
+            record.plan.seat().command("status")
         ));
         text.push('\n');
     }

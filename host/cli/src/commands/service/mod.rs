@@ -7,7 +7,7 @@ use crate::{
     args::{Global, Install, Service},
     output::Output,
     prose::{self, for_stdout, say},
-    service::{self, Kind, Record, port},
+    service::{self, Kind, Record, Seat, port},
 };
 use anyhow::{Context, Result};
 use dialoguer::Confirm;
@@ -18,26 +18,27 @@ use std::{
 };
 
 pub fn run(global: &Global, action: &Service) -> Result<Output> {
+    let seat = Seat::of(global.display);
     let outcome = match action {
         Service::Install(args) => install::run(global, args),
-        Service::Status => status::run(),
-        Service::Remove => remove(),
+        Service::Status => status::run(seat),
+        Service::Remove => remove(seat),
         Service::AllowPort { user, print } => allow_port(global, user.as_deref(), *print),
-        Service::Run => service::supervisor::run().map(|()| Output::default()),
+        Service::Run => service::supervisor::run(seat).map(|()| Output::default()),
     };
     outcome.map_err(prose::fitted)
 }
 
-fn remove() -> Result<Output> {
+fn remove(seat: Seat) -> Result<Output> {
     // A record that is lost or damaged must not keep the service from being removed.
-    let kind = Record::load().ok().flatten().map_or_else(Kind::here, |record| record.manager);
-    let mut removed = kind.manager().remove()?;
-    removed.extend(service::remove_file(&Record::path()?)?);
+    let kind = Record::load(seat).ok().flatten().map_or_else(Kind::here, |record| record.manager);
+    let mut removed = kind.manager(seat).remove()?;
+    removed.extend(service::remove_file(&Record::path(seat)?)?);
     let text = match removed.is_empty() {
-        true => "You have installed no dashboard, so nothing was removed.".into(),
+        true => format!("{}, so nothing was removed.\n", status::none_installed(seat)),
         false => format!("The dashboard has stopped, and these were removed:\n{}", list(&removed)),
     };
-    Ok(Output::new(text, json!({ "removed": removed })))
+    Ok(Output::new(text + &status::about_other(seat, "remove"), json!({ "removed": removed })))
 }
 
 fn allow_port(global: &Global, user: Option<&str>, only_prints: bool) -> Result<Output> {
@@ -69,11 +70,13 @@ pub fn offer_port_rule(global: &Global, reason: &str) -> Result<bool> {
 /// Where that cannot be asked, or is declined, it says how to do it later.
 pub fn offer_dashboard(global: &Global, file: Option<&Path>, may_ask: bool) -> Result<bool> {
     let args = Install { file: file.map(Into::into), ..Install::default() };
-    let is_installed = Record::load().is_ok_and(|record| record.is_some());
+    let seat = Seat::of(global.display);
+    let is_installed = Record::load(seat).is_ok_and(|record| record.is_some());
     if is_installed {
-        say(
-            "You have installed a dashboard already. `lcdbridge service status` shows how it is doing.",
-        );
+        say(format_args!(
+            "You have installed a dashboard already. {} shows how it is doing.",
+            seat.command("status")
+        ));
         return Ok(true);
     }
     let name = file.map_or("this computer's status".into(), Path::to_string_lossy);
@@ -83,7 +86,10 @@ pub fn offer_dashboard(global: &Global, file: Option<&Path>, may_ask: bool) -> R
             .context("the display is set up, but its dashboard does not start by itself")?;
         return Ok(output.print(false).map(|()| !output.is_failure)?);
     }
-    say("To start a dashboard with the computer, run `lcdbridge service install [FILE]`.");
+    say(format_args!(
+        "To start a dashboard with the computer, run {}.",
+        seat.command("install [FILE]")
+    ));
     Ok(true)
 }
 

@@ -3,23 +3,24 @@
 use crate::{
     output::{Output, fields},
     prose::{bullets, for_stdout},
-    service::{Plan, Record, Start, State, check, port},
+    service::{Plan, Record, Seat, Start, State, check, port},
 };
 use anyhow::Result;
-use lcdbridge::{Bridge, Error};
+use lcdbridge::Error;
 use serde_json::json;
 use std::path::Path;
 
-pub fn run() -> Result<Output> {
-    let Some(Record { manager, plan }) = Record::load()? else {
+pub fn run(seat: Seat) -> Result<Output> {
+    let other = about_other(seat, "status");
+    let Some(record) = Record::load(seat)? else {
         let text =
-            "You have installed no dashboard. `lcdbridge service install FILE` installs one.";
+            format!("{}. {} installs one.\n", none_installed(seat), seat.command("install FILE"));
         return Ok(Output {
             is_failure: true,
-            ..Output::new(for_stdout(text), json!({ "installed": false }))
+            ..Output::new(for_stdout(&text) + &other, json!({ "installed": false }))
         });
     };
-    let manager = manager.manager();
+    let (manager, plan) = (record.manager(), record.plan);
     let (state, place, messages) =
         (manager.state()?, manager.definition(&plan)?.place, manager.messages());
     let mut problems = problems(&plan, &state);
@@ -41,7 +42,7 @@ pub fn run() -> Result<Output> {
     if problems.is_empty() {
         text += "\nNothing is failing.\n";
     }
-    text += &describe(&problems, &messages);
+    text += &(describe(&problems, &messages) + &other);
     let json = json!({
         "installed": true, "file": plan.file, "running": state.is_running, "starts": state.start,
         "place": place, "problems": problems, "messages": messages,
@@ -49,9 +50,34 @@ pub fn run() -> Result<Output> {
     Ok(Output { is_failure: !problems.is_empty(), ..Output::new(text, json) })
 }
 
+fn is_installed(seat: Seat) -> bool {
+    Record::path(seat).is_ok_and(|path| path.exists())
+}
+
+/// The start of a sentence that says that a seat is empty.
+pub fn none_installed(seat: Seat) -> String {
+    match seat == Seat::default() && !is_installed(seat.other()) {
+        true => "You have installed no dashboard".into(),
+        false => format!("You have installed no dashboard for display {}", seat.number()),
+    }
+}
+
+/// A paragraph on how to do the same for the other display, if that has a dashboard.
+pub fn about_other(seat: Seat, action: &str) -> String {
+    let other = seat.other();
+    if !is_installed(other) {
+        return String::new();
+    }
+    let (number, command) = (other.number(), other.command(action));
+    for_stdout(&format!(
+        "\nDisplay {number} has a dashboard of its own. For that one, run {command}.\n"
+    ))
+}
+
 /// What keeps the dashboard from the glass, now or after a restart, apart from its own file.
 pub fn problems(plan: &Plan, state: &State) -> Vec<String> {
-    let again = "Run `lcdbridge service install` again, with your dashboard's file.";
+    let again =
+        format!("Run {} again, with your dashboard's file.", plan.seat().command("install"));
     let mut problems = Vec::new();
     if !Path::new(&plan.program).exists() {
         problems.push(format!("The program {} has gone. {again}", plan.program));
@@ -62,8 +88,7 @@ pub fn problems(plan: &Plan, state: &State) -> Vec<String> {
             .push(format!("It is not running. If nothing below says why, it was stopped. {again}"));
     }
     problems.extend(state.problems.iter().cloned());
-    let opened = plan.device.as_deref().map_or_else(Bridge::open, Bridge::open_device);
-    match (port_refused_at_boot(plan), opened) {
+    match (port_refused_at_boot(plan), plan.open()) {
         (Some(port), _) => problems.push(format!(
             "With nobody logged in, you may not use {port}. Run `lcdbridge service allow-port`."
         )),
