@@ -1,7 +1,7 @@
 //! Reads a dashboard and its glyph files, at the start and after each save of any of them.
 
 use super::{note::Note, paths, saved, saved_file::SavedFile};
-use crate::{Dashboard, FileError, words::quoted};
+use crate::{Dashboard, FileError, Origin, Source, words::quoted};
 use lcdbridge::{Glyph, Screen, Settings};
 use std::{
     io,
@@ -135,6 +135,14 @@ impl Loader {
         notes.extend(remarks);
         let dashboard = parsed.map_err(|mistake| self.mistake(mistake))?;
         self.is_built_in = dashboard.is_built_in;
+        let uses_broker =
+            |source: &Source| matches!(source.origin(), Origin::Topic(_) | Origin::Text);
+        if let Some(mqtt) = &dashboard.mqtt
+            && !dashboard.sources().iter().any(uses_broker)
+        {
+            let cure = "nothing uses this broker; add discovery = true, or a source with a topic";
+            notes.push(Note::remark(&self.name, Some(mqtt.line), cure));
+        }
         Ok(dashboard)
     }
 

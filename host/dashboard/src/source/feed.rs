@@ -238,7 +238,8 @@ impl Kept {
                 None => drop(kept.insert(name.clone(), Self::new(value, depth - 1, time))),
             }
         }
-        (self.time, self.weight) = (time, self.weight.saturating_add(value.weight()));
+        (self.time, self.weight) =
+            (self.time.max(time), self.weight.saturating_add(value.weight()));
     }
 
     /// Drops the fields that have run out, and returns the true weight of the rest.

@@ -143,7 +143,7 @@ impl ServerCertVerifier for Verifier {
 pub fn explain(error: &Error) -> String {
     use CertificateError as Why;
     const UNTRUSTED: &str = "has a certificate that no trusted authority has signed; \
-         if it is your own, name its authority's certificate with ca = \"FILE\"";
+         if it is your own, ca = \"FILE\" must name the very certificate that has signed it";
     match (error, detail(error)) {
         (Error::InvalidCertificate(Why::UnknownIssuer | Why::BadSignature), _)
         | (_, Some(webpki::Error::CaUsedAsEndEntity)) => UNTRUSTED,
@@ -156,7 +156,7 @@ pub fn explain(error: &Error) -> String {
         (
             Error::InvalidCertificate(Why::NotValidForName | Why::NotValidForNameContext { .. }),
             _,
-        ) => "has a certificate for another name; use a name that is in its subjectAltName",
+        ) => "has a certificate for another name; use a name that is in its subjectAltName, or if it has none, make a certificate that has",
         (_, Some(webpki::Error::UnsupportedCertVersion)) => {
             "has a certificate of the old version 1; make one that has a subjectAltName"
         }

@@ -3,7 +3,7 @@
 //! The connection's reader only puts messages into boxes, so that a busy topic holds up no other.
 
 use super::mqtt::{Message, Outbox, Role, matches};
-use crate::run::source::TOO_MUCH;
+use crate::{run::source::TOO_MUCH, words::quoted};
 use std::{collections::BTreeMap, thread::Thread, time::Instant};
 
 /// The most that may wait for a topic that needs every message.
@@ -44,8 +44,15 @@ pub struct Mail {
     pub failure: Option<String>,
     /// Whether the broker has granted the subscription.
     pub is_subscribed: bool,
-    pub messages: Vec<Vec<u8>>,
+    pub messages: Vec<Letter>,
     weight: usize,
+}
+
+/// A message that is small enough.
+pub struct Letter {
+    pub topic: String,
+    pub payload: Vec<u8>,
+    pub is_retained: bool,
 }
 
 impl Mail {
@@ -60,7 +67,7 @@ impl Subscriber {
         self.thread.unpark();
     }
 
-    fn deliver(&mut self, payload: &[u8]) {
+    fn deliver(&mut self, letter: Letter) {
         if self.mail.is_empty() {
             self.thread.unpark();
         }
@@ -70,8 +77,8 @@ impl Subscriber {
             // A field of a dropped message would keep an old value, so all of them go.
             self.fail("its messages come faster than they can be merged");
         }
-        self.mail.weight += payload.len() + MESSAGE_WEIGHT;
-        self.mail.messages.push(payload.into());
+        self.mail.weight += letter.topic.len() + letter.payload.len() + MESSAGE_WEIGHT;
+        self.mail.messages.push(letter);
     }
 }
 
@@ -128,8 +135,12 @@ impl Role for Topics {
             if !is_old && matches(&subscriber.filter, &message.topic) {
                 subscriber.is_live |= !message.is_retained;
                 match &message.payload {
-                    Some(payload) => subscriber.deliver(payload),
-                    None => subscriber.fail(TOO_MUCH),
+                    Some(payload) => subscriber.deliver(Letter {
+                        topic: message.topic.clone(),
+                        payload: payload.clone(),
+                        is_retained: message.is_retained,
+                    }),
+                    None => subscriber.fail(&format!("{TOO_MUCH} on {}", quoted(&message.topic))),
                 }
             }
         }
@@ -161,15 +172,19 @@ mod tests {
         topics.receive(Message { topic: "a/b".into(), payload: Some(text.into()), is_retained });
     }
 
+    fn payloads(topics: &mut Topics, ticket: Ticket) -> Vec<Vec<u8>> {
+        topics.take_mail(ticket).unwrap().messages.into_iter().map(|it| it.payload).collect()
+    }
+
     #[test]
     fn a_flood_takes_no_more_than_its_place() {
         let mut topics = Topics::default();
         let (newest, all) = (topics.subscribe("a/b", false), topics.subscribe("a/+", true));
         (0..100_000).for_each(|number| send(&mut topics, &number.to_string(), false));
-        assert_eq!(topics.take_mail(newest).unwrap().messages, [b"99999"]);
+        assert_eq!(payloads(&mut topics, newest), [b"99999"]);
         let mail = topics.take_mail(all).unwrap();
         assert!(mail.failure.is_some() && mail.messages.len() < 5000);
-        assert_eq!(mail.messages.last().unwrap(), b"99999");
+        assert_eq!(mail.messages.last().unwrap().payload, b"99999");
     }
 
     #[test]
@@ -179,7 +194,7 @@ mod tests {
         send(&mut topics, "new", false);
         let second = topics.subscribe("a/#", false);
         send(&mut topics, "old", true);
-        assert_eq!(topics.take_mail(first).unwrap().messages, [b"new"]);
-        assert_eq!(topics.take_mail(second).unwrap().messages, [b"old"]);
+        assert_eq!(payloads(&mut topics, first), [b"new"]);
+        assert_eq!(payloads(&mut topics, second), [b"old"]);
     }
 }

@@ -163,11 +163,12 @@ impl Task {
         self.publish(FIRST_BURST);
     }
 
-    /// Takes the next whole messages of such a source.
+    /// Takes the next whole messages of such a source, each with the time when it first came.
     #[cfg(feature = "network")]
-    pub fn take_messages(&mut self, messages: impl Iterator<Item = String>) {
-        let now = self.start.elapsed();
-        messages.for_each(|message| self.feed.take_message(&message, now));
+    pub fn take_messages(&mut self, messages: impl Iterator<Item = (String, Instant)>) {
+        for (message, time) in messages {
+            self.feed.take_message(&message, time.saturating_duration_since(self.start));
+        }
         self.publish(FIRST_BURST);
     }
 

@@ -141,6 +141,10 @@ impl<'a> Lowering<'a> {
             } else if self.assigned.contains(name) || builtins::constant(name).is_some() {
             } else if Kind::Function.find(name).is_some() {
                 return mistake(*place, format!("`{name}` is a function; write {name}()"));
+            } else if name == "text" {
+                let cure = "there is no source `text`; for the display's text entity, \
+                            add discovery = true to [mqtt]";
+                return mistake(*place, cure.into());
             } else {
                 let message = unknown("source, figure or function", name, values());
                 return mistake(*place, builtins::left_out(name).unwrap_or(message));

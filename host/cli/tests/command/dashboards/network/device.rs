@@ -67,6 +67,7 @@ fn it_takes_notices_a_text_and_its_light() {
     }
     monitor.served.run("backlight 7").succeeded();
     listener.expect("lcdbridge/desk/light", r#""brightness":7,"#);
+    assert_eq!(monitor.count_notes("lcdbridge/desk/#"), 0);
 }
 
 #[test]
@@ -148,6 +149,19 @@ fn a_file_with_only_a_broker_shows_the_built_in_pages_under_the_bridges_name() {
     assert!(top.starts_with("Host") && top.contains("CPU"), "{top}");
     monitor.save("d.toml", &broker.table());
     listener.expect("lcdbridge/hall/status", "offline");
+    monitor.expect_note("nothing uses this broker");
+}
+
+#[test]
+fn a_second_monitor_of_its_name_is_reported_and_leaves_no_trace() {
+    let broker = Broker::new();
+    let (monitor, listener) = start("16x2", &broker);
+    let mut other = Monitor::start_on(Served::new("20x4"), &file(&broker), "monitor d.toml");
+    monitor.expect_note("another display uses it too");
+    listener.expect(CONFIG, "20x4");
+    other.stop();
+    listener.expect(CONFIG, "16x2");
+    listener.expect(STATUS, "online");
 }
 
 #[test]

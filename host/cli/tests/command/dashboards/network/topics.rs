@@ -6,7 +6,8 @@ use super::{
     certificates::Certificates,
     check_in, page, sources_in,
 };
-use std::fs;
+use crate::served::eventually;
+use std::{fs, process::Command};
 
 /// A monitor that shows the topics `a` and `b`, with TLS and a password or with neither.
 fn two_topics(certificates: Option<&Certificates>) -> (Broker, Monitor) {
@@ -87,6 +88,31 @@ fn messages_merge_and_run_out() {
     broker.publish("room/h", r#"{"h": 48}"#);
     monitor.expect_note("source brief: it has given nothing for 1s");
     monitor.expect_row("21 48 False");
+}
+
+#[test]
+fn a_new_connection_brings_back_no_value_that_has_run_out_or_been_cleared() {
+    let mut broker = Broker::new();
+    let sources = "source.a = { topic = 'a', timeout = '5s' }\nsource.b.topic = 'b'\n";
+    broker.retain("a", "1");
+    broker.retain("b", "0");
+    let monitor =
+        Monitor::start(&(sources.to_owned() + &broker.table() + &page(&["{{ a }} {{ b }}"])));
+    monitor.expect_note("source a: it has given nothing for 5s");
+    // It must meet the message as a retained one, so it may not connect sooner.
+    let signal =
+        |name: &str| Command::new("kill").args([name, &monitor.child.id().to_string()]).status();
+    broker.kill();
+    monitor.expect_note("source b: the broker 127.0.0.1");
+    assert!(signal("-STOP").unwrap().success());
+    broker.start();
+    broker.retain("a", "1");
+    broker.retain("b", "2");
+    assert!(signal("-CONT").unwrap().success());
+    assert!(eventually(|| monitor.served.read()[0].ends_with('2')));
+    assert_eq!(monitor.served.read()[0], "-- 2");
+    broker.publish("b", "");
+    monitor.expect_row("-- --");
 }
 
 #[test]

@@ -29,6 +29,10 @@ fn each_failure_takes_the_value_away_and_the_next_reply_brings_one() {
                 "closed the connection",
             ),
             ("SSH-2.0-OpenSSH\r\n".into(), "does not answer in HTTP"),
+            (
+                reply(200, "{}").replace("X\r", "X\r\nContent-Encoding: gzip\r"),
+                "compresses its reply",
+            ),
             (reply(200, "<html>"), "gives no JSON"),
             (redirect("/job"), "redirects more than 5 times"),
         ];

@@ -22,6 +22,7 @@ use std::{
 const LAPSE: Duration = Duration::from_secs(3);
 /// Home Assistant asks its devices not to answer its start all at once.
 const LONGEST_DELAY_MS: u64 = 500;
+const ECHO_TIME: Duration = Duration::from_secs(10);
 const MOST_KEYS: usize = 128;
 /// The topics that are read, under the device's own. A kept `text` is newer than a kept `text/set`.
 const SUBSCRIPTIONS: [&str; 5] = ["notify/set", "light/set", "text/set", "text", "status"];
@@ -50,8 +51,8 @@ pub struct Link {
     had_keys: bool,
     /// `None` without a connection.
     told: Option<Told>,
-    /// Whether the loss of the connection has been reported.
-    has_complained: bool,
+    /// The reason that has been given for the loss of the connection.
+    complaint: Option<String>,
 }
 
 /// What has been sent on this connection.
@@ -64,6 +65,10 @@ struct Told {
     text: Option<Option<String>>,
     /// When all of it is to be said again.
     repeat: Option<Instant>,
+    /// Its own announcements that have not come back yet. Any further one is another display's.
+    awaited_announcements: usize,
+    /// When its own status should have come back. A broker drops what is forbidden without a word.
+    status_due: Option<Instant>,
 }
 
 /// Notes a value, and returns whether it is news.
@@ -92,7 +97,7 @@ impl Link {
             keys: Vec::new(),
             had_keys: false,
             told: None,
-            has_complained: false,
+            complaint: None,
         }
     }
 
@@ -105,6 +110,10 @@ impl Link {
 
     fn topic(&self, end: &str) -> String {
         format!("lcdbridge/{}/{end}", self.name)
+    }
+
+    fn config_topic(&self) -> String {
+        format!("{}/device/lcdbridge_{}/config", self.prefix, self.name)
     }
 
     fn complain(&self, end: &str, complaint: &str) {
@@ -142,8 +151,9 @@ impl Role for Link {
         self.told = Some(Told::default());
         // What the broker keeps from now on is only this text again, or an older one.
         self.is_text_kept = self.text.is_none();
-        if std::mem::take(&mut self.has_complained) {
-            self.inbox.remark("the display has reached the broker".into());
+        // The same words are not said twice, so these must differ where the complaints did.
+        if let Some(reason) = self.complaint.take() {
+            self.inbox.remark(format!("the display has reached the broker (it was that {reason})"));
         }
     }
 
@@ -151,18 +161,32 @@ impl Role for Link {
         let (mut told, now) = (self.told.take()?, Instant::now());
         if !told.has_subscribed {
             let own = SUBSCRIPTIONS.iter().map(|end| self.topic(end));
-            for (topic, id) in own.chain([format!("{}/status", self.prefix)]).zip(1..) {
+            for (topic, id) in
+                own.chain([format!("{}/status", self.prefix), self.config_topic()]).zip(1..)
+            {
                 outbox.subscribe(id, &topic);
             }
+            told.status_due = Some(now + ECHO_TIME);
         }
         if !told.has_subscribed || told.repeat.is_some_and(|repeat| repeat <= now) {
-            told = Told { has_subscribed: true, ..Told::default() };
+            told = Told {
+                has_subscribed: true,
+                display: None,
+                is_online: None,
+                light: None,
+                text: None,
+                repeat: None,
+                ..told
+            };
+        }
+        if told.status_due.take_if(|due| *due <= now).is_some() {
+            self.complain("#", "the broker passes nothing on; let this user read and write it");
         }
         let Sighting { time, display, light } = &self.sighting;
         if is_news(&mut told.display, display) {
-            let topic = format!("{}/device/lcdbridge_{}/config", self.prefix, self.name);
             let announcement = messages::announcement(&self.name, display, self.had_keys);
-            outbox.publish(&topic, &announcement, Retain::Yes);
+            outbox.publish(&self.config_topic(), &announcement, Retain::Yes);
+            told.awaited_announcements += 1;
             self.had_keys |= display.has_keys;
         }
         if is_news(&mut told.light, light) {
@@ -181,7 +205,7 @@ impl Role for Link {
         for key in std::mem::take(&mut self.keys) {
             outbox.publish(&self.topic("key"), &messages::key_event(key), Retain::No);
         }
-        let next = lapse.into_iter().chain(told.repeat).min();
+        let next = lapse.into_iter().chain(told.repeat).chain(told.status_due).min();
         self.told = Some(told);
         next
     }
@@ -189,7 +213,11 @@ impl Role for Link {
     fn receive(&mut self, Message { topic, payload, is_retained }: Message) -> bool {
         let own = topic.strip_prefix("lcdbridge/").and_then(|rest| rest.strip_prefix(&self.name));
         let end = own.and_then(|rest| rest.strip_prefix('/'));
+        let is_announcement = end.is_none() && topic == self.config_topic();
         let Some(told) = &mut self.told else { return false };
+        if end == Some("status") && !is_retained {
+            told.status_due = None;
+        }
         match (end, payload.filter(|payload| payload.len() <= MOST_BYTES)) {
             // A kept command is an old one. It would be obeyed again at each start.
             (Some("notify/set" | "light/set"), _) if is_retained => return false,
@@ -202,9 +230,17 @@ impl Role for Link {
             (Some("light/set"), Some(payload)) => self.take_light_command(&payload),
             (Some("text/set"), Some(payload)) => self.take_text(&payload, is_retained),
             (Some("text"), Some(payload)) if is_retained => self.take_text(&payload, true),
-            // The will of an earlier connection can come after this one's `online`.
+            // It is the late will of an earlier connection, or that of another display of this name.
             (Some("status"), Some(payload)) if payload == b"offline" && !is_retained => {
-                told.is_online.take_if(|is_online| *is_online);
+                told.repeat = (told.is_online == Some(true)).then(Instant::now).or(told.repeat);
+            }
+            (None, Some(payload)) if is_announcement && !is_retained && !payload.is_empty() => {
+                match told.awaited_announcements.checked_sub(1) {
+                    Some(count) => told.awaited_announcements = count,
+                    None => {
+                        self.complain("#", "another display uses it too; give each its own `name`")
+                    }
+                }
             }
             (None, Some(payload)) if payload == b"online" => {
                 let delay = Duration::from_millis(fastrand::u64(..LONGEST_DELAY_MS));
@@ -223,7 +259,8 @@ impl Role for Link {
 
     fn lost(&mut self, reason: &str) {
         (self.told, self.keys) = Default::default();
-        if !std::mem::replace(&mut self.has_complained, true) {
+        if self.complaint.is_none() {
+            self.complaint = Some(reason.into());
             self.inbox.remark(format!("the display is not in Home Assistant, as {reason}"));
         }
     }

@@ -8,6 +8,7 @@ use crate::{
 };
 use lcdbridge::{Color, Key, Level, Notice};
 use serde_json::{Value, json};
+use std::time::Duration;
 
 /// The most that a notice, a text or a command for the light may be.
 pub const MOST_BYTES: usize = 4096;
@@ -112,20 +113,24 @@ pub fn key_event(key: Key) -> String {
 
 /// The notice in a message, and what was wrong with it. One with no text ends the one that shows.
 ///
-/// A message is its own text, unless it is a JSON object that has a `message` or a `text`.
+/// A message is its own text, unless it is a JSON object that has a `message`, `text` or `title`.
 pub fn notice(payload: &str) -> (Notice, Option<String>) {
     let json: Value = serde_json::from_str(payload).unwrap_or_default();
     let field =
         |names: &[&str]| names.iter().find_map(|name| json.get(name)).filter(|it| !it.is_null());
     let words =
         |value: &Value| printable(&value.as_str().map_or_else(|| value.to_string(), Into::into));
-    let Some(message) = field(&["message", "text"]) else {
-        return (Notice::new(printable(payload)), None);
-    };
-    let rows: Vec<_> = field(&["title"]).into_iter().chain([message]).map(words).collect();
+    let rows: Vec<_> =
+        [field(&["title"]), field(&["message", "text"])].into_iter().flatten().map(words).collect();
+    if rows.is_empty() {
+        let is_meant = payload.trim_start().starts_with('{') && payload.contains("message");
+        let cure =
+            r#"the JSON is not understood; write it as {"message": "..."}, in double quotes"#;
+        return (Notice::new(printable(payload)), is_meant.then(|| cure.into()));
+    }
     let (mut notice, mut complaint) = (Notice::new(rows.join("\n").trim()), None);
     if let Some(time) = field(&["for", "time", "duration"]).map(words) {
-        match parse_duration(&time).or_else(|| parse_duration(&format!("{time}s"))) {
+        match parse_duration(&time).or_else(|| clock_duration(&time)) {
             Some(duration) => notice.duration = Some(duration),
             None => {
                 let time = shortened(&time, 20);
@@ -133,8 +138,10 @@ pub fn notice(payload: &str) -> (Notice, Option<String>) {
             }
         }
     }
-    if let Some(color) = field(&["color", "colour"]).map(words) {
-        match color.parse() {
+    if let Some(color) = field(&["color", "colour"]) {
+        let parts = serde_json::from_value::<[u8; 3]>(color.clone());
+        let color = words(color);
+        match parts.map(|[red, green, blue]| Color(red, green, blue)).or_else(|_| color.parse()) {
             Ok(color) => notice.color = Some(color),
             Err(why) => {
                 complaint = Some(format!("'{}' is no colour; {why}", shortened(&color, 20)))
@@ -142,6 +149,17 @@ pub fn notice(payload: &str) -> (Notice, Option<String>) {
         }
     }
     (notice, complaint)
+}
+
+/// Seconds, or Home Assistant's `00:02:00`.
+fn clock_duration(text: &str) -> Option<Duration> {
+    let parts: Vec<f64> = text.split(':').map(|part| part.parse().ok()).collect::<Option<_>>()?;
+    let seconds = match parts[..] {
+        [seconds] => seconds,
+        [hours, minutes, seconds] => 3600.0 * hours + 60.0 * minutes + seconds,
+        _ => return None,
+    };
+    parse_duration(&format!("{seconds}s"))
 }
 
 /// The message that makes the whole device. Its id is its name, so that automations outlive a board.
@@ -201,7 +219,6 @@ fn title(name: &str, serial: &str) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use std::time::Duration;
 
     #[test]
     fn a_notice_is_text_or_json() {
@@ -216,6 +233,11 @@ mod tests {
             read(r#"{"title": "Door", "message": "open", "for": "2m", "color": "red"}"#),
             ("Door\nopen".into(), 120, Some(Color(255, 0, 0)), false)
         );
+        assert_eq!(
+            read(r#"{"title": "Door", "for": "00:02:00", "color": [255, 0, 0]}"#),
+            ("Door".into(), 120, Some(Color(255, 0, 0)), false)
+        );
+        assert_eq!(read("{'message': 'a'}"), ("{'message': 'a'}".into(), 5, None, true));
         assert_eq!(read(r#"{"text": 7, "for": 30}"#), ("7".into(), 30, None, false));
         assert_eq!(read(r#"{"message": "a", "for": -1e99}"#), ("a".into(), 5, None, true));
         assert_eq!(read(r#"{"message": "a", "color": "pink"}"#), ("a".into(), 5, None, true));

@@ -1,6 +1,8 @@
 //! Web addresses: reading them, following them, and naming them without their secrets.
 
 use crate::run::network::secret::Hidden;
+use base64::{Engine, engine::general_purpose::STANDARD};
+use percent_encoding::percent_decode_str;
 use std::fmt;
 use ureq::http::Uri;
 
@@ -63,12 +65,26 @@ impl Address {
             && (own == others || (own, others) == ((false, 80), (true, 443)))
     }
 
-    /// Adds its password, and any key among its parameters.
-    pub fn add_secrets_to(&self, hidden: &mut Hidden) {
-        let login = self.0.authority().and_then(|place| place.as_str().rsplit_once('@'));
-        if let Some((_, password)) = login.and_then(|(login, _)| login.split_once(':')) {
-            hidden.add(password);
+    /// Takes its login out, and returns that as the value of an `Authorization` header.
+    ///
+    /// ureq would send it with its escapes still in it.
+    pub fn take_login(&mut self, hidden: &mut Hidden) -> Option<String> {
+        let (login, place) = self.0.authority()?.as_str().rsplit_once('@')?;
+        let (user, password) = login.split_once(':').unwrap_or((login, ""));
+        let plain: Vec<u8> = percent_decode_str(&format!("{user}:{password}")).collect();
+        let header = format!("Basic {}", STANDARD.encode(plain));
+        let plain_password: Vec<u8> = percent_decode_str(password).collect();
+        for secret in [&header[..], password, &String::from_utf8_lossy(&plain_password)] {
+            hidden.add(secret);
         }
+        let rest = self.0.path_and_query().map_or("/", |rest| rest.as_str());
+        let rest = rest.strip_prefix('/').unwrap_or(rest);
+        *self = Self::parse(&format!("{}://{place}/{rest}", self.0.scheme_str()?))?;
+        Some(header)
+    }
+
+    /// Adds any key among its parameters.
+    pub fn add_secrets_to(&self, hidden: &mut Hidden) {
         let parameters = self.0.query().unwrap_or_default().split('&');
         for (name, text) in parameters.filter_map(|parameter| parameter.split_once('=')) {
             hidden.add_by_name(name, text);
@@ -114,6 +130,17 @@ mod tests {
         assert!(shares("http://a/x", "http://A:80/y") && shares("http://a", "https://a"));
         assert!(!shares("http://a", "http://b") && !shares("http://a", "http://a:81"));
         assert!(!shares("https://a", "http://a") && !shares("http://a", "http://a@b"));
+    }
+
+    #[test]
+    fn a_login_loses_its_escapes() {
+        let (mut whole, mut hidden) =
+            (address("http://Aladdin:open%20sesame@a:81?b"), Hidden::default());
+        // The example of RFC 7617.
+        let header = whole.take_login(&mut hidden).unwrap();
+        assert_eq!(header, "Basic QWxhZGRpbjpvcGVuIHNlc2FtZQ==");
+        assert_eq!(hidden.strike_from(header + " open sesame"), "Basic *** ***");
+        assert_eq!(whole.0.to_string(), "http://a:81/?b");
     }
 
     #[test]

@@ -19,7 +19,10 @@ use std::{
 use transport::Dialler;
 use ureq::{
     Agent, Error,
-    http::{HeaderValue, Response, StatusCode, header::LOCATION},
+    http::{
+        HeaderValue, Response, StatusCode,
+        header::{CONTENT_ENCODING, LOCATION, WWW_AUTHENTICATE},
+    },
     unversioned::resolver::DefaultResolver,
 };
 
@@ -41,6 +44,14 @@ pub struct Query {
     pub hidden: Hidden,
 }
 
+impl Query {
+    /// Adds a header, in place of any of that name.
+    pub fn set_header(&mut self, name: &str, text: String) {
+        self.headers.retain(|(other, _)| !other.eq_ignore_ascii_case(name));
+        self.headers.push((name.into(), text));
+    }
+}
+
 pub struct Reply {
     pub status: StatusCode,
     /// With an error status, it is empty if it could not be read.
@@ -48,6 +59,7 @@ pub struct Reply {
     /// Who has answered, and whether the headers were kept from it.
     server: String,
     is_stranger: bool,
+    wants_digest: bool,
 }
 
 /// Why there is no reply.
@@ -71,9 +83,17 @@ impl Reply {
     /// The reason to give for an error status. The reply's own words may repeat a secret.
     pub fn complaint(&self) -> String {
         let words = self.status.canonical_reason().unwrap_or("as its status");
-        let note = match self.is_stranger {
-            true => "; a redirect led there, and headers are not passed on to another server",
-            false => "",
+        let note = match self.status.as_u16() {
+            _ if self.is_stranger => {
+                "; a redirect led there, and headers are not passed on to another server"
+            }
+            401 if self.wants_digest => {
+                "; it wants a Digest login, which needs a command such as `curl --digest`"
+            }
+            401 | 403 => "; check the key in `headers`, or the login in the url",
+            404 => "; check the url's path",
+            429 => "; give it a longer `every`",
+            _ => "",
         };
         format!("{} answers {} {words}{note}", self.server, self.status.as_u16())
     }
@@ -83,6 +103,7 @@ impl Client {
     pub fn new(trust: Trust) -> Self {
         let config = Agent::config_builder()
             .user_agent(concat!("lcdbridge/", env!("CARGO_PKG_VERSION")))
+            .accept_encoding("identity")
             .http_status_as_error(false)
             .max_redirects(0)
             .proxy(None)
@@ -109,18 +130,21 @@ impl Client {
                     Err(_) => String::new(),
                 };
                 let is_stranger = is_stranger && !query.headers.is_empty();
-                return Ok(Reply { status, text, server: address.to_string(), is_stranger });
+                let challenge = response.headers().get(WWW_AUTHENTICATE);
+                let wants_digest = challenge.is_some_and(|it| it.as_bytes().starts_with(b"Digest"));
+                let server = address.to_string();
+                return Ok(Reply { status, text, server, is_stranger, wants_digest });
             };
             let location = String::from_utf8_lossy(location.as_bytes());
             let next = address.join(&location);
             let next = next.ok_or_else(|| format!("{address} redirects to no web address"))?;
             if address.has_tls() && !next.has_tls() {
-                return Err(format!("{address} redirects from HTTPS to plain HTTP").into());
+                return Err(format!("{address} redirects from HTTPS to plain HTTP; to go without TLS, write that address yourself").into());
             }
             is_stranger |= !address.shares_secrets_with(&next);
             if is_stranger && query.hidden.strike_from(location.to_string()) != location {
                 return Err(format!(
-                    "{address} redirects to another server, with a secret in the address"
+                    "{address} redirects to another server, with a secret in the address; if you trust that one, write it in the url"
                 )
                 .into());
             }
@@ -155,10 +179,18 @@ impl Client {
 }
 
 fn body(response: &mut Response<ureq::Body>, address: &Address) -> Result<Vec<u8>, Failure> {
+    if response.headers().get(CONTENT_ENCODING).is_some_and(|coding| coding != "identity") {
+        let cure = "read it with a command such as `curl --compressed`";
+        return Err(format!("{address} compresses its reply unasked; {cure}").into());
+    }
     let mut bytes = Vec::new();
     let mut reader = response.body_mut().as_reader().take(Feed::MOST_BYTES as u64 + 1);
     reader.read_to_end(&mut bytes).map_err(|error| explain(error.into(), address))?;
-    if bytes.len() > Feed::MOST_BYTES { Err(TOO_MUCH.to_owned().into()) } else { Ok(bytes) }
+    if bytes.len() > Feed::MOST_BYTES {
+        Err(format!("{TOO_MUCH}; ask the server for less").into())
+    } else {
+        Ok(bytes)
+    }
 }
 
 /// ureq's own words are left out, since some of them quote the address.
@@ -167,6 +199,9 @@ fn explain(error: Error, address: &Address) -> Failure {
         Error::Timeout(ureq::Timeout::Resolve) | Error::HostNotFound => wire::NOT_FOUND.into(),
         Error::Timeout(_) => return Failure::TimedOut,
         Error::Io(error) if wire::is_timeout(&error) => return Failure::TimedOut,
+        Error::Io(error) if wire::is_closure(&error) && !address.has_tls() => {
+            "has closed the connection; if it always does, check whether it wants https://".into()
+        }
         Error::Io(error) => wire::explain(&error),
         Error::Other(reason) => return reason.to_string().into(),
         Error::LargeResponseHeader(..) => "sends more than 32 KiB of headers".into(),

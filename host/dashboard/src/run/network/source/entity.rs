@@ -124,7 +124,7 @@ fn query(server: &HomeAssistant, id: &str, folder: &Path) -> Result<(Query, Stri
     let mut query = url::bare_query(&server.url, &format!("/api/states/{id}"), folder)?;
     let token = reveal(&server.token, "token", folder)?.trim().to_owned();
     query.hidden.add(&token);
-    query.headers.push(("Authorization".into(), format!("Bearer {token}")));
+    query.set_header("Authorization", format!("Bearer {token}"));
     Ok((query, token))
 }
 

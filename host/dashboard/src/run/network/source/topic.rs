@@ -4,7 +4,7 @@ use crate::{
     run::{
         network::{
             mqtt::Client,
-            topics::{Ticket, Topics},
+            topics::{Letter, Ticket, Topics},
         },
         output,
         source::{Stopped, Task},
@@ -13,7 +13,9 @@ use crate::{
     source::remote::Broker,
 };
 use std::{
+    collections::HashMap,
     convert::Infallible,
+    hash::{BuildHasher, RandomState},
     sync::Arc,
     time::{Duration, Instant},
 };
@@ -25,6 +27,36 @@ const FIRST_WAIT: Duration = Duration::from_secs(5);
 const LONGEST_WAIT: Duration = Duration::from_secs(11);
 const NO_MESSAGE: &str = "no message has come yet; \
      check the topic, or have its sender retain messages, so that the last one comes at once";
+const EMPTY: &str = "its last message was empty, which is how a retained one is cleared; \
+     if that is a value, add text = true";
+/// The topics of one source whose messages are remembered.
+const MOST_REMEMBERED: usize = 1024;
+
+/// When each topic's last message came, and its last retained one.
+///
+/// A broker gives its retained message again at each connection. That must not bring back a value
+/// that has run out, so one that has been seen keeps its first time.
+#[derive(Default)]
+struct Arrivals {
+    hasher: RandomState,
+    /// By the hash of the topic and whether it was retained: the hash of the payload, and its time.
+    last: HashMap<(u64, bool), (u64, Instant)>,
+}
+
+impl Arrivals {
+    fn time_of(&mut self, letter: &Letter) -> Instant {
+        let (topic, payload) =
+            (self.hasher.hash_one(&letter.topic), self.hasher.hash_one(&letter.payload));
+        let seen = [false, true].into_iter().filter_map(|kind| self.last.get(&(topic, kind)));
+        let same = seen.filter(|(other, _)| letter.is_retained && *other == payload);
+        let time = same.map(|&(_, time)| time).max().unwrap_or_else(Instant::now);
+        let key = (topic, letter.is_retained);
+        if self.last.len() < 2 * MOST_REMEMBERED || self.last.contains_key(&key) {
+            self.last.insert(key, (payload, time));
+        }
+        time
+    }
+}
 
 pub fn run(task: &mut Task, broker: &Arc<Broker>, filter: &str) -> Result<Infallible, Stopped> {
     let surroundings = task.surroundings();
@@ -41,7 +73,7 @@ fn follow(
     ticket: Ticket,
     broker: &Broker,
 ) -> Result<Infallible, Stopped> {
-    let mut throttle = Throttle::new();
+    let (mut throttle, mut arrivals) = (Throttle::new(), Arrivals::default());
     // When silence becomes a failure, and its reason.
     let mut due =
         Some((Instant::now() + LONGEST_WAIT, format!("the broker {broker} does not answer")));
@@ -56,8 +88,13 @@ fn follow(
         due = (mail.is_subscribed && mail.messages.is_empty() && !task.has_value())
             .then(|| (Instant::now() + FIRST_WAIT, NO_MESSAGE.into()));
         mail.failure.into_iter().for_each(|reason| task.fail(reason));
-        if !mail.messages.is_empty() {
-            task.take_messages(mail.messages.iter().map(|bytes| output::of_file(bytes)));
+        let is_cleared = mail.messages.last().is_some_and(|last| last.payload.is_empty());
+        if is_cleared && !task.source().is_text && !task.source().merges {
+            task.fail(EMPTY);
+        } else if !mail.messages.is_empty() {
+            let read =
+                |letter: &Letter| (output::of_file(&letter.payload), arrivals.time_of(letter));
+            task.take_messages(mail.messages.iter().map(read));
         }
         throttle.count();
     }

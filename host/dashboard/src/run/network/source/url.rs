@@ -22,6 +22,8 @@ use std::{
 const FIRST_PAUSE: Duration = Duration::from_secs(1);
 /// The pause grows to this or to 16 times `every`, whichever is less, but at least to `every`.
 const LONGEST_PAUSE: Duration = Duration::from_secs(30);
+const NO_ADDRESS: &str = "the url is no web address; write one such as http://printer.lan:80/api, \
+     and in a password write %23 for #, %2F for / and %3F for ?";
 
 /// What has come of one try.
 pub enum Outcome {
@@ -83,15 +85,15 @@ pub fn take(task: &mut Task, reply: Result<Reply, Failure>) -> Outcome {
     Outcome::Failed
 }
 
-/// A query with no header, for a `url` with `ending` after it.
+/// A query with no header but its login, for a `url` with `ending` after it.
 pub fn bare_query(url: &Secret, ending: &str, folder: &Path) -> Result<Query, String> {
     let url = reveal(url, "url", folder)?;
     let start = if ending.is_empty() { &url } else { url.trim().trim_end_matches('/') };
-    let address = Address::parse(&format!("{start}{ending}"))
-        .ok_or("the url is no web address; write one such as http://printer.lan:80/api")?;
+    let mut address = Address::parse(&format!("{start}{ending}")).ok_or(NO_ADDRESS)?;
     let mut hidden = Hidden::default();
     address.add_secrets_to(&mut hidden);
-    Ok(Query { address, headers: Vec::new(), hidden })
+    let login = address.take_login(&mut hidden).map(|login| ("Authorization".into(), login));
+    Ok(Query { address, headers: login.into_iter().collect(), hidden })
 }
 
 fn query(request: &Request, folder: &Path) -> Result<Query, String> {
@@ -102,7 +104,7 @@ fn query(request: &Request, folder: &Path) -> Result<Query, String> {
             Secret::Text(_) => query.hidden.add_by_name(name, &text),
             Secret::File(_) | Secret::Variable(_) => query.hidden.add(&text),
         }
-        query.headers.push((name.clone(), text));
+        query.set_header(name, text);
     }
     Ok(query)
 }
