@@ -132,18 +132,20 @@ pub enum Refusal {
         most: u8,
     },
     /// No second display has been set up.
-    #[error(
-        "the bridge has no second display; set one up with `lcdbridge --display 2 setup`"
-    )]
+    #[error("the bridge has no second display; set one up with `lcdbridge --display 2 setup`")]
     NoSecondDisplay,
     /// The board has no E3 and E4.
-    #[error("this board has no pins for a second display; put both on I²C, or use a Feather or an ItsyBitsy")]
+    #[error(
+        "this board has no pins for a second display; put both on I²C, or use a Feather or an ItsyBitsy"
+    )]
     NoPinsForSecondDisplay,
     /// One display would be on the pins, and the other on I²C.
     #[error("both displays must be on the pins, or both on I²C, since I²C needs the same pins")]
     MixedWays,
     /// The other display has this address.
-    #[error("the other display is at {0}; a backpack's jumpers give it another address, but most modules with I²C built in have only one")]
+    #[error(
+        "the other display is at {0}; a backpack's jumpers give it another address, but most modules with I²C built in have only one"
+    )]
     AddressInUse(I2cAddress),
 }
 

@@ -9,10 +9,13 @@ use crate::{
     simulator::Simulator,
 };
 use lcdbridge::{
-    Area, Color, Cursor, CursorStyle, DisplayNumber, Level, Notice, Shift, Slot,
-    StartupScreen, sim::Cable,
+    Area, Color, Cursor, CursorStyle, DisplayNumber, Level, Notice, Shift, Slot, StartupScreen,
+    sim::Cable,
 };
-use lcdbridge_guide::{displays::{GlassSize, SecondError, set_module}, names::ROMS};
+use lcdbridge_guide::{
+    displays::{GlassSize, SecondError, set_module},
+    names::ROMS,
+};
 use pyo3::{prelude::*, types::PyTuple};
 use std::{
     sync::{Arc, Mutex, PoisonError},

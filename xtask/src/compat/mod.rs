@@ -76,7 +76,9 @@ pub fn run() -> Result<()> {
         );
         check_with_second_display(&old, &new)
             .with_context(|| format!("the command of {commit}, with two displays"))?;
-        println!("{commit}: its command draws on the first display, and its save and reset spare the second");
+        println!(
+            "{commit}: its command draws on the first display, and its save and reset spare the second"
+        );
         release
             .check_its_image(&old, &new)
             .with_context(|| format!("today's command, with the image of {commit}"))?;
@@ -107,7 +109,9 @@ fn check_with_second_display(old: &Build, new: &Build) -> Result<()> {
         bench.run(&old.cli, "write first")?;
         bench.wait_for("first")?;
         // More saves than the ring has records.
-        (0..9).try_for_each(|round| bench.run(&old.cli, &format!("config save --name n{round}")).map(drop))?;
+        (0..9).try_for_each(|round| {
+            bench.run(&old.cli, &format!("config save --name n{round}")).map(drop)
+        })?;
         bench.run(&old.cli, "config reset").map(drop)
     })?;
     let kept = |bench: &Bench<'_>| {

@@ -8,7 +8,9 @@ use crate::{
     output::{Output, note},
 };
 use anyhow::Result;
-use lcdbridge::{Bridge, Color, Controller, CursorStyle, DisplayNumber, Level, RawAccess, Shift, Via};
+use lcdbridge::{
+    Bridge, Color, Controller, CursorStyle, DisplayNumber, Level, RawAccess, Shift, Via,
+};
 use serde_json::json;
 
 const STYLES: Names<CursorStyle> = &[
@@ -51,8 +53,11 @@ pub fn contrast(bridge: &mut Bridge, level: Level) -> Result<Output> {
 
 /// Says so if the level that was set is that of a second display with no pin for it.
 fn note_shared_pin(bridge: &mut Bridge, name: &str) -> Result<()> {
-    if bridge.chosen_display() == Some(DisplayNumber::Second) && bridge.options()?.via == Via::Pins {
-        note(format_args!("the board has one {name} pin, which is the first display's, so nothing changes; leave out --display"));
+    if bridge.chosen_display() == Some(DisplayNumber::Second) && bridge.options()?.via == Via::Pins
+    {
+        note(format_args!(
+            "the board has one {name} pin, which is the first display's, so nothing changes; leave out --display"
+        ));
     }
     Ok(())
 }

@@ -56,16 +56,27 @@ fn what_cannot_be_set_is_refused_with_its_cure() {
     run(&["wiring", "--board", "xiao", "--size", "80x4"]).failed(1, "no pins for a second");
     let on_pins = run(&["--sim=16x2+16x2", "--display", "2", "backlight", "10"]).succeeded();
     assert!(on_pins.stderr.contains("the first display's"), "{}", on_pins.stderr);
-    let fast = run(&["--sim=20x4,via=pcf8574+16x2,via=aip31068", "--display", "2", "config", "--i2c-khz", "400"]);
+    let fast = run(&[
+        "--sim=20x4,via=pcf8574+16x2,via=aip31068",
+        "--display",
+        "2",
+        "config",
+        "--i2c-khz",
+        "400",
+    ]);
     assert!(fast.stderr.contains("rated for 100 kHz"), "{}", fast.stderr);
 }
 
 #[test]
 fn the_wiring_has_each_e_line_on_a_pin_of_its_own() {
     let pins = |words: &str| {
-        let words: Vec<_> = ["--json", "wiring", "--board", "feather-m0"].into_iter().chain(words.split(' ')).collect();
+        let words: Vec<_> = ["--json", "wiring", "--board", "feather-m0"]
+            .into_iter()
+            .chain(words.split(' '))
+            .collect();
         let json = run(&words).succeeded().json();
-        let line = |wire: &serde_json::Value| format!("{} {}", wire["to"], wire["board"]).replace('"', "");
+        let line =
+            |wire: &serde_json::Value| format!("{} {}", wire["to"], wire["board"]).replace('"', "");
         json["wires"].as_array().unwrap().iter().map(line).collect::<Vec<_>>()
     };
     assert!(pins("--display 2").contains(&"6 E D9".into()));
@@ -96,5 +107,8 @@ fn setup_finds_a_second_display_and_an_80x4() {
     let json = run(&["--sim=80x4", "--json", "setup", "--yes", "--size", "80x4", "--volts", "3.3"]);
     assert_eq!(json.succeeded().json()["size"], "80x4");
     let spec = "--sim=16x2,via=pcf8574+20x4,via=pcf8574,address=0x26";
-    assert_eq!(run(&[spec, "--display", "2", "setup", "--yes", "--size", "20x4"]).rows()[0], "Ready ✓");
+    assert_eq!(
+        run(&[spec, "--display", "2", "setup", "--yes", "--size", "20x4"]).rows()[0],
+        "Ready ✓"
+    );
 }

@@ -336,7 +336,9 @@ impl Finding {
             Self::MaybeSerLcd => "Use a module that `lcdbridge modules` lists",
             Self::WrongMapping => "Run `lcdbridge config save --mapping auto`",
             Self::NoSecond => "Check E2, or set the right size",
-            Self::UnconfiguredSecond => "Run `lcdbridge config save --size 40x4`, or for an 80x4 give that size",
+            Self::UnconfiguredSecond => {
+                "Run `lcdbridge config save --size 40x4`, or for an 80x4 give that size"
+            }
             Self::StuckBusy { .. } => "Switch off and on, or try another module",
             Self::Slow { .. } => "Run `lcdbridge config save --timing slow`",
             Self::BadRam { .. } => "Replace the module",

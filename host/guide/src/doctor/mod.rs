@@ -10,7 +10,10 @@ use crate::{
     wiring::READ_CONDITION,
 };
 use findings::{Reading, backpack_findings, findings, oscillator_khz};
-use lcdbridge::{DisplayNumber, Wiring, Align, Area, Backpack, Bridge, BuiltIn, Error, I2cAddress, Refusal, Status, Via};
+use lcdbridge::{
+    Align, Area, Backpack, Bridge, BuiltIn, DisplayNumber, Error, I2cAddress, Refusal, Status, Via,
+    Wiring,
+};
 
 /// What the test screen is for, and what it should look like.
 pub const TEST_SCREEN: &str = "\
@@ -91,7 +94,8 @@ pub fn examine(bridge: &mut Bridge, expects_backpack: bool) -> Result<Diagnosis,
     } else {
         findings(&exam, &settings)
     };
-    let reading = built_in.map_or_else(|| Reading::of(&exam, backpack, &settings), Reading::BuiltIn);
+    let reading =
+        built_in.map_or_else(|| Reading::of(&exam, backpack, &settings), Reading::BuiltIn);
     let absent = bridge.options()?.address.filter(|address| !bus.addresses.contains(address));
     match (&faults[..], absent) {
         ([Finding::OtherAddress], Some(address)) => faults = vec![Finding::NotAt(address)],
@@ -114,7 +118,8 @@ pub fn examine(bridge: &mut Bridge, expects_backpack: bool) -> Result<Diagnosis,
 
 fn is_other_readable(bridge: &mut Bridge) -> Result<bool, Error> {
     let other = bridge.chosen_display().unwrap_or_default().other();
-    Ok(bridge.displays().len() == 2 && on_display(bridge, other, Bridge::info)?.wiring == Wiring::Wired)
+    Ok(bridge.displays().len() == 2
+        && on_display(bridge, other, Bridge::info)?.wiring == Wiring::Wired)
 }
 
 /// Where the bridge's other display answers, with its light chip, if there is another.

@@ -117,8 +117,8 @@ const DUAL_CONNECTOR: &[&str] = &[
 
 /// No manual gives an 80x4's connector, so these have no numbers.
 const FOUR_CONTROLLERS: &[&str] = &[
-    "VSS", "VDD", "VO", "RS", "R/W", "E1", "E2", "E3", "E4", "DB0", "DB1", "DB2", "DB3", "DB4", "DB5",
-    "DB6", "DB7", "LED+", "LED-",
+    "VSS", "VDD", "VO", "RS", "R/W", "E1", "E2", "E3", "E4", "DB0", "DB1", "DB2", "DB3", "DB4",
+    "DB5", "DB6", "DB7", "LED+", "LED-",
 ];
 
 impl Plan {
@@ -170,7 +170,8 @@ impl Plan {
 
     /// Refuses what cannot be wired as this module of the bridge.
     pub fn check_as(&self, part: Part) -> Result<()> {
-        let has_pins = part == Part::First || self.via != Via::Pins || self.board.label("E4").is_some();
+        let has_pins =
+            part == Part::First || self.via != Via::Pins || self.board.label("E4").is_some();
         ensure!(has_pins, Refusal::NoPinsForSecondDisplay);
         self.check()
     }
@@ -230,7 +231,8 @@ impl Plan {
                     _ => (Some(name), if is_five { "1 kΩ" } else { "" }),
                 };
                 let name = if name == "E1" && !self.is_dual { "E" } else { name };
-                let to = if module == Part::Both { name.into() } else { format!("{number} {name}") };
+                let to =
+                    if module == Part::Both { name.into() } else { format!("{number} {name}") };
                 wire(&to, signal, part)
             };
             (1..).zip(connector).map(pin).collect()
@@ -282,8 +284,14 @@ impl Plan {
                 on_pins && part == Part::Second,
                 "All but the E lines and the trimmer are the first display's wires too, and one MOSFET serves both.",
             ),
-            (on_pins && part == Part::Both, "Go by the names in your module's sheet, since we know of no usual order."),
-            (!on_pins && part == Part::Both, "An 80x4 needs two backpacks, one for E1 and E2, and one for E3 and E4."),
+            (
+                on_pins && part == Part::Both,
+                "Go by the names in your module's sheet, since we know of no usual order.",
+            ),
+            (
+                !on_pins && part == Part::Both,
+                "An 80x4 needs two backpacks, one for E1 and E2, and one for E3 and E4.",
+            ),
             (!on_pins && part != Part::First, SHARED_BUS),
             (
                 on_pins,

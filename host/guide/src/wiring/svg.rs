@@ -128,7 +128,8 @@ impl Plan {
     /// The same for any module of the bridge.
     pub fn svg_of(&self, part: Part) -> String {
         let (wires, headers) = (self.wires_of(part), self.board.headers());
-        let notes = wrap(&[self.check_first(), self.notes_of(part).join("\n")].join("\n"), NOTE_WIDTH);
+        let notes =
+            wrap(&[self.check_first(), self.notes_of(part).join("\n")].join("\n"), NOTE_WIDTH);
         let board_bottom = pin_y(headers[0].len());
         let mut signals: Vec<_> = wires.iter().filter_map(|wire| wire.signal).collect();
         let mut seen = Vec::new();

@@ -253,7 +253,9 @@ impl Bridge {
         let changes = parts.iter().map(|(display, part)| (*display, Some(&**part))).collect();
         let outcome = self
             .change(changes, |(_, part), old| compose(part.unwrap_or(screen), old, old.clone()));
-        if let (Err(Error::Refused(Refusal::TooManyExpiries { .. })), [_, _]) = (&outcome, &parts[..]) {
+        if let (Err(Error::Refused(Refusal::TooManyExpiries { .. })), [_, _]) =
+            (&outcome, &parts[..])
+        {
             // The other display may have taken its part, and half of a figure would be a wrong one.
             self.present_now(&screen.blanked())?;
         }

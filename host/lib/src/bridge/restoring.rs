@@ -87,7 +87,8 @@ impl Bridge {
             outcome => outcome,
         };
         for display in DisplayNumber::BOTH {
-            let matters = self.in_use().contains(&display) || !self.displays[display].own.is_empty();
+            let matters =
+                self.in_use().contains(&display) || !self.displays[display].own.is_empty();
             let now = match display {
                 DisplayNumber::First => first,
                 _ if matters => self.greet(display)?,

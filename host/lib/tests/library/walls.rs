@@ -58,7 +58,11 @@ fn act(bridge: &mut Bridge, mut random: Rng) {
 }
 
 /// Makes a call, and returns the dots that it leaves. Then it ends any notice, and reads the text.
-fn outcome(panel: &mut Panel, display: Option<DisplayNumber>, seed: u64) -> (Vec<String>, Vec<Vec<Vec<u8>>>) {
+fn outcome(
+    panel: &mut Panel,
+    display: Option<DisplayNumber>,
+    seed: u64,
+) -> (Vec<String>, Vec<Vec<Vec<u8>>>) {
     let mut random = Rng::with_seed(seed);
     if random.u8(..4) == 0 {
         panel.reopen();

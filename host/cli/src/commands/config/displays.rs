@@ -57,9 +57,9 @@ pub fn prepare_second(bridge: &mut Bridge, args: &Config, options: &mut Options)
             blank_second(bridge);
             note("display 2 has no address now, so it is out of use");
         }
-        (false, false) if args.action != Some(ConfigAction::Reset) => note(
-            "display 2 is not in use; `lcdbridge --display 2 setup` finds it",
-        ),
+        (false, false) if args.action != Some(ConfigAction::Reset) => {
+            note("display 2 is not in use; `lcdbridge --display 2 setup` finds it")
+        }
         _ => {}
     }
     Ok(())
