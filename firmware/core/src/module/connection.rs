@@ -308,7 +308,8 @@ impl Module {
                 backpack.set_light(board, (look.backlight > Level(0)).then_some(look.color));
             }
             (Some(Peripheral::BuiltIn(built_in)), Some(driver)) => {
-                if built_in.set_look(board, look) {
+                let is_contrast_new = built_in.set_look(board, look);
+                if is_contrast_new {
                     driver.painter.set_up_bus();
                     driver.plan(&self.screen, &self.profile);
                 }

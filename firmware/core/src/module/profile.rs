@@ -37,7 +37,7 @@ pub enum Rest {
     Second,
     Ordinary,
     /// An AiP31068 needs 50 ms after power-on, which is 10 more than the least that can be set.
-    RestOfPowerOn,
+    LatePowerOn,
     /// An ST7032's voltage for the glass takes 200 ms to settle: its datasheet, page 33.
     Follower,
 }
@@ -92,9 +92,9 @@ impl Profile {
         match self.built_in {
             None => &[Step::SetUpBus],
             Some(Via::St7032) => {
-                &[Step::Wait(Rest::RestOfPowerOn), Step::SetUpBus, Step::Wait(Rest::Follower)]
+                &[Step::Wait(Rest::LatePowerOn), Step::SetUpBus, Step::Wait(Rest::Follower)]
             }
-            Some(_) => &[Step::Wait(Rest::RestOfPowerOn), Step::SetUpBus],
+            Some(_) => &[Step::Wait(Rest::LatePowerOn), Step::SetUpBus],
         }
     }
 
@@ -103,7 +103,7 @@ impl Profile {
             Rest::First => Ticks::from_micros(4100).max(self.long),
             Rest::Second => Ticks::from_micros(100).max(self.ordinary),
             Rest::Ordinary => self.ordinary,
-            Rest::RestOfPowerOn => Ticks::from_millis(10),
+            Rest::LatePowerOn => Ticks::from_millis(10),
             Rest::Follower => Ticks::from_millis(200),
         }
     }

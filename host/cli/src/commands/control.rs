@@ -7,8 +7,8 @@ use crate::{
     },
     output::{Output, note},
 };
-use anyhow::Result;
-use lcdbridge::{Bridge, Color, Controller, CursorStyle, Level, RawAccess, Shift, Via};
+use anyhow::{Result, ensure};
+use lcdbridge::{Bridge, BuiltIn, Color, Controller, CursorStyle, Level, RawAccess, Shift, Via};
 use serde_json::json;
 
 const STYLES: Names<CursorStyle> = &[
@@ -29,16 +29,33 @@ pub fn backlight(
         let is_plate = status.backpack.is_some_and(|backpack| backpack.via == Via::RgbPlate);
         if !is_plate && status.built_in.is_none_or(|module| !module.has_color) {
             note(
-                "only the RGB plate and RGB modules have a colour backlight, so nothing changes on this module",
+                "only the RGB plate and RGB modules have a colour backlight, so the colour stays as it is on this module",
             );
         }
     }
     level.map_or(Ok(()), |level| bridge.set_backlight(level))?;
+    let is_always_lit = |module: BuiltIn| module.via == Via::Aip31068 && module.light.is_none();
+    if level.is_some() && built_in(bridge)?.is_some_and(is_always_lit) {
+        note("this module has no light chip, so its light stays as it is");
+    }
     let asked = bridge.asked_light()?;
     if level.and(asked.level).is_some() || color.and(asked.color).is_some() {
         note("a running dashboard sets the light for now; yours shows when it no longer does");
     }
     Ok(Output::default())
+}
+
+pub fn contrast(bridge: &mut Bridge, level: Level) -> Result<Output> {
+    bridge.set_contrast(level)?;
+    if built_in(bridge)?.is_some_and(|module| module.via == Via::Aip31068) {
+        note("an AiP31068 has no contrast to set, so nothing changes on this module");
+    }
+    Ok(Output::default())
+}
+
+/// The module, if it has I²C built in.
+fn built_in(bridge: &mut Bridge) -> Result<Option<BuiltIn>> {
+    Ok(if bridge.is_up_to_date() { bridge.status()?.built_in } else { None })
 }
 
 /// The level that a running dashboard asks for, or else the user's.
@@ -86,6 +103,10 @@ pub fn shift(
 }
 
 pub fn raw(bridge: &mut Bridge, controller: Controller, access: &Raw) -> Result<Output> {
+    ensure!(
+        !matches!(access, Raw::Read { .. } | Raw::Status) || built_in(bridge)?.is_none(),
+        "a module with I²C built in cannot be read, which is no fault; raw writes work without that"
+    );
     let bytes = match access {
         Raw::Instruction { bytes } => bridge.raw(controller, RawAccess::Instructions(bytes))?,
         Raw::Write { bytes } => bridge.raw(controller, RawAccess::Write(bytes))?,

@@ -114,7 +114,7 @@ pub fn run(global: &Global, command: Command) -> Result<bool> {
             on_bridge(&|bridge| control::backlight(bridge, percent, color))
         }
         Command::Contrast { percent: Some(level) } => {
-            silently(&|bridge| bridge.set_contrast(level))
+            on_bridge(&|bridge| control::contrast(bridge, level))
         }
         Command::Backlight { .. } => {
             on_bridge(&|bridge| Ok(report::level("backlight", control::backlight_level(bridge)?)))

@@ -32,6 +32,7 @@ fn naming_an_st7032_chooses_its_rom_unless_one_is_given() {
 fn what_such_a_module_cannot_do_is_refused_with_the_reason() {
     for (spec, command, words) in [
         ("via=aip31068", "read", "cannot be read, which is no fault"),
+        ("via=aip31068", "raw status", "I²C built in cannot be read"),
         ("via=aip31068,saved=no", "config --size 40x4", "has one controller"),
         ("via=st7032", "config --size 16x1-linear --font 5x10", "no 5x10 font"),
         ("via=st7032,rom=st7032-6", "glyph 6 0x1F", "0 to 5"),
@@ -51,6 +52,7 @@ fn the_doctor_knows_what_goes_wrong_with_them() {
         ("via=st7032,saved=no", 1, "--via st7032"),
         ("via=aip31068,address=0x3C,saved=no", 1, "US2066"),
         ("via=aip31068,address=0x3B,sensor=0x72:0,saved=no", 1, "SerLCD"),
+        ("via=aip31068,saved=no", 0, "--size 16x2"),
         ("via=st7032", 0, "lcdbridge contrast"),
     ] {
         let run = run(&[&format!("--sim=16x2,{spec}"), "doctor"]);
@@ -67,7 +69,8 @@ fn setup_needs_to_be_told_only_of_a_lone_controller() {
     assert_eq!(saved("via=aip31068,light=dfrobot", "setup --yes"), ["16x2", "a00"]);
     let named = "setup --yes --via st7032 --volts 5 --size 16x2";
     assert_eq!(saved("via=st7032,volts=5", named), ["16x2", "st7032"]);
-    assert!(on("via=st7032", "setup --yes").stderr.contains("cannot safely find out"));
+    let refusal = on("via=st7032", "setup --yes").stderr;
+    assert!(refusal.contains("--via st7032") && !refusal.contains("VCC"), "{refusal}");
 }
 
 #[test]
@@ -98,4 +101,20 @@ fn a_missing_display_is_not_taken_for_the_other() {
 fn setup_finds_one_as_the_second_display() {
     let setup = result("via=pcf8574+16x2,via=aip31068", "--display 2 setup --yes");
     assert_eq!((&setup["size"], &setup["saved"]), (&"16x2".into(), &true.into()));
+}
+
+#[test]
+fn what_can_harm_a_module_or_does_nothing_gets_a_note() {
+    for (spec, command, words) in [
+        ("via=st7032,saved=no", "config --via st7032", "--booster off"),
+        ("via=st7032,volts=5", "config reset --via st7032", "--booster off"),
+        ("via=st7032", "setup --yes --via st7032", "can harm the chip"),
+        ("via=aip31068,light=none,saved=no", "config --address 0x3E", "can lock up"),
+        ("via=aip31068,light=pca9632", "setup --yes", "AiP31068 module on 5 V"),
+        ("via=aip31068", "contrast 20", "no contrast"),
+        ("via=aip31068,light=none", "backlight 0", "no light chip"),
+    ] {
+        let said = on(spec, command).succeeded().stderr;
+        assert!(said.contains(words), "{command}: {said}");
+    }
 }

@@ -115,7 +115,7 @@ fn it_asks_what_an_st7032_cannot_tell() {
     let served = Served::new("8x2,via=st7032,rom=st7032-6,volts=5,saved=no");
     let mut session = start(&served);
     session.exp_string("Something answers at 0x3E").unwrap();
-    answer(&mut session, "(ST7032i)", "k\r");
+    answer(&mut session, "jumper A0 closed", "j\r");
     answer(&mut session, "5 V", "j\r");
     answer(&mut session, "wired like that?", "y");
     answer(&mut session, "go on anyway", "j\r");
@@ -124,7 +124,7 @@ fn it_asks_what_an_st7032_cannot_tell() {
     answer(&mut session, "last character", "h\r");
     answer(&mut session, "Four", "\r");
     served.wait_for("│A ¥ ¢ ｱ │");
-    answer(&mut session, "on an ST7032", "k\r");
+    answer(&mut session, "English and Russian", "\r");
     answer(&mut session, "other signs", "j\r");
     answer(&mut session, "dashboard.toml?", "n");
     session.exp_string("Saved: a 8x2 module with ROM st7032-6").unwrap();

@@ -294,6 +294,10 @@ impl Finding {
                 "Check RS; then switch off and on, or try another module. On a 5 V module with no \
                  level translator, R/W must go to GND"
             }
+            Self::I2cStuck([true, false]) => {
+                "Unplug the board for a moment, which frees a module with I²C built in that has \
+                 been read. If that does not help, look for a short to ground"
+            }
             Self::RsLow | Self::I2cStuck(_) => "Look for a short to ground",
             Self::NoPullUps(_) => {
                 "Check the wires, and any level shifter's LV and GND. If the backpack or module has \

@@ -27,11 +27,15 @@ pub const SYMPTOMS: &[(&str, &str)] = &[
     ("Rows out of place", "The size is set wrong, or E1 and E2 are swapped."),
 ];
 
-/// The same for an AiP31068, which has no contrast to set.
-const AIP31068_SYMPTOMS: &[(&str, &str)] = &[
-    ("Nothing", "If it is an ST7032, set --via st7032. An old Grove needs 5 V."),
-    ("Rows out of place", "The size is set wrong."),
-];
+const WRONG_SIZE: (&str, &str) =
+    ("Rows out of place", "Set the size with `lcdbridge config save --size`.");
+
+/// The same for an AiP31068 with a light chip, which is known to be one.
+const LIT_AIP31068_SYMPTOMS: &[(&str, &str)] = &[("Nothing", "Check its supply."), WRONG_SIZE];
+
+/// The same for one without. Neither has a contrast to set.
+const AIP31068_SYMPTOMS: &[(&str, &str)] =
+    &[("Nothing", "It may be an ST7032. Run `lcdbridge setup --via st7032`."), WRONG_SIZE];
 
 /// The same for an ST7032.
 const ST7032_SYMPTOMS: &[(&str, &str)] = &[
@@ -39,17 +43,21 @@ const ST7032_SYMPTOMS: &[(&str, &str)] = &[
     ("Faint text", "Run `lcdbridge contrast 90`, or higher."),
     ("Dark boxes in every cell", "Run `lcdbridge contrast 70`, or lower."),
     ("No solid block", "Set the ROM and its number of glyphs with `lcdbridge setup`."),
-    ("Rows out of place", "The size is set wrong."),
+    WRONG_SIZE,
 ];
 
-/// Where only Grove's RGB module up to v4 has its light chip.
-const OLD_GROVE_LIGHT: I2cAddress = I2cAddress(0x62);
+/// Whether a module is Grove's RGB one up to v4, which alone has its light chip at 0x62.
+pub fn is_old_grove(module: BuiltIn) -> bool {
+    module.light.is_some_and(|(_, address)| address == I2cAddress(0x62))
+}
 
 /// What the bridge's measurements say about its wiring.
 pub struct Diagnosis {
     faults: Vec<Finding>,
     reading: Reading,
     is_i2c: bool,
+    /// The columns and rows that are set.
+    size: (u8, u8),
     backpack: Option<Backpack>,
     addresses: Vec<I2cAddress>,
     /// Each controller's oscillator, if it could be timed.
@@ -89,6 +97,7 @@ pub fn examine(bridge: &mut Bridge, expects_backpack: bool) -> Result<Diagnosis,
         faults,
         reading: built_in.map_or_else(|| Reading::of(&exam, backpack, &settings), Reading::BuiltIn),
         is_i2c,
+        size: (settings.geometry.columns(), settings.geometry.rows()),
         backpack,
         addresses: bus.addresses.to_vec(),
         khz: exam.controllers.iter().map(|each| oscillator_khz(each, &settings)).collect(),
@@ -137,6 +146,7 @@ impl Diagnosis {
     pub fn symptoms(&self) -> &'static [(&'static str, &'static str)] {
         match self.reading {
             Reading::BuiltIn(BuiltIn { via: Via::St7032, .. }) => ST7032_SYMPTOMS,
+            Reading::BuiltIn(BuiltIn { light: Some(_), .. }) => LIT_AIP31068_SYMPTOMS,
             Reading::BuiltIn(_) => AIP31068_SYMPTOMS,
             _ => SYMPTOMS,
         }
@@ -172,7 +182,14 @@ impl Diagnosis {
         lines.extend(self.backpack.map(|each| format!("Backpack: {}.", describe_backpack(each))));
         if let Reading::BuiltIn(module) = self.reading {
             lines.push(format!("Module: {}.", describe_built_in(module)));
-            if module.light.is_some_and(|(_, address)| address == OLD_GROVE_LIGHT) {
+            if module.light.is_some() && self.size != (16, 2) {
+                lines.push(
+                    "Every known module of this kind is a 16x2, but another size is set. Run \
+                     `lcdbridge config save --size 16x2`."
+                        .into(),
+                );
+            }
+            if is_old_grove(module) {
                 lines.push(
                     "This is Grove's RGB module up to v4. On 3.3 V its light works, but its glass \
                      stays blank. It needs 5 V and a level shifter: see \

@@ -14,7 +14,7 @@ use crate::{
 };
 use anyhow::{Result, ensure};
 use lcdbridge::{
-    Bridge, BusWidth,
+    Booster, Bridge, BuiltIn, BusWidth,
     DisplayNumber::{First, Second},
     Font, Geometry, Info, LineMode, Options, Settings, StartupScreen, Via, Wall,
 };
@@ -112,6 +112,26 @@ fn wanted(
     Ok((settings, options))
 }
 
+/// Says how a way that is about to be set could harm a module with I²C built in.
+fn warn_of_harm(bridge: &Bridge, args: &Config, before: &Options, options: &Options) {
+    let is_boosting = |each: &Options| (each.via, each.booster) == (Via::St7032, Booster::On);
+    if is_boosting(options) && !is_boosting(before) && args.booster.is_none() {
+        note(
+            "the ST7032's booster is on, which is for a supply of 3.3 V; on 5 V it can harm the \
+             chip, so run `lcdbridge config save --booster off` at once",
+        );
+    }
+    let is_unnamed =
+        |each: &Options| (each.via, each.address) == (Via::Auto, Some(BuiltIn::ADDRESS));
+    if is_unnamed(options) && !is_unnamed(before) && bridge.chosen_display() != Some(Second) {
+        note(
+            "without --via, 0x3E stands for a backpack, which the bridge reads; that can lock up a \
+             module with I²C built in. For one of those, run `lcdbridge config save --via aip31068` \
+             or `--via st7032`, and then unplug the board for a moment",
+        );
+    }
+}
+
 /// Applies the command to one display, and returns whether that changed anything.
 fn apply(bridge: &mut Bridge, args: &Config, share: Share, wall: Option<Wall>) -> Result<bool> {
     let (before, options_before) = (bridge.settings().clone(), bridge.options()?);
@@ -122,6 +142,7 @@ fn apply(bridge: &mut Bridge, args: &Config, share: Share, wall: Option<Wall>) -
         displays::prepare_second(bridge, args, &mut options)?;
     }
     let changes = settings != before || options != options_before;
+    warn_of_harm(bridge, args, &options_before, &options);
     // The options go first, since the other display may be in their way.
     bridge.set_options(&options)?;
     if settings.geometry != before.geometry && bridge.is_up_to_date() && bridge.status()?.notice {

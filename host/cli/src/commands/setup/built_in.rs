@@ -2,8 +2,12 @@
 
 use super::{Steps, prompt};
 use crate::{output::note, prose::say};
-use anyhow::Result;
-use lcdbridge::{Area, BuiltIn, Geometry, Level, Rom, Via};
+use anyhow::{Result, ensure};
+use lcdbridge::{Area, Booster, BuiltIn, Geometry, Level, Rom, Via};
+use lcdbridge_guide::{
+    doctor::is_old_grove,
+    wiring::{Supply, WAYS},
+};
 
 const LOOKS: [&str; 4] =
     ["Clear text", "Nothing, or faint text", "Dark boxes", "I cannot get any text; go on anyway"];
@@ -12,6 +16,51 @@ const CONTRAST_UP: u8 = 7;
 const CONTRAST_DOWN: u8 = 27;
 
 impl Steps<'_> {
+    /// Asks what it is that answers at 0x3E, which the bridge does not drive unasked.
+    pub(super) fn ask_what_answers(&mut self) -> Result<Via> {
+        ensure!(
+            !self.args.yes,
+            "something answers at 0x3E, and the bridge cannot safely find out what it is; add \
+             `--via aip31068` for a Grove 16x2, or `--via st7032` with its `--volts` for an AQM0802 \
+             or the like. For a backpack, first run `lcdbridge config --via pcf8574 --address 0x3E`"
+        );
+        let built_in = WAYS.iter().copied().filter(|(via, _)| via.is_built_in());
+        let backpack = (Via::Pcf8574, "A separate backpack (PCF8574A), with its jumper A0 closed");
+        let (ways, kinds): (Vec<_>, Vec<_>) = built_in.chain([backpack]).unzip();
+        let via = ways[prompt::choose("Something answers at 0x3E. What does yours have?", &kinds)?];
+        if via == Via::Pcf8574 {
+            let mut options = self.bridge().options()?;
+            (options.via, options.address) = (via, Some(BuiltIn::ADDRESS));
+            self.bridge().set_options(&options)?;
+        }
+        Ok(via)
+    }
+
+    /// The supply of a module for which `--volts` gives none.
+    pub(super) fn built_in_supply(&mut self, via: Via) -> Result<Supply> {
+        if self.bridge().status()?.built_in.is_some_and(is_old_grove) {
+            say(
+                "This is Grove's RGB module up to v4, whose glass stays blank on 3.3 V. It needs 5 V.",
+            );
+            return Ok(Supply::Five);
+        }
+        if !self.args.yes {
+            let answers = ["3.3 V, which suits most", "5 V"];
+            let answer = prompt::choose("Which supply does the module get?", &answers)?;
+            return Ok(if answer == 1 { Supply::Five } else { Supply::ThreePointThree });
+        }
+        match (via, self.bridge().options()?.booster) {
+            // A booster that has been switched off says that the supply is 5 V.
+            (Via::St7032, Booster::Off) => return Ok(Supply::Five),
+            (Via::St7032, Booster::On) => note(
+                "the supply is taken to be 3.3 V, so the booster goes on; on 5 V that can harm the \
+                 chip, so run this again at once with --volts 5",
+            ),
+            _ => {}
+        }
+        Ok(Supply::ThreePointThree)
+    }
+
     /// Settles the size, the contrast and the ROM. Every module with a light chip is a 16x2 with A00.
     pub(super) fn settle_built_in(&mut self, module: BuiltIn) -> Result<()> {
         let (is_known, may_ask) = (module.light.is_some(), !self.args.yes);
@@ -24,7 +73,7 @@ impl Steps<'_> {
         match module.via {
             _ if !may_ask => {}
             Via::St7032 => self.settle_st7032_contrast()?,
-            _ => self.confirm_text()?,
+            _ => self.confirm_text(module)?,
         }
         match size {
             None if may_ask => self.settle_size(false)?,
@@ -42,16 +91,20 @@ impl Steps<'_> {
     }
 
     /// An AiP31068 has no contrast to set.
-    fn confirm_text(&mut self) -> Result<()> {
+    fn confirm_text(&mut self, module: BuiltIn) -> Result<()> {
         self.target.draw_and_keep()?;
         if prompt::choose("What does the glass show?", &LOOKS[..2])? == 1 {
-            say("This module has no contrast to set. Grove's RGB module up to v4 stays blank on \
-                 3.3 V: run setup again with --volts 5 to see its wiring. If the module is thin \
-                 glass with no light chip, run setup again with --via st7032.");
-            anyhow::ensure!(
-                prompt::confirm("Go on anyway?")?,
-                "setup was stopped, and nothing was saved"
-            );
+            say(match module.light {
+                Some(_) if is_old_grove(module) => {
+                    "Check that VCC is on 5 V, as in the table above."
+                }
+                Some(_) => "This module has no contrast to set. Check its supply.",
+                None => {
+                    "This module has no contrast to set. If it is thin glass such as an AQM0802, \
+                     run setup again with --via st7032."
+                }
+            });
+            ensure!(prompt::confirm("Go on anyway?")?, "setup was stopped, and nothing was saved");
         }
         Ok(())
     }

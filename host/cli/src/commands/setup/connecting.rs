@@ -108,23 +108,14 @@ impl Steps<'_> {
         let board = named.or(self.args.flash.board).unwrap_or(Board::Xiao);
         let via = self.choose_way()?;
         let has_choice = Plan::new(board, via).depends_on_supply() && !self.args.yes;
-        let booster = self.bridge().options()?.booster;
         let supply = match self.args.volts {
-            None if has_choice && via.is_built_in() => {
-                let answers =
-                    ["3.3 V, which suits most", "5 V, which Grove's RGB module up to v4 needs"];
-                let answers = if via == Via::St7032 { [answers[0], "5 V"] } else { answers };
-                let answer = prompt::choose("Which supply does the module get?", &answers)?;
-                if answer == 1 { Supply::Five } else { Supply::ThreePointThree }
-            }
+            None if via.is_built_in() => self.built_in_supply(via)?,
             None if has_choice => {
                 let answers = ["5 V, as most are", "3.3 V: it was sold as that", "I do not know"];
                 let answer = prompt::choose("Which supply is the module made for?", &answers)?;
                 if answer == 1 { Supply::ThreePointThree } else { Supply::Five }
             }
-            // A booster that has been switched off says that the supply is 5 V.
-            None if via == Via::St7032 && booster == Booster::Off => Supply::Five,
-            given => given.unwrap_or(Plan::new(board, via).supply),
+            given => given.unwrap_or(Supply::Five),
         };
         let is_dual = self.size().is_some_and(|size| size.controllers().len() == 2);
         let plan = Plan { supply, is_dual, ..Plan::new(board, via) };
@@ -143,18 +134,17 @@ impl Steps<'_> {
         if self.is_module_found()? {
             return Ok(Via::Pins);
         }
+        if self.bridge().examine_i2c()?.addresses.contains(&BuiltIn::ADDRESS)
+            && self.bridge().options()?.address.is_none_or(|own| own == BuiltIn::ADDRESS)
+        {
+            return self.ask_what_answers();
+        }
         if self.args.yes {
             let has_i2c = doctor::examine(self.bridge(), false)?.is_i2c();
             return Ok(if has_i2c { Via::Pcf8574 } else { Via::Pins });
         }
         let kinds: Vec<_> = WAYS.iter().map(|(_, kind)| kind).collect();
-        let question = match self.bridge().examine_i2c()?.addresses.contains(&BuiltIn::ADDRESS) {
-            true => {
-                "Something answers at 0x3E, where modules with I²C built in do. What does yours have?"
-            }
-            false => "No module answers yet. What does yours have?",
-        };
-        let answer = prompt::choose(question, &kinds)?;
+        let answer = prompt::choose("No module answers yet. What does yours have?", &kinds)?;
         Ok(WAYS[answer].0)
     }
 

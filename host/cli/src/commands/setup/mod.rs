@@ -307,9 +307,13 @@ impl Steps<'_> {
         screen.codes((0, 0), &identify::CODES);
         self.bridge().present(&screen)?;
         self.target.draw_and_keep()?;
-        let looks = identify::LOOKS.map(|(_, look, about)| format!("{look}   {about}"));
-        let (rom, ..) =
-            identify::LOOKS[prompt::choose("Which of these does the top row show?", &looks)?];
+        let mut choices = identify::LOOKS;
+        // The likeliest comes first, and an ST7032's differs from A00 in one sign alone.
+        if self.bridge().settings().rom.is_st7032() {
+            choices.sort_by_key(|(rom, ..)| !rom.is_st7032());
+        }
+        let looks = choices.map(|(_, look, about)| format!("{look}   {about}"));
+        let (rom, ..) = choices[prompt::choose("Which of these does the top row show?", &looks)?];
         self.change(|settings| settings.rom = rom)?;
         if rom.is_st7032() { self.settle_glyphs() } else { Ok(()) }
     }
