@@ -11,6 +11,7 @@ import { buildSync } from "esbuild";
 import type { Contents } from "./script/packed.ts";
 
 const EXAMPLES = "../../docs/examples";
+const TEMPLATES = "../../docs/templates.md";
 const WASM = "../../target/web/lcdbridge_web";
 
 function bundle(entry: string): string {
@@ -25,6 +26,20 @@ function bundle(entry: string): string {
   return outputFiles.map((file) => file.text).join("");
 }
 
+/** The rows of the table under a heading of `templates.md`. */
+function manualTable(heading: string): [string, string][] {
+  const section = readFileSync(TEMPLATES, "utf8")
+    .split(/^## /m)
+    .find((each) => each.startsWith(heading));
+  const rows = section?.match(/^\| .*/gm)?.slice(1) ?? [];
+  if (rows.length === 0) throw new Error(`${TEMPLATES} has no table under ${heading}`);
+  return rows.map((row) => {
+    const cells = row.replace(/\[([^\]`]+)\]\([^)]*\)/g, "$1").split(/(?<!\\)\|/);
+    const [, first = "", second = ""] = cells.map((cell) => cell.trim().replaceAll("\\|", "|"));
+    return [first, second];
+  });
+}
+
 const packed = (path: string) => gzipSync(readFileSync(path), { level: 9 }).toString("base64");
 const digest = (text: string) => `'sha256-${createHash("sha256").update(text).digest("base64")}'`;
 
@@ -34,6 +49,7 @@ const contents: Contents = {
   wasm: packed(`${WASM}_bg.wasm`),
   firmware: {},
   examples: {},
+  templateHelp: ["Layout", "Expressions", "Filters"].flatMap(manualTable),
 };
 for (const image of images) {
   const split = image.indexOf("=");

@@ -2,11 +2,12 @@
  * The link to a real bridge.
  *
  * All that touches the port takes its turn in one queue, since the wasm can carry out only one
- * command at a time. There is a `status` exactly while a bridge is connected.
+ * command at a time. There is a `status` exactly while a bridge is connected. It is not
+ * renewed while changes wait, so it never undoes a choice that the user has made since.
  */
 
 import { coalesced, reason } from "./dom.ts";
-import type { Commands, Status } from "./messages.ts";
+import type { Change, Commands, Findings, Status, WiringChoices } from "./messages.ts";
 import { Port } from "./port.ts";
 import { Value } from "./value.ts";
 import type { Wasm } from "./wasm.ts";
@@ -16,11 +17,16 @@ export class Connection {
   /** What went wrong last, with its cure. */
   readonly trouble = new Value<string | null>(null);
   /** Brings the real glass into line with the simulated one. */
-  readonly draw = coalesced(async () => void (await this.command("draw", {})));
+  readonly draw = coalesced(async () => {
+    await this.#inTurn(() => this.#carryOut("draw", {}));
+  });
 
   readonly #wasm: Wasm;
   #port: Port | undefined;
   #queue: Promise<unknown> = Promise.resolve();
+  #latest: Status | undefined;
+  /** Changes that wait for their turn, or for their answer. */
+  #changes = 0;
 
   constructor(wasm: Wasm) {
     this.#wasm = wasm;
@@ -43,7 +49,7 @@ export class Connection {
         return this.trouble.set(reason(error));
       }
       const status = await this.#carryOut("open", {});
-      if (status) this.status.set(status);
+      if (status) this.#report(status);
       else await this.#release();
     });
   }
@@ -52,25 +58,38 @@ export class Connection {
   end(kind: "close" | "bootloader"): Promise<boolean> {
     return this.#inTurn(async () => {
       this.trouble.set(null);
+      // A drawing that is due would come too late.
+      await this.#carryOut("draw", {});
       const answer = await this.#carryOut(kind, {});
       await this.#release();
       return answer !== undefined;
     });
   }
 
-  /** A command's answer. There is none if it failed, or if no bridge is connected. */
-  command<K extends keyof Commands>(kind: K, command: Commands[K][0]) {
-    return this.#inTurn(() => this.#carryOut(kind, command));
-  }
-
-  /** Changes a setting. Returns whether the bridge took it. */
-  change<K extends "size" | "rom" | "light" | "save">(kind: K, command: Commands[K][0]) {
+  /** Changes a setting, if a bridge is connected. */
+  change(change: Change): Promise<void> {
+    this.#changes++;
     return this.#inTurn(async () => {
       if (this.#port) this.trouble.set(null);
-      const status = await this.#carryOut(kind, command);
-      if (status) this.status.set(status);
-      return status !== undefined;
+      const status = await this.#carryOut("change", { change });
+      this.#changes--;
+      this.#report(status);
     });
+  }
+
+  examine(choices: WiringChoices): Promise<Findings | undefined> {
+    return this.#inTurn(async () => {
+      const findings = await this.#carryOut("examine", { choices });
+      this.#report(findings?.status);
+      return findings;
+    });
+  }
+
+  /** Tells the watchers, even of a status that a refusal has left as it was. */
+  #report(status: Status | undefined) {
+    this.#latest = status ?? this.#latest;
+    const isDue = this.#changes === 0 || this.status.get() === null;
+    if (this.#port && this.#latest && isDue) this.status.set({ ...this.#latest });
   }
 
   #inTurn<T>(job: () => Promise<T>): Promise<T> {

@@ -83,6 +83,16 @@ export function bindMenu(id: string, choices: Choice[], value: Value<string>) {
   });
 }
 
+/** Ties a text box to a value. */
+export function bindBox(id: string, value: Value<string>): HTMLTextAreaElement {
+  const box = find(id, HTMLTextAreaElement);
+  box.addEventListener("input", () => value.set(box.value));
+  value.follow((text) => {
+    if (box.value !== text) box.value = text;
+  });
+  return box;
+}
+
 /** Calls `take` with each file that is chosen through a button. */
 export function onFile(buttonId: string, inputId: string, take: (file: File) => unknown) {
   const input = find(inputId, HTMLInputElement);

@@ -34,6 +34,7 @@ export class Lcd {
   readonly backlight = new Value(100);
   /** Rows of dots in a cell. */
   readonly cellHeight = new Value(8);
+  readonly slots = new Value(8);
   /** Called after each drawing, for a real glass to follow. */
   onDrawn = () => {};
   /** Draws the part again, as soon as any drawing that is under way has ended. */
@@ -74,6 +75,7 @@ export class Lcd {
       const cells = shown.glass.dots[0] ?? [];
       document.body.classList.toggle("wide", cells.length >= WIDE);
       this.cellHeight.set(cells[0]?.length ?? 8);
+      this.slots.set(shown.slots);
       part.shown?.(shown);
       if (shown.remarks.kind === "dashboard") {
         this.#timer = setTimeout(this.redraw, shown.remarks.redrawMillis);

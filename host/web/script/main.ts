@@ -24,7 +24,7 @@ async function start() {
   showTabs(lcd, {
     text: textPart(lcd, glyphs),
     glyphs: glyphsPart(wasm, lcd, glyphs),
-    dashboard: dashboardPart(wasm, lcd, catalogue, contents.examples),
+    dashboard: dashboardPart(wasm, lcd, glyphs, catalogue, contents),
     board: boardPart(wasm, lcd, catalogue, wiring),
   });
   element("version").textContent = catalogue.version;

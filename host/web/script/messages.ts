@@ -9,15 +9,17 @@ export interface Catalogue {
   version: string;
   usb: { usbVendorId: number; usbProductId: number };
   sizes: Choice[];
-  roms: (Choice & { look: string })[];
+  roms: Choice[];
+  /** How each ROM shows the codes by which they are told apart. */
+  looks: [look: string, rom: string][];
   boards: (Choice & { reset: string })[];
-  ways: Choice[];
+  /** Each says which supply such a module most likely has. */
+  ways: (Choice & { isLowVoltage: boolean })[];
   keys: Choice[];
   figures: [name: string, about: string][];
   mostFileBytes: number;
   warning: string;
   testScreen: string;
-  symptoms: [look: string, cure: string][];
 }
 
 export interface Module {
@@ -38,7 +40,7 @@ export interface Draft {
 }
 
 export type Scene =
-  | { kind: "text"; text: string; glyphs: Glyph[] }
+  | { kind: "text"; text: string; glyphs: Glyph[]; han: string | null }
   | { kind: "glyphs"; glyphs: Glyph[]; chosen: number }
   | ({ kind: "dashboard"; page: number | null } & Draft)
   | { kind: "testScreen" }
@@ -57,6 +59,8 @@ export type Colour = [red: number, green: number, blue: number];
 export interface Glass {
   /** The dot rows of each cell of each row. */
   dots: number[][][];
+  /** The same for the cells that show a slot. */
+  inSlots: number[][];
   text: string[];
   colours: [bare: Colour, clear: Colour, dark: Colour];
 }
@@ -77,15 +81,18 @@ export interface Report {
   problems: Problem[];
   sources: { name: string; about: string; failure: string | null }[];
   glyphFiles: string[];
+  figures: string[];
   pages: number;
   redrawMillis: number;
 }
 
 export interface Shown {
   glass: Glass;
+  /** How many glyphs each controller can show. */
+  slots: number;
   isCut: boolean;
   remarks:
-    | { kind: "text"; letters: Letter[] }
+    | { kind: "text"; letters: Letter[]; hasHan: boolean }
     | ({ kind: "dashboard" } & Report)
     | { kind: "none" };
 }
@@ -101,6 +108,7 @@ export interface Wiring {
   dependsOnSupply: boolean;
   wires: { to: string; pin: string | null; part: string }[];
   notes: string[];
+  secondDisplay: string | null;
   svg: string;
 }
 
@@ -130,27 +138,48 @@ export interface Status {
   name: string;
   firmware: string;
   isOld: boolean;
+  /** These two are `null` unless the bridge knows them. */
+  way: string | null;
+  isLowVoltage: boolean | null;
+  keys: string;
+  displays: number;
+  isWall: boolean;
+  /** The display that is drawn on: 1, 2, or 0 for the first or the whole of a wall. */
+  display: number;
   /** `null` if no module that can be simulated has it. */
   size: string | null;
   rom: string;
   backlight: number;
+  /** `null` if a trimmer sets it. */
+  contrast: number | null;
   isSaved: boolean;
 }
 
-export interface Findings {
-  warning: string | null;
+export interface Diagnosis {
   faults: { cause: string; cure: string }[];
   measurements: string[];
 }
 
+export interface Findings {
+  warning: string | null;
+  displays: Diagnosis[];
+  symptoms: [look: string, cure: string][];
+  status: Status;
+}
+
+export type Change =
+  | { kind: "size"; size: string }
+  | { kind: "rom"; rom: string }
+  | { kind: "light" | "contrast"; percent: number }
+  | { kind: "keys"; keys: string }
+  | { kind: "display"; number: number }
+  | { kind: "save" };
+
 /** The same for each command to the board. */
 export interface Commands {
   open: [Nothing, Status];
-  examine: [{ way: string }, Findings];
-  size: [{ size: string }, Status];
-  rom: [{ rom: string }, Status];
-  light: [{ percent: number }, Status];
-  save: [Nothing, Status];
+  examine: [{ choices: WiringChoices }, Findings];
+  change: [{ change: Change }, Status];
   draw: [Nothing, null];
   bootloader: [Nothing, null];
   close: [Nothing, null];

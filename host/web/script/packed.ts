@@ -17,4 +17,6 @@ export interface Contents {
   firmware: Record<string, string>;
   /** Each example dashboard's text, by its file's name. */
   examples: Record<string, string>;
+  /** The rows of the manual's tables of what a template can do. */
+  templateHelp: [string, string][];
 }

@@ -49,21 +49,44 @@ function isLike(value: unknown, model: unknown): boolean {
   return fields.every(([name, field]) => isLike(Reflect.get(value, name), field));
 }
 
+function parse<T>(json: string | null, model: T, isValid: (value: T) => boolean): T | undefined {
+  try {
+    const found = JSON.parse(json ?? "null");
+    return isLike(found, model) && isValid(found) ? found : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Whether a change that another tab has kept is being taken over. It must not be written back. */
+let isFollowing = false;
+
 /** A value that the browser keeps. It starts as `first` unless a valid one was kept. */
 export function kept<T>(name: string, first: T, isValid = (_: T) => true): Value<T> {
   const value = new Value(first);
   try {
-    const found = JSON.parse(localStorage.getItem(PREFIX + name) ?? "null");
-    if (isLike(found, first) && isValid(found)) value.set(found);
+    value.set(parse(localStorage.getItem(PREFIX + name), first, isValid) ?? first);
   } catch {
-    // What cannot be read counts as nothing. A refusal shows at the first change.
+    // A browser that keeps nothing is reported at the first change.
   }
   value.watch((changed) => {
     try {
-      localStorage.setItem(PREFIX + name, JSON.stringify(changed));
+      if (!isFollowing) localStorage.setItem(PREFIX + name, JSON.stringify(changed));
     } catch {
       isForgetful.set(true);
     }
+  });
+  return value;
+}
+
+/** The same for the user's work, in which all tabs follow each other, so that none undoes another's. */
+export function keptWork<T>(name: string, first: T, isValid = (_: T) => true): Value<T> {
+  const value = kept(name, first, isValid);
+  addEventListener("storage", ({ key, newValue }) => {
+    if (key !== PREFIX + name) return;
+    isFollowing = true;
+    value.set(parse(newValue, first, isValid) ?? value.get());
+    isFollowing = false;
   });
   return value;
 }

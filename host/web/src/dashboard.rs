@@ -7,9 +7,9 @@ use jiff::{
     Timestamp, ZonedDateTime,
     tz::{Offset, TimeZone, TimeZoneDatabase},
 };
-use lcdbridge::{Align, Area, Light, Screen};
+use lcdbridge::{Align, Area, Screen};
 use lcdbridge_dashboard::{
-    Dashboard, Engine, Feed, Figure, FileError, Moment, Options, Origin, Source, State, saved,
+    Dashboard, Data, Engine, Feed, Figure, FileError, Moment, Options, Origin, Source, State, saved,
 };
 use serde::{Deserialize, Serialize};
 use std::{collections::BTreeMap, time::Duration};
@@ -31,7 +31,7 @@ pub struct Clock {
 #[serde(rename_all = "camelCase")]
 pub struct Draft {
     file: String,
-    /// Each source's sample output, by its name.
+    /// Each source's sample output, and the values at which figures are held, by their names.
     samples: BTreeMap<String, String>,
     /// The text of each of `glyph_files`, by its path.
     glyph_files: BTreeMap<String, String>,
@@ -49,6 +49,8 @@ pub struct Report {
     problems: Vec<Problem>,
     sources: Vec<SourceReport>,
     glyph_files: Vec<String>,
+    /// The measured figures that the file uses.
+    figures: Vec<&'static str>,
     pages: usize,
     redraw_millis: u64,
 }
@@ -113,16 +115,7 @@ impl Preview {
         });
         if let Some(engine) = &mut self.engine {
             let second = moment.elapsed().as_secs();
-            for &figure in Figure::ALL.iter().filter(|figure| figure.is_measured()) {
-                let is_hidden = engine
-                    .dashboard()
-                    .sources()
-                    .iter()
-                    .any(|source| source.name() == figure.name());
-                if let Some(sample) = figures::sample(figure, second).filter(|_| !is_hidden) {
-                    engine.set(figure.name(), sample);
-                }
-            }
+            feed_figures(engine, draft, second);
             feed_sources(engine, draft);
             if engine.dashboard().has_graphs()
                 && self.sampled_second.replace(second) != Some(second)
@@ -140,7 +133,9 @@ impl Preview {
         let load = |path: &str| {
             named.push(path.into());
             let text = draft.glyph_files.get(path).filter(|text| !text.is_empty());
-            let text = text.ok_or("a page cannot open it; paste its text into its box below")?;
+            let text = text.ok_or_else(|| {
+                format!("the browser cannot open {path}; paste its text into its box below")
+            })?;
             let found = glyphs::parse(path, text.as_bytes());
             found.map(|found| found.named).map_err(|error| format!("{path}: {error}"))
         };
@@ -170,7 +165,7 @@ impl Preview {
         };
         let frame = engine.draw(&mut screen, moment);
         self.redraw_in = frame.redraw_in;
-        Picture::Live(screen, Light { level: frame.light.level, color: frame.light.color })
+        Picture::Live(screen, frame.light)
     }
 
     pub fn report(&self, screen: &Screen) -> Report {
@@ -196,11 +191,30 @@ impl Preview {
             },
         };
         report.sources = engine.dashboard().sources().iter().map(source).collect();
+        let used = measured().filter(|&figure| engine.dashboard().uses(figure));
+        report.figures = used.map(Figure::name).collect();
         report.pages = engine.dashboard().page_count();
         let until_sample = 1000 - u64::from(moment.elapsed().subsec_millis());
         let until_change = self.redraw_in.map_or(u64::MAX, |time| time.as_millis() as u64 + 1);
         report.redraw_millis = until_sample.min(until_change);
         report
+    }
+}
+
+fn measured() -> impl Iterator<Item = Figure> {
+    Figure::ALL.iter().copied().filter(|figure| figure.is_measured())
+}
+
+/// Sets each figure that is used to the user's value for it, or else to a sample.
+fn feed_figures(engine: &mut Engine, draft: &Draft, second: u64) {
+    for figure in measured() {
+        let held = draft.samples.get(figure.name()).filter(|text| !text.trim().is_empty());
+        let held =
+            held.map(|text| Data::from_json(text).unwrap_or_else(|_| Data::from_output(text)));
+        let value = held.or_else(|| figures::sample(figure, second));
+        if let Some(value) = value.filter(|_| engine.dashboard().uses(figure)) {
+            engine.set(figure.name(), value);
+        }
     }
 }
 
@@ -213,24 +227,25 @@ fn feed_sources(engine: &mut Engine, draft: &Draft) {
 /// What a source would be if it had just given its sample.
 fn state(source: &Source, draft: &Draft) -> State {
     let mut feed = Feed::new(source);
-    match (draft.samples.get(source.name()), source.origin()) {
-        (None, Origin::Text) => feed.take_output("", Duration::ZERO),
-        (None, _) => feed.fail("it has no sample yet; type one into its box"),
-        (Some(sample), Origin::Stream(_)) if !sample.is_empty() => {
+    let sample = draft.samples.get(source.name()).map_or("", String::as_str);
+    match source.origin() {
+        Origin::Stream(_) if !sample.is_empty() => {
             sample.lines().for_each(|line| feed.take_line(line, Duration::ZERO));
         }
-        (Some(sample), _) => feed.take_output(sample, Duration::ZERO),
+        Origin::Entity if sample.is_empty() => feed.fail("it has no sample yet; type its state"),
+        _ => feed.take_output(sample, Duration::ZERO),
     }
     feed.state(Duration::ZERO)
 }
 
 fn about(origin: &Origin) -> String {
     match origin {
-        Origin::Command(line) | Origin::Stream(line) => format!("What this prints: {line}"),
-        Origin::File(path) => format!("What this file holds: {path}"),
-        Origin::Url(host) => format!("What this server answers: {host}"),
-        Origin::Topic(topic) => format!("A message on this topic: {topic}"),
+        Origin::Command(line) | Origin::Stream(line) => format!("Output of {line}"),
+        Origin::File(path) => format!("Contents of {path}"),
+        Origin::Url(host) => format!("Answer of the server {host}"),
+        Origin::Topic(topic) => format!("A message on {topic}"),
         Origin::Entity => "This entity's state, or JSON with its state and attributes".into(),
+        Origin::Text => "What is in the display's text entity in Home Assistant".into(),
         _ => "Its value".into(),
     }
 }

@@ -97,12 +97,16 @@ impl Form {
     fn name(self, typed: &str, slot: usize) -> String {
         let is_code = matches!(self, Self::C | Self::Python | Self::Rust);
         let is_allowed = |each: char| match is_code {
-            true => each.is_ascii_alphanumeric(),
-            false => each.is_alphanumeric() || each == '-',
+            true => each.is_ascii_alphanumeric() || each == '_',
+            false => each.is_alphanumeric() || "-_".contains(each),
         };
         let words: Vec<_> =
             typed.split(|each| !is_allowed(each)).filter(|word| !word.is_empty()).collect();
-        let mut name = if words.is_empty() { format!("glyph{slot}") } else { words.join("_") };
+        let mut name = if typed.contains(|each: char| each.is_alphanumeric() && is_allowed(each)) {
+            words.join("_")
+        } else {
+            format!("glyph{slot}")
+        };
         let is_keyword = self == Self::C && C_KEYWORDS.split(' ').any(|word| word == name);
         if is_keyword || is_code && name.starts_with(|first: char| first.is_ascii_digit()) {
             name.insert_str(0, "glyph_");

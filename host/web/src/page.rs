@@ -55,7 +55,7 @@ impl Page {
             Request::WriteGlyphs { glyphs, form } => form.write(&glyphs).into(),
             Request::ReadDashboard { bytes } => dashboard::decode(&bytes)?.into(),
             Request::StartingFile { module } => {
-                lcdbridge_dashboard::starting_file(&Screen::new(&module.spec()?.settings())).into()
+                lcdbridge_dashboard::starting_file(&Simulated::new(module)?.screen()).into()
             }
             Request::Wiring { module, choices } => choices.wiring(&module)?,
         })
@@ -77,6 +77,7 @@ impl Page {
         let (glass, presented) =
             simulated.show(&picture, backlight).map_err(|error| error.to_string())?;
         let remarks = self.stage.remarks(&picture);
-        Ok(json!({ "glass": glass, "isCut": presented.cut, "remarks": remarks }))
+        let slots = simulated.screen().slots();
+        Ok(json!({ "glass": glass, "slots": slots, "isCut": presented.cut, "remarks": remarks }))
     }
 }

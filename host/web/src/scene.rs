@@ -5,7 +5,7 @@ use crate::{
     display::Picture,
     glyphs::Named,
 };
-use lcdbridge::{Align, Area, Glyph, Letter, Screen};
+use lcdbridge::{Align, Area, Glyph, Language, Letter, Screen};
 use lcdbridge_guide::identify;
 use serde::{Deserialize, Serialize};
 
@@ -16,6 +16,8 @@ pub enum Scene {
     Text {
         text: String,
         glyphs: Vec<Named>,
+        /// How to show Han characters, if the user has said.
+        han: Option<Han>,
     },
     /// The glyphs side by side, and below them the one that is being drawn.
     Glyphs {
@@ -29,11 +31,18 @@ pub enum Scene {
     RomSample,
 }
 
+#[derive(Clone, Copy, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub enum Han {
+    Chinese,
+    Japanese,
+}
+
 /// What a part has to say beside the glass.
 #[derive(Serialize)]
-#[serde(tag = "kind", rename_all = "camelCase")]
+#[serde(tag = "kind", rename_all = "camelCase", rename_all_fields = "camelCase")]
 pub enum Remarks {
-    Text { letters: Vec<LetterRemark> },
+    Text { letters: Vec<LetterRemark>, has_han: bool },
     Dashboard(Report),
     None,
 }
@@ -71,7 +80,12 @@ impl Stage {
 
     pub fn picture(&mut self, mut screen: Screen) -> Picture {
         match &self.scene {
-            Scene::Text { text, glyphs } => {
+            Scene::Text { text, glyphs, han } => {
+                screen = screen.with_language(match han {
+                    Some(Han::Chinese) => Language::Chinese,
+                    Some(Han::Japanese) => Language::Japanese,
+                    None => Language::Detect,
+                });
                 for each in glyphs.iter().filter(|each| !each.name.is_empty()) {
                     screen.name_glyph(&each.name, fitted(each, &screen));
                 }
@@ -87,9 +101,10 @@ impl Stage {
 
     pub fn remarks(&self, picture: &Picture) -> Remarks {
         match (&self.scene, picture) {
-            (Scene::Text { .. }, Picture::Still(screen)) => {
-                Remarks::Text { letters: screen.letters().into_iter().filter_map(remark).collect() }
-            }
+            (Scene::Text { text, .. }, Picture::Still(screen)) => Remarks::Text {
+                letters: screen.letters().into_iter().filter_map(remark).collect(),
+                has_han: Language::Detect.of(text).is_some(),
+            },
             (Scene::Dashboard(_), Picture::Live(screen, _) | Picture::Still(screen)) => {
                 Remarks::Dashboard(self.preview.report(screen))
             }
@@ -115,8 +130,8 @@ fn fitted(named: &Named, screen: &Screen) -> Glyph {
 }
 
 fn draw_glyphs(screen: &mut Screen, glyphs: &[Named], chosen: usize) {
-    // A tall font has fewer slots than the editor, so the chosen glyph's group is shown.
-    let count = screen.font().slots();
+    // A module may have fewer slots than the editor, so the chosen glyph's group is shown.
+    let count = screen.slots().max(1);
     let first = chosen - chosen % usize::from(count);
     let left = screen.columns().saturating_sub(count) / 2;
     let group = glyphs.iter().enumerate().skip(first).take(count.into());

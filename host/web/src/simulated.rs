@@ -2,7 +2,7 @@
 
 use crate::display::{Display, Picture};
 use lcdbridge::{
-    Bridge, Error, Level, Presented, Screen,
+    Bridge, Error, Level, Presented, Screen, Slot,
     sim::{Cable, Rig, Spec},
 };
 use lcdbridge_sim::picture::Palette;
@@ -17,7 +17,8 @@ pub struct Module {
 
 impl Module {
     pub fn spec(&self) -> Result<Spec, String> {
-        spec(&format!("{},rom={}", self.size, self.rom))
+        let displays = self.size.split('+').map(|size| format!("{size},rom={}", self.rom));
+        spec(&displays.collect::<Vec<_>>().join("+"))
     }
 }
 
@@ -27,9 +28,12 @@ pub fn spec(text: &str) -> Result<Spec, String> {
 
 /// What the model shows, which need not be what was sent.
 #[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
 pub struct Glass {
     /// The dot rows of each cell of each row.
     dots: Vec<Vec<Vec<u8>>>,
+    /// The same for the cells that show a slot.
+    in_slots: Vec<Vec<u8>>,
     /// The rows as characters, for a screen reader.
     text: Vec<String>,
     /// The colours of the bare glass, of a clear dot and of a dark one.
@@ -68,9 +72,13 @@ impl Simulated {
         let presented = self.display.show(picture)?;
         let text = self.display.bridge.read()?.text;
         let mut rig = self.cable.rig();
-        let glass = rig.module().glass();
+        let glass = rig.glass();
         let palette = Palette::of_glass(&glass, rig.backlight());
         let colours = [None, Some(false), Some(true)].map(|dot| palette.rgb(dot));
-        Ok((Glass { dots: glass.dots(), text, colours }, presented))
+        let font = self.screen().font();
+        let in_slots =
+            glass.rows().flatten().filter(|cell| Slot::shown_by(cell.code, font).is_some());
+        let in_slots = in_slots.map(|cell| cell.dots(false)).collect();
+        Ok((Glass { dots: glass.dots(), in_slots, text, colours }, presented))
     }
 }

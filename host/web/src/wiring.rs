@@ -2,6 +2,7 @@
 
 use crate::{named, simulated::Module};
 use lcdbridge_guide::{
+    displays::second_wiring,
     names::{KEY_INPUTS, VIAS},
     wiring::{Plan, Supply},
 };
@@ -18,14 +19,22 @@ pub struct Choices {
 }
 
 impl Choices {
-    pub fn wiring(&self, module: &Module) -> Result<Value, String> {
+    /// The plan for a module with one controller.
+    pub fn plan(&self) -> Result<Plan, String> {
         let mut plan = Plan::new(self.board.parse()?, named(VIAS, &self.way)?);
-        if self.is_low_voltage && plan.depends_on_supply() {
-            plan.supply = Supply::ThreePointThree;
+        if plan.depends_on_supply() {
+            plan.supply = if self.is_low_voltage { Supply::ThreePointThree } else { Supply::Five };
         }
-        plan.is_dual = module.spec()?.settings().geometry.controllers().len() == 2;
         plan.keys = named(KEY_INPUTS, &self.keys)?;
+        Ok(plan)
+    }
+
+    pub fn wiring(&self, module: &Module) -> Result<Value, String> {
+        let (mut plan, spec) = (self.plan()?, module.spec()?);
+        plan.is_dual = spec.settings().geometry.controllers().len() == 2;
         plan.check().map_err(|error| error.to_string())?;
+        let second = spec.second().map(|_| second_wiring(plan.board, plan.via)).transpose();
+        let second = second.map_err(|refusal| refusal.to_string())?;
         let wires = plan.wires().into_iter().map(|wire| {
             let pin = wire.signal.and_then(|signal| plan.board.label(signal));
             json!({ "to": wire.to, "pin": pin, "part": wire.part })
@@ -36,6 +45,7 @@ impl Choices {
             "dependsOnSupply": plan.depends_on_supply(),
             "wires": wires.collect::<Value>(),
             "notes": plan.notes(),
+            "secondDisplay": second,
             "svg": plan.svg(),
         }))
     }

@@ -18,6 +18,11 @@ import {
 } from "./browser.ts";
 import { lcdbridge, type Simulated, saved } from "./command.ts";
 
+interface Info {
+  saved: boolean;
+  settings: Record<string, unknown>;
+}
+
 /** Uses the page, open at its last part, with a board that the chooser will give. */
 function atDesk(spec: string, use: (page: Page, board: Emulated, ports: Ports) => Promise<void>) {
   const ports = new Ports();
@@ -139,6 +144,7 @@ test("size, ROM and light go to the board, and are saved only when asked", () =>
     const name = "desk";
     await lcdbridge("--device", board.port, "config", "--name", name, "--size", "12x2");
     await page.locator("#wiring-size").selectOption("16x2");
+    await page.locator("#keys").selectOption("buttons");
     await connect(page);
     assert.equal(await page.locator("#board-name").innerText(), name);
     assert.equal(await page.locator("#size").inputValue(), "12x2");
@@ -151,14 +157,58 @@ test("size, ROM and light go to the board, and are saved only when asked", () =>
     await expectGlassText(page, /^A \\ ä ±$/);
     await press(page, "Save on the board");
     await expectText(page, "#saved", /starts with these settings/);
+    await openPart(page, "Try it");
+    await page.locator("#size").selectOption("8x1");
+    await expectText(page, "#board-changed", /not saved. It was set to 16x2 with a02/);
+    await press(page, "Put that back");
+    await page.locator("#board-changed").waitFor({ state: "hidden" });
     await disconnect(page, ports);
-    type Info = { saved: boolean; settings: Record<string, unknown> };
     const { saved, settings } = await lcdbridge<Info>("--device", board.port, "info");
     assert.deepEqual(
-      [saved, settings.size, settings.rom, settings.backlight, settings.name],
-      [true, "16x2", "a02", 40, name],
+      [saved, settings.size, settings.rom, settings.backlight, settings.name, settings.keys],
+      [true, "16x2", "a02", 40, name, "buttons"],
     );
   }));
+
+test("a module with I²C built in is named to the bridge, with its supply", () =>
+  atDesk("16x2,via=st7032,volts=5,saved=no", async (page, board, ports) => {
+    await connect(page, /Something answers .*at 0x3E/);
+    await page.locator("#way").selectOption("st7032");
+    await page.locator("#supply").selectOption("5");
+    await press(page, "Check again");
+    await expectText(page, "#findings", /No fault found/);
+    assert.equal(await page.locator("#rom").inputValue(), "st7032");
+    await page.locator("#contrast").fill("70");
+    await disconnect(page, ports);
+    // The board's own settings count at the next visit, whatever the menus say then.
+    await page.locator("#way").selectOption("pins");
+    await connect(page);
+    await disconnect(page, ports);
+    const { settings } = await lcdbridge<Info>("--device", board.port, "info");
+    assert.deepEqual([settings.via, settings.booster, settings.contrast], ["st7032", "off", 70]);
+  }));
+
+test("a wall is drawn on whole, or one display at a time", () =>
+  atDesk(
+    "16x2,via=pcf8574+8x2,via=pcf8574,address=0x26,wall=side-by-side",
+    async (page, board, ports) => {
+      await connect(page, /Display 1\nNo fault.*Display 2\nNo fault/s);
+      await openPart(page, "Try it");
+      await page.locator("#text").fill("This runs across the two");
+      await expectGlassText(page, /^This runs across the two$/);
+      await disconnect(page, ports);
+      const read = async (...display: string[]) =>
+        (await lcdbridge<{ text: string[] }>("--device", board.port, ...display, "read")).text[0];
+      assert.equal(await read(), "This runs across the two");
+
+      await connect(page);
+      await openPart(page, "Try it");
+      await page.locator("#display").selectOption("Display 2");
+      await expectGlassText(page, /^This run$/);
+      await disconnect(page, ports);
+      assert.equal(await read("--display", "2"), "This run");
+    },
+  ));
 
 test("a fault is named with its cure, and the drive can be called up", () =>
   atDesk("16x2,fault=db5-low", async (page, board, ports) => {

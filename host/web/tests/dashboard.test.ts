@@ -42,9 +42,9 @@ test("a file with samples shows what the command shows with the real things", ()
   visit(async (page) => {
     const lock = readFileSync(join(ROOT, "docs/examples/icons.txt"), "utf8");
     await edit(page, FILE);
-    await expectText(page, "#problems", /Line 1: .*paste its text/);
+    await expectText(page, "#problems", /Line 1: .*lock.txt; paste its text/);
     await page.getByLabel("lock.txt").fill(lock);
-    await expectText(page, "#samples", /no sample yet/);
+    await expectText(page, "#samples", /it printed nothing/);
     await page.getByLabel("room.json").fill(ROOM);
     saved("lock.txt", lock);
     saved("room.json", ROOM);
@@ -97,6 +97,25 @@ test("the figures move, the time is the browser's, and a page can be held", () =
     { timezoneId: "Asia/Kolkata", locale: "de-DE" },
   ));
 
+test("a figure can be held, and the drawn glyphs can be added again and again", () =>
+  visit(async (page) => {
+    await edit(
+      page,
+      `[glyph]\nheart = "1"\nmine = "2"\n${row("{{ disk + 1 }}{{ glyph('bell') }}")}`,
+    );
+    await expectText(page, "#problems", /bell/);
+    await press(page, "Add my glyphs");
+    await press(page, "Add my glyphs");
+    await page.getByText("Hold a figure").click();
+    await page.locator("#held-figures textarea").fill("94");
+    await expectGlassText(page, /^95.$/u);
+    const file = await page.locator("#file").inputValue();
+    assert.deepEqual(file.match(/^(heart|mine) = .*/gm), [
+      'heart = "0,10,31,31,14,4,0,0"',
+      'mine = "2"',
+    ]);
+  }));
+
 test("a template that runs away is stopped, and the page goes on", () =>
   visit(async (page) => {
     const loop = "{% for a in range(9999) %}";
@@ -139,7 +158,8 @@ test("a file is opened in its own encoding and saved, and an example does not lo
     await expectGlassText(page, /^Größe$/);
     await page.locator("#example").selectOption("mqtt.toml");
     await expectGlassText(page, /^Room/);
-    await press(page, "my desk.toml");
+    await page.getByText("Go back to a file").click();
+    await press(page, /^my desk.toml, /);
     const file = await downloaded(page, "Save");
     assert.deepEqual([file.name, readFileSync(file.path, "utf8")], ["my desk.toml", text]);
 

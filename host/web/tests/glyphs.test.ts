@@ -32,7 +32,7 @@ test("a drag of the mouse draws, and is undone in one step", () =>
     await page.mouse.click(...(await middleOf(page, 1, 1)));
     await page.mouse.move(...(await middleOf(page, 3, 2)));
     await page.mouse.down();
-    await page.mouse.move(...(await middleOf(page, 3, 5)), { steps: 8 });
+    await page.mouse.move(...(await middleOf(page, 3, 5)));
     await page.mouse.up();
     await page.mouse.move(...(await middleOf(page, 5, 5)));
     await expectSlot(page, 5, [0b10000, 0, 0b01111]);
@@ -94,23 +94,28 @@ test("the tools move, mirror, invert and clear", () =>
     }
   }));
 
-test("a pasted sketch and an opened picture fill slots, and show in text", () =>
+test("a pasted sketch and an opened picture fill blank slots, and show in text", () =>
   visit(async (page) => {
-    await chooseSlot(page, 4);
+    await chooseSlot(page, 0);
     await page.locator("#glyph-source").fill("heart:\n.#.#.\n##x##");
     await expectText(page, "#glyph-failure", /line 3, column 3/);
     await page.locator("#glyph-source").fill(SKETCH);
     await expectText(page, "#glyph-notes", /pins seems to be no glyph/);
     await press(page, "Put them in slots 4 to 5");
-    await chooseSlot(page, 6);
-    const picture = saved("corner.pbm", Buffer.from("P4 5 2\n\xF8\x80", "latin1"));
+    const picture = saved("top left.pbm", Buffer.from("P4 5 2\n\xF8\x80", "latin1"));
     await page.locator("#glyph-file").setInputFiles(picture);
-    await press(page, "corner");
+    await press(page, "top left");
+    assert.ok(await page.getByRole("radio", { name: "Slot 7" }).isChecked());
 
-    const text = "{up}{down} {corner}";
+    const text = "{up}{down} {top_left}";
     await openPart(page, "Try it");
     await page.locator("#text").fill(text);
-    const files = ["--glyphs", saved("arrows.ino", SKETCH), "--glyphs", picture];
+    const files = [
+      "--glyphs",
+      saved("arrows.ino", SKETCH),
+      "--glyphs",
+      saved("corner.txt", "top_left:\n31 16"),
+    ];
     await expectGlass(page, await simulated("20x4", "write", ...files, text));
   }));
 

@@ -35,6 +35,19 @@ test("work is kept across a reload", () =>
     await expectGlassText(page, /^kept .$/);
   }));
 
+test("two tabs follow each other, so that neither undoes the other's work", () =>
+  visit(async (page) => {
+    const other = await page.context().newPage();
+    await other.goto(page.url());
+    await openPart(other, "Dashboards");
+    await fillEverything(page, "first");
+    await expectGlassText(other, /^first/);
+    await other.locator("#file").press("Space");
+    await other.close();
+    await page.reload();
+    await expectGlassText(page, /^first/);
+  }));
+
 test("what was kept wrongly is passed over, and a refusal to keep is said", () =>
   visit(async (page) => {
     await fillEverything(page, "kept");

@@ -161,7 +161,12 @@ impl Screen {
         self.columns
     }
 
-    /// The font, which gives the height of a cell and the number of slots.
+    /// How many glyphs each controller can show at once.
+    pub fn slots(&self) -> u8 {
+        self.charset.slots()
+    }
+
+    /// The font, which gives the height of a cell.
     pub fn font(&self) -> Font {
         self.charset.font
     }

@@ -52,7 +52,7 @@ impl Screen {
 
     /// The same for the cells of one controller.
     fn letters_among(&self, mut entries: Vec<Entry>) -> Vec<Letter> {
-        let chosen = slots::choose(&mut entries, &[], self.charset.font.slots().into());
+        let chosen = slots::choose(&mut entries, &[], self.charset.slots().into());
         let character = |&code: &u8| charset::character(self.charset.rom, code);
         let mut letters = Vec::new();
         for entry in entries {

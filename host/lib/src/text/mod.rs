@@ -162,7 +162,9 @@ impl Charset {
         // Not a place to wrap at: most other spaces are no-break spaces.
         match charset::code(self.rom, character).or(character.is_whitespace().then_some(b' ')) {
             Some(code) if is_greek_or_cyrillic(character) => {
-                return Some(Cell::Letter(code, StandIn::of(character, &spelling())));
+                // It is spelt only with the rest of its word, where μ and Ω are no units.
+                let spelling = self.spell(any_ascii::any_ascii_char(character));
+                return Some(Cell::Letter(code, StandIn::of(character, &spelling)));
             }
             Some(code) => return Some(Cell::Code(code)),
             None => {}

@@ -186,3 +186,9 @@ fn a_screen_tells_what_becomes_of_its_letters() {
     let word = [WithoutSlot('д', "d".into()), WithoutSlot('а', "a".into())];
     assert_eq!(letters("20x4", "ąćęłńśźż да")[8..], word);
 }
+
+#[test]
+fn greek_letters_are_not_spelt_as_units() {
+    let rows = Panel::showing("20x4", "ąćęłńśźż\nΚαλημέρα Ωδή\n5μs 2kΩ").text();
+    assert_eq!(rows[1..], ["Kalimera Odi", "5µs 2kΩ"]);
+}

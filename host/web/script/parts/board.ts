@@ -3,17 +3,30 @@
 import { Connection } from "../connection.ts";
 import { coalesced, element, find, make, onClick, prose, say } from "../dom.ts";
 import type { Lcd, Part } from "../lcd.ts";
-import type { Catalogue, Findings, Status } from "../messages.ts";
+import type { Catalogue, Diagnosis, Findings, Status } from "../messages.ts";
 import { whyUnsupported } from "../port.ts";
 import type { Wasm } from "../wasm.ts";
+import { shareSettings } from "./board-settings.ts";
 import type { Hardware } from "./wiring.ts";
 
-function showFindings({ warning, faults, measurements }: Findings) {
+const pair = (term: string, about: string) => [
+  make("dt", {}, term),
+  make("dd", {}, ...prose(about)),
+];
+
+function showFindings(findings: Findings | undefined) {
+  const { warning = null, displays = [], symptoms = [] } = findings ?? {};
+  const items = ({ faults, measurements }: Diagnosis, index: number) => [
+    ...(displays.length > 1 ? [make("li", {}, make("b", {}, `Display ${index + 1}`))] : []),
+    ...faults.map(({ cause, cure }) =>
+      make("li", { class: "note bad" }, make("b", {}, `${cause}. `), ...prose(`${cure}.`)),
+    ),
+    ...measurements.map((line) => make("li", {}, ...prose(line))),
+  ];
   say(element("read-warning"), warning);
-  const fault = ({ cause, cure }: Findings["faults"][number]) =>
-    make("li", { class: "note bad" }, make("b", {}, `${cause}. `), ...prose(`${cure}.`));
-  const measurement = (line: string) => make("li", {}, ...prose(line));
-  element("findings").replaceChildren(...faults.map(fault), ...measurements.map(measurement));
+  element("check-choices").hidden = !displays[0]?.faults.length;
+  element("findings").replaceChildren(...displays.flatMap(items));
+  element("symptoms").replaceChildren(...symptoms.flatMap(([look, cure]) => pair(look, cure)));
 }
 
 function showStatus(status: Status | null, catalogue: Catalogue) {
@@ -21,7 +34,8 @@ function showStatus(status: Status | null, catalogue: Catalogue) {
   document.body.classList.toggle("connected", status !== null);
   // The keyboard's place passes to a button that still shows.
   if (focused instanceof HTMLElement && !focused.checkVisibility()) {
-    element(status ? "examine" : "connect").focus({ preventScroll: true });
+    const next = element(status ? "examine" : "connect");
+    (next.checkVisibility() ? next : element("size")).focus({ preventScroll: true });
   }
   if (!status) return;
   const product = catalogue.boards.find(({ value }) => value === status.board)?.label;
@@ -34,59 +48,6 @@ function showStatus(status: Status | null, catalogue: Catalogue) {
     : "Until you save them, these settings last only while the board has power.";
 }
 
-/** Sends the page's size, ROM and light to a bridge, and takes them from one that is new. */
-function shareSettings(connection: Connection, lcd: Lcd) {
-  const light = find("light", HTMLInputElement);
-  let isTaking = false;
-  const take = () => {
-    const status = connection.status.get();
-    isTaking = true;
-    lcd.size.set(status?.size ?? lcd.size.get());
-    lcd.rom.set(status?.rom ?? lcd.rom.get());
-    lcd.backlight.set(status?.backlight ?? 100);
-    isTaking = false;
-  };
-  const after = (isTaken: boolean) => (isTaken ? connection.draw() : take());
-  lcd.size.watch((size) => isTaking || connection.change("size", { size }).then(after));
-  lcd.rom.watch((rom) => isTaking || connection.change("rom", { rom }).then(after));
-  const sendLight = coalesced(async () => {
-    if (!(await connection.change("light", { percent: lcd.backlight.get() }))) take();
-  });
-  light.addEventListener("input", () => {
-    lcd.backlight.set(light.valueAsNumber);
-    sendLight();
-  });
-  lcd.backlight.follow((percent) => {
-    light.valueAsNumber = percent;
-    element("light-level").textContent = `${percent}%`;
-  });
-  let wasConnected = false;
-  connection.status.watch((status) => {
-    if (wasConnected !== (status !== null)) take();
-    wasConnected = status !== null;
-  });
-}
-
-/** Connecting replaces the page's size with the board's. Returns what offers the page's again. */
-function sizeOffer(lcd: Lcd): (size: string) => void {
-  const offer = element("other-size");
-  let offered = "";
-  lcd.size.watch(() => {
-    offer.hidden = true;
-  });
-  onClick("use-size", () => {
-    lcd.size.set(offered);
-    element("save").focus({ preventScroll: true });
-  });
-  return (size) => {
-    offered = size;
-    offer.hidden = size === lcd.size.get();
-    const note = `The board is set to ${lcd.size.get()}, but you had chosen ${size} here.`;
-    element("other-size-note").textContent = note;
-    element("use-size").textContent = `Set it to ${size}`;
-  };
-}
-
 export function boardPart(wasm: Wasm, lcd: Lcd, catalogue: Catalogue, hardware: Hardware): Part {
   const connection = new Connection(wasm);
   const news = element("board-news");
@@ -95,26 +56,18 @@ export function boardPart(wasm: Wasm, lcd: Lcd, catalogue: Catalogue, hardware: 
   connection.trouble.watch((trouble) => {
     for (const id of ["board-trouble", "glass-trouble"]) say(element(id), trouble);
   });
-  shareSettings(connection, lcd);
+  shareSettings(connection, lcd, catalogue, hardware);
 
   const examine = coalesced(async () => {
     element("findings").replaceChildren(make("li", {}, "Measuring the wiring…"));
-    const findings = await connection.command("examine", { way: hardware.way.get() });
-    showFindings(findings ?? { warning: null, faults: [], measurements: [] });
+    showFindings(await connection.examine(hardware.choices()));
     connection.draw();
   });
-  const offerSize = sizeOffer(lcd);
   const connect = async () => {
-    const size = lcd.size.get();
     say(news, "Connecting…");
     await connection.connect(catalogue.usb);
     say(news, null);
-    const board = connection.status.get()?.board;
-    if (board === undefined) return;
-    offerSize(size);
-    // The wiring and the firmware that are offered are then those of the board at hand.
-    if (catalogue.boards.some(({ value }) => value === board)) hardware.board.set(board);
-    examine();
+    if (connection.status.get()) examine();
   };
   const disconnect = async () => {
     await connection.end("close");
@@ -126,7 +79,6 @@ export function boardPart(wasm: Wasm, lcd: Lcd, catalogue: Catalogue, hardware: 
   onClick("connect", connect);
   onClick("disconnect", disconnect);
   onClick("examine", examine);
-  onClick("save", () => connection.change("save", {}));
   onClick("bootloader", async () => {
     if (await connection.end("bootloader")) {
       say(news, "The board's drive should now appear. Copy the file from step 1 onto it.");
@@ -135,9 +87,7 @@ export function boardPart(wasm: Wasm, lcd: Lcd, catalogue: Catalogue, hardware: 
 
   const romHelp = find("rom-help", HTMLDetailsElement);
   romHelp.addEventListener("toggle", lcd.redraw);
-  const pair = (term: string, about: string) => [make("dt", {}, term), make("dd", {}, about)];
-  element("rom-looks").append(...catalogue.roms.flatMap(({ look, label }) => pair(look, label)));
+  element("rom-looks").append(...catalogue.looks.flatMap(([look, rom]) => pair(look, rom)));
   element("test-screen").textContent = catalogue.testScreen;
-  element("symptoms").append(...catalogue.symptoms.flatMap(([look, cure]) => pair(look, cure)));
   return { scene: () => ({ kind: romHelp.open ? "romSample" : "testScreen" }) };
 }

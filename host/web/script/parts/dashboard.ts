@@ -1,104 +1,36 @@
 /** Dashboards: the editor, its problems, and the samples that stand for the sources. */
 
-import {
-  bytesOf,
-  download,
-  element,
-  find,
-  make,
-  onClick,
-  onDrop,
-  onFile,
-  prose,
-  reason,
-  say,
-} from "../dom.ts";
+import { element, find, make, onClick, prose, say } from "../dom.ts";
 import type { Lcd, Part } from "../lcd.ts";
 import type { Catalogue, Draft, Problem, Report } from "../messages.ts";
-import { kept, type Value } from "../value.ts";
+import type { Contents } from "../packed.ts";
+import { keptWork } from "../value.ts";
 import type { Wasm } from "../wasm.ts";
+import { fresh, offerFiles, STARTING_FILE, type Work } from "./dashboard-files.ts";
 import { Editor } from "./editor.ts";
 import { EXAMPLE_SAMPLES } from "./example-samples.ts";
+import type { GlyphSet } from "./glyph-set.ts";
 import { SampleBoxes } from "./samples.ts";
 
 const FIRST_EXAMPLE = "server.toml";
-const STARTING_FILE = "dashboard.toml";
 const MOST_PROBLEMS = 20;
-const MOST_EARLIER = 10;
 
-/** A file in the editor. */
-interface Work extends Draft {
-  name: string;
-  /** Whether it has anything of the user's. */
-  isOwn: boolean;
-}
-
-function fresh(name: string, file: string): Work {
-  return { name, file, samples: {}, glyphFiles: {}, isOwn: false };
-}
-
-/** Lets the user open, save and replace the file. One of their own that is replaced is kept. */
-function offerFiles(
-  wasm: Wasm,
-  lcd: Lcd,
-  work: Value<Work>,
-  examples: Map<string, Work>,
-  mostBytes: number,
-) {
-  // The blank one only gives the list's shape.
-  const earlier = kept("earlierDashboards", [fresh("", "")]);
-  const failure = element("dashboard-failure");
-  const replace = (next: Work) => {
-    const own = [work.get(), ...earlier.get()].filter((each) => each.isOwn && each !== next);
-    earlier.set(own.slice(0, MOST_EARLIER));
-    work.set(next);
-    say(failure, null);
-    element("editor").scrollTop = 0;
-  };
-  const wayBack = (each: Work) => {
-    const button = make("button", { type: "button", class: "link" }, each.name);
-    button.addEventListener("click", () => {
-      replace(each);
-      element("file").focus({ preventScroll: true });
-    });
-    return button;
-  };
-  earlier.follow((all) => {
-    const buttons = all.filter((each) => each.isOwn).map(wayBack);
-    element("dashboard-earlier").hidden = buttons.length === 0;
-    element("earlier-files").replaceChildren(...buttons);
-  });
-
-  const menu = find("example", HTMLSelectElement);
-  const label = (name: string) => name.replace(/\.toml$/, "").replaceAll("-", " ");
-  menu.append(
-    new Option("a first file, with notes", STARTING_FILE),
-    ...[...examples.keys()].map((name) => new Option(label(name), name)),
-  );
-  menu.addEventListener("change", async () => {
-    const starting = async () =>
-      fresh(STARTING_FILE, await wasm.ask("startingFile", { module: lcd.module() }));
-    replace(examples.get(menu.value) ?? (await starting()));
-  });
-  work.follow(({ name, isOwn }) => {
-    menu.value = isOwn ? "" : name;
-    element("file-name").textContent = name;
-  });
-
-  const open = async (file: File) => {
-    try {
-      // UTF-16 takes up to twice the bytes of the text that the limit is for.
-      if (file.size > 2 * mostBytes) throw new Error("it is far over the limit of 64 KiB");
-      const text = await wasm.ask("readDashboard", { bytes: await bytesOf(file, file.size) });
-      const { samples, glyphFiles } = work.get();
-      replace({ name: file.name, file: text, samples, glyphFiles, isOwn: true });
-    } catch (error) {
-      say(failure, `${file.name} was not opened: ${reason(error)}.`);
-    }
-  };
-  onFile("dashboard-open", "dashboard-file", open);
-  onDrop(element("dashboard-part"), open);
-  onClick("dashboard-save", () => download(work.get().name, work.get().file));
+/** A file with a `[glyph]` table's entries, in place of any that it has under the same names. */
+function withGlyphs(file: string, table: string): string {
+  const [heading = "", ...entries] = table.trimEnd().split("\n");
+  const lines = file.trimEnd().split("\n");
+  const start = lines.findIndex((line) => line.trim().startsWith(heading)) + 1;
+  if (start === 0) return `${file.trimEnd()}\n\n${table}`;
+  const key = (line: string) => line.split("=")[0]?.trim();
+  // An entry that goes on over several lines is the user's own drawing, and stays.
+  const isReplaced = (line: string) =>
+    !/"""|'''/.test(line) && entries.map(key).includes(key(line));
+  const end = lines.findIndex((line, index) => index >= start && line.trim().startsWith("["));
+  const others = lines
+    .splice(start, (end < 0 ? lines.length : end) - start)
+    .filter((line) => !isReplaced(line));
+  const added = entries.filter((entry) => !others.map(key).includes(key(entry)));
+  return `${[...lines.slice(0, start), ...added, ...others, ...lines.slice(start)].join("\n")}\n`;
 }
 
 /** Returns what lists a report's problems, and marks their lines. */
@@ -130,15 +62,17 @@ function problemList(editor: Editor): (report: Report) => void {
 export function dashboardPart(
   wasm: Wasm,
   lcd: Lcd,
+  glyphs: GlyphSet,
   catalogue: Catalogue,
-  files: Record<string, string>,
+  contents: Contents,
 ): Part {
   const examples = new Map<string, Work>();
-  for (const [name, file] of Object.entries(files)) {
+  for (const [name, file] of Object.entries(contents.examples)) {
     examples.set(name, { ...fresh(name, file), samples: EXAMPLE_SAMPLES[name] ?? {} });
   }
-  const work = kept("dashboard", examples.get(FIRST_EXAMPLE) ?? fresh(STARTING_FILE, ""));
-  const change = (part: Partial<Draft>) => work.set({ ...work.get(), ...part, isOwn: true });
+  const work = keptWork("dashboard", examples.get(FIRST_EXAMPLE) ?? fresh(STARTING_FILE, ""));
+  const change = (part: Partial<Draft>) =>
+    work.set({ ...work.get(), ...part, changed: Date.now() });
   offerFiles(wasm, lcd, work, examples, catalogue.mostFileBytes);
 
   const box = find("file", HTMLTextAreaElement);
@@ -147,15 +81,30 @@ export function dashboardPart(
   work.follow(({ file }) => editor.show(file));
   work.watch(lcd.redraw);
 
-  const sources = new SampleBoxes(element("samples"), (name, text) =>
-    change({ samples: { ...work.get().samples, [name]: text } }),
-  );
+  onClick("add-glyphs", async () => {
+    const table = await wasm.ask("writeGlyphs", { glyphs: glyphs.all.get(), form: "dashboard" });
+    const first = table.match(/^"?(.*?)"? =/m)?.[1];
+    if (first) change({ file: withGlyphs(work.get().file, table) });
+    const use = `They are under \`[glyph]\`. Show one with \`{{ glyph('${first}') }}\`.`;
+    say(element("glyphs-added"), first ? use : "You have drawn no glyph yet.");
+  });
+
+  const setSample = (name: string, text: string) =>
+    change({ samples: { ...work.get().samples, [name]: text } });
+  const sources = new SampleBoxes(element("samples"), setSample);
+  const held = new SampleBoxes(element("held-figures"), setSample);
   const glyphFiles = new SampleBoxes(element("glyph-files"), (name, text) =>
     change({ glyphFiles: { ...work.get().glyphFiles, [name]: text } }),
   );
   const page = find("page", HTMLSelectElement);
   page.addEventListener("change", lcd.redraw);
   const showProblems = problemList(editor);
+  for (const [code, about] of contents.templateHelp) {
+    element("template-help").append(
+      make("dt", {}, ...prose(code)),
+      make("dd", {}, ...prose(about)),
+    );
+  }
   for (const [name, about] of catalogue.figures) {
     element("figures").append(make("dt", {}, make("code", {}, name)), make("dd", {}, about));
   }
@@ -170,9 +119,14 @@ export function dashboardPart(
       if (report.kind !== "dashboard") return;
       showProblems(report);
       sources.show(report.sources, work.get().samples);
-      const about = "The text of this glyph file";
-      const named = report.glyphFiles.map((name) => ({ name, about, failure: null }));
-      glyphFiles.show(named, work.get().glyphFiles);
+      const boxes = (names: string[], about: string) =>
+        names.map((name) => ({ name, about, failure: null }));
+      glyphFiles.show(
+        boxes(report.glyphFiles, "The text of this glyph file"),
+        work.get().glyphFiles,
+      );
+      held.show(boxes(report.figures, "Leave it empty for a sample"), work.get().samples);
+      element("held").hidden = report.figures.length === 0;
       page.length = Math.min(page.length, report.pages + 1);
       while (page.length <= report.pages) page.append(new Option(`Page ${page.length} only`));
     },

@@ -1,11 +1,12 @@
 /** Glyphs from a file or a sketch, and glyphs as code. */
 
 import {
+  bindBox,
   bindMenu,
   bytesOf,
   coalesced,
+  download,
   element,
-  find,
   make,
   onClick,
   onDrop,
@@ -15,7 +16,7 @@ import {
 } from "../dom.ts";
 import { glyphPicture } from "../glass.ts";
 import type { Found, Glyph } from "../messages.ts";
-import { kept, keptChoice } from "../value.ts";
+import { keptChoice, keptWork } from "../value.ts";
 import type { Wasm } from "../wasm.ts";
 import { type GlyphSet, SLOTS } from "./glyph-set.ts";
 
@@ -23,27 +24,34 @@ import { type GlyphSet, SLOTS } from "./glyph-set.ts";
 const MOST_BYTES = 2 ** 20 + 1;
 /** Glyphs, and lists that were passed over, that are shown of one file. */
 const [MOST_GLYPHS, MOST_LISTS] = [256, 20];
+const PASTED = "pasted";
 const NOTHING: Found = { glyphs: [], passedOver: [] };
 
 const FORMS = [
-  { value: "c", label: "C or Arduino" },
-  { value: "python", label: "Python" },
-  { value: "rust", label: "Rust" },
-  { value: "dashboard", label: "A dashboard's [glyph]" },
-  { value: "dotArt", label: "A glyph file" },
+  { value: "c", label: "C or Arduino", file: "glyphs.h" },
+  { value: "python", label: "Python", file: "glyphs.py" },
+  { value: "rust", label: "Rust", file: "glyphs.rs" },
+  { value: "dashboard", label: "A dashboard's [glyph]", file: "glyphs.toml" },
+  { value: "dotArt", label: "A glyph file", file: "glyphs.txt" },
 ];
 
 export function offerPasting(wasm: Wasm, glyphs: GlyphSet) {
-  const box = find("glyph-source", HTMLTextAreaElement);
-  const pasted = kept("pasted", "");
-  let source = new File([pasted.get()], "pasted");
+  const pasted = keptWork("pasted", "");
+  const box = bindBox("glyph-source", pasted);
+  let source = new File([pasted.get()], PASTED);
+  /** Whether the user has just given the source, which was not merely kept. */
+  let isNew = false;
   let found = NOTHING;
 
   const offer = (glyph: Glyph) => {
     const picture = glyphPicture(glyph.rows, Math.max(8, glyph.rows.length));
     const name = make("span", { class: "name" }, glyph.name);
     const button = make("button", { type: "button", title: glyph.name }, picture, name);
-    button.addEventListener("click", () => glyphs.put([glyph]));
+    button.addEventListener("click", () => {
+      glyphs.put([glyph]);
+      // The next one then goes beside it.
+      glyphs.slot.set(Math.min(glyphs.slot.get() + 1, SLOTS - 1));
+    });
     return button;
   };
   const showPlace = () => {
@@ -62,7 +70,7 @@ export function offerPasting(wasm: Wasm, glyphs: GlyphSet) {
       const bytes = await bytesOf(file, MOST_BYTES);
       if (bytes.length > 0) found = await wasm.ask("readGlyphs", { name: file.name, bytes });
     } catch (error) {
-      failure = `No glyph was read: ${reason(error)}.`;
+      failure = `No glyph was read${file.name === PASTED ? "" : ` from ${file.name}`}: ${reason(error)}.`;
     }
     say(element("glyph-failure"), failure);
     const lists = found.passedOver.slice(0, MOST_LISTS);
@@ -75,18 +83,16 @@ export function offerPasting(wasm: Wasm, glyphs: GlyphSet) {
       notes.unshift(`These are the first ${MOST_GLYPHS} of ${found.glyphs.length} glyphs.`);
     }
     element("glyph-notes").replaceChildren(...notes.map((note) => make("li", {}, note)));
+    if (isNew && offers.length > 0) glyphs.chooseBlank();
     showPlace();
+    if (file.name !== PASTED) element("glyph-pasting").scrollIntoView({ block: "nearest" });
   });
   const take = (file: File) => {
-    source = file;
+    [source, isNew] = [file, true];
     read();
   };
 
-  box.value = pasted.get();
-  box.addEventListener("input", () => {
-    pasted.set(box.value);
-    take(new File([box.value.trim() ? box.value : ""], "pasted"));
-  });
+  pasted.watch((text) => take(new File([text.trim() ? text : ""], PASTED)));
   box.addEventListener("paste", (event) => {
     const file = event.clipboardData?.files[0];
     if (!file || event.clipboardData?.getData("text")) return;
@@ -111,6 +117,10 @@ export function offerCopying(wasm: Wasm, glyphs: GlyphSet) {
   bindMenu("glyph-form", FORMS, form);
   form.watch(write);
   glyphs.all.follow(write);
+  onClick("glyph-save", () => {
+    const file = FORMS.find(({ value }) => value === form.get())?.file ?? "glyphs";
+    download(file, code.textContent ?? "");
+  });
   onClick("glyph-copy", async () => {
     try {
       await navigator.clipboard.writeText(code.textContent ?? "");

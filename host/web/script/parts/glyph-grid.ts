@@ -4,6 +4,8 @@ import { make } from "../dom.ts";
 import type { GlyphSet } from "./glyph-set.ts";
 
 const WIDTH = 5;
+/** Well under the width of a dot. */
+const STEP_PIXELS = 12;
 const MOVES = new Map([
   ["ArrowLeft", [-1, 0]],
   ["ArrowRight", [1, 0]],
@@ -19,8 +21,8 @@ export class GlyphGrid {
   readonly #glyphs: GlyphSet;
   /** The buttons, in reading order. A dot is known by its place here. */
   #dots: HTMLElement[] = [];
-  /** The drag that is under way, and whether it darkens dots or clears them. */
-  #stroke: { gesture: symbol; isDark: boolean } | undefined;
+  /** The drag that is under way, whether it darkens dots or clears them, and where it was. */
+  #stroke: { gesture: symbol; isDark: boolean; last: PointerEvent } | undefined;
 
   constructor(grid: HTMLElement, glyphs: GlyphSet) {
     this.#grid = grid;
@@ -83,17 +85,22 @@ export class GlyphGrid {
     const dot = this.#dotOf(event.target);
     if (dot < 0 || event.button !== 0) return;
     this.#grid.setPointerCapture(event.pointerId);
-    this.#stroke = { gesture: Symbol(), isDark: !this.#isDark(dot) };
+    this.#stroke = { gesture: Symbol(), isDark: !this.#isDark(dot), last: event };
     this.#paint(dot, this.#stroke.isDark, this.#stroke.gesture);
     for (const [index, button] of this.#dots.entries()) button.tabIndex = index === dot ? 0 : -1;
   }
 
   #continueStroke(event: PointerEvent) {
     if (!this.#stroke) return;
+    const { last, isDark, gesture } = this.#stroke;
+    this.#stroke.last = event;
     // A quick hand passes several dots between two events.
-    for (const { clientX, clientY } of [...(event.getCoalescedEvents?.() ?? []), event]) {
-      const dot = this.#dotOf(document.elementFromPoint(clientX, clientY));
-      if (dot >= 0) this.#paint(dot, this.#stroke.isDark, this.#stroke.gesture);
+    const [across, down] = [event.clientX - last.clientX, event.clientY - last.clientY];
+    const steps = Math.ceil(Math.hypot(across, down) / STEP_PIXELS);
+    for (let step = 1; step <= steps; step++) {
+      const [x, y] = [last.clientX + (across * step) / steps, last.clientY + (down * step) / steps];
+      const dot = this.#dotOf(document.elementFromPoint(x, y));
+      if (dot >= 0) this.#paint(dot, isDark, gesture);
     }
   }
 

@@ -1,7 +1,7 @@
 /** The eight glyphs, and the history of their changes. */
 
 import type { Glyph } from "../messages.ts";
-import { kept } from "../value.ts";
+import { kept, keptWork } from "../value.ts";
 
 export const SLOTS = 8;
 export const FULL_ROW = 0x1f;
@@ -28,13 +28,14 @@ function isSet(glyphs: Glyph[]): boolean {
   return glyphs.length === SLOTS && glyphs.every(isGlyph);
 }
 
-/** A glyph without blank rows at its foot, so that two which look alike are equal. */
-function trimmed({ name, rows }: Glyph): Glyph {
-  return { name, rows: rows.slice(0, rows.findLastIndex((row) => row !== 0) + 1) };
+/** A glyph with a name that a glyph file allows, and no blank rows at its foot. */
+function tidied({ name, rows }: Glyph): Glyph {
+  const height = rows.findLastIndex((row) => row !== 0) + 1;
+  return { name: name.replace(/[^\p{L}\p{N}_-]/gu, "_"), rows: rows.slice(0, height) };
 }
 
 export class GlyphSet {
-  readonly all = kept("glyphs", FIRST, isSet);
+  readonly all = keptWork("glyphs", FIRST, isSet);
   readonly slot = kept("slot", 0, (slot) => FIRST[slot] !== undefined);
 
   readonly #past: Step[] = [];
@@ -48,7 +49,7 @@ export class GlyphSet {
   /** Puts glyphs in the chosen slot and those after it. The changes of one gesture are one step. */
   put(glyphs: Glyph[], gesture = Symbol()) {
     const [before, slot] = [this.all.get(), this.slot.get()];
-    const after = before.map((glyph, index) => trimmed(glyphs[index - slot] ?? glyph));
+    const after = before.map((glyph, index) => tidied(glyphs[index - slot] ?? glyph));
     if (JSON.stringify(after) === JSON.stringify(before)) return;
     if (gesture !== this.#gesture) this.#past.push({ glyphs: before, slot });
     if (this.#past.length > MOST_STEPS) this.#past.shift();
@@ -60,6 +61,12 @@ export class GlyphSet {
   /** Changes the chosen glyph's dots. */
   draw(rows: number[], gesture?: symbol) {
     this.put([{ ...this.chosen(), rows }], gesture);
+  }
+
+  /** Moves on to the first blank slot, unless the chosen one is blank or none is. */
+  chooseBlank() {
+    const blank = this.all.get().findIndex(({ rows }) => rows.length === 0);
+    if (blank >= 0 && this.chosen().rows.length > 0) this.slot.set(blank);
   }
 
   canUndo(): boolean {

@@ -3,6 +3,7 @@
 import { element, find, make, onClick, say } from "../dom.ts";
 import { glyphPicture } from "../glass.ts";
 import type { Lcd, Part } from "../lcd.ts";
+import type { Glyph } from "../messages.ts";
 import type { Wasm } from "../wasm.ts";
 import { offerCopying, offerPasting } from "./glyph-files.ts";
 import { GlyphGrid } from "./glyph-grid.ts";
@@ -72,7 +73,9 @@ export function glyphsPart(wasm: Wasm, lcd: Lcd, glyphs: GlyphSet): Part {
     naming = Symbol();
   });
   name.addEventListener("input", () => {
+    const caret = name.selectionStart;
     glyphs.put([{ ...glyphs.chosen(), name: name.value }], naming);
+    name.setSelectionRange(caret, caret);
   });
   offerUndo(glyphs);
   offerPasting(wasm, glyphs);
@@ -86,10 +89,15 @@ export function glyphsPart(wasm: Wasm, lcd: Lcd, glyphs: GlyphSet): Part {
     // A button that was truly disabled would lose the keyboard's place.
     element("undo").ariaDisabled = String(!glyphs.canUndo());
     element("redo").ariaDisabled = String(!glyphs.canRedo());
+    const isTwin = (other: Glyph) => other !== glyphs.chosen() && other.name === name.value;
+    const twin = name.value ? glyphs.all.get().findIndex(isTwin) : -1;
+    say(element("glyph-twin"), twin < 0 ? null : `Slot ${twin} has this name too. Rename one.`);
+    const few = `This module has ${lcd.slots.get()} slots, so it shows no more of your glyphs at once.`;
+    say(element("glyph-few-slots"), lcd.slots.get() < SLOTS ? few : null);
     const tooTall = `This module shows only the top ${most} rows. The rest need the 5x10 font.`;
     say(element("glyph-too-tall"), height() > most ? tooTall : null);
   };
-  for (const value of [glyphs.all, glyphs.slot, lcd.cellHeight]) value.watch(show);
+  for (const value of [glyphs.all, glyphs.slot, lcd.cellHeight, lcd.slots]) value.watch(show);
   glyphs.slot.watch(lcd.redraw);
   show();
   return { scene: () => ({ kind: "glyphs", glyphs: glyphs.all.get(), chosen: glyphs.slot.get() }) };

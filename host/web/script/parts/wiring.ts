@@ -14,23 +14,26 @@ import {
   sentence,
 } from "../dom.ts";
 import type { Lcd } from "../lcd.ts";
-import type { Catalogue, Wiring } from "../messages.ts";
+import type { Catalogue, Status, Wiring, WiringChoices } from "../messages.ts";
 import { unpack } from "../packed.ts";
 import { keptChoice, type Value } from "../value.ts";
 import type { Wasm } from "../wasm.ts";
 
 const SUPPLIES = [
-  { value: "5", label: "5 V, or I do not know" },
-  { value: "3.3", label: "3.3 V: it was sold as that" },
+  { value: "5", label: "5 V" },
+  { value: "3.3", label: "3.3 V" },
 ];
 
 /** What the user has said of their hardware. */
 export interface Hardware {
-  board: Value<string>;
-  way: Value<string>;
+  keys: Value<string>;
+  choices(): WiringChoices;
+  /** Sets the menus to what a bridge knows of itself. */
+  take(status: Status): void;
 }
 
-function draw({ title, checkFirst, dependsOnSupply, wires, notes, svg }: Wiring) {
+function draw({ title, checkFirst, dependsOnSupply, wires, notes, secondDisplay, svg }: Wiring) {
+  say(element("second-display"), secondDisplay);
   say(element("check-first"), checkFirst);
   element("supply-field").hidden = !dependsOnSupply;
   const picture = find("wiring-picture", HTMLImageElement);
@@ -67,17 +70,22 @@ export function showWiring(
 
   // On a phone, the picture's labels are too small to read without zooming.
   find("wiring-table", HTMLDetailsElement).open = matchMedia("(max-width: 700px)").matches;
-  keys.follow((kind) => {
-    const note = `Once the keys are wired, switch them on with \`lcdbridge config save --keys ${kind}\`.`;
-    say(element("keys-note"), kind === "off" ? null : note);
+  const setSupply = (isLow: boolean | undefined) => supply.set(isLow ? "3.3" : "5");
+  const isUsuallyLow = () => catalogue.ways.find(({ value }) => value === way.get())?.isLowVoltage;
+  // What was right for another kind of module could harm this one.
+  way.watch(() => setSupply(isUsuallyLow()));
+  way.follow(() => {
+    element("usual-supply").textContent = isUsuallyLow() ? "most take 3.3 V" : "if unsure, 5 V";
   });
+  const choices = () => {
+    const isLowVoltage = supply.get() !== "5";
+    return { board: board.get(), way: way.get(), isLowVoltage, keys: keys.get() };
+  };
 
   const update = coalesced(async () => {
-    const isLowVoltage = supply.get() !== "5";
-    const choices = { board: board.get(), way: way.get(), isLowVoltage, keys: keys.get() };
     let failure = null;
     try {
-      draw(await wasm.ask("wiring", { module: lcd.module(), choices }));
+      draw(await wasm.ask("wiring", { module: lcd.module(), choices: choices() }));
     } catch (error) {
       failure = sentence(reason(error));
     }
@@ -96,5 +104,10 @@ export function showWiring(
     const name = board.get();
     download(fileName(name), await unpack(firmware[name] ?? ""));
   });
-  return { board, way };
+  const take = (status: Status) => {
+    if (catalogue.boards.some(({ value }) => value === status.board)) board.set(status.board);
+    way.set(status.way ?? way.get());
+    if (status.isLowVoltage !== null) setSupply(status.isLowVoltage);
+  };
+  return { keys, choices, take };
 }
