@@ -7,9 +7,9 @@ use crate::{
     },
     output::{Output, note},
 };
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use lcdbridge::{
-    Bridge, Color, Controller, CursorStyle, DisplayNumber, Level, RawAccess, Shift, Via,
+    Bridge, BuiltIn, Color, Controller, CursorStyle, DisplayNumber, Level, RawAccess, Shift, Via,
 };
 use serde_json::json;
 
@@ -31,13 +31,17 @@ pub fn backlight(
         let is_plate = status.backpack.is_some_and(|backpack| backpack.via == Via::RgbPlate);
         if !is_plate && status.built_in.is_none_or(|module| !module.has_color) {
             note(
-                "only the RGB plate and RGB modules have a colour backlight, so nothing changes on this module",
+                "only the RGB plate and RGB modules have a colour backlight, so the colour stays as it is on this module",
             );
         }
     }
     if let Some(level) = level {
         bridge.set_backlight(level)?;
         note_shared_pin(bridge, "backlight")?;
+    }
+    let is_always_lit = |module: BuiltIn| module.via == Via::Aip31068 && module.light.is_none();
+    if level.is_some() && built_in(bridge)?.is_some_and(is_always_lit) {
+        note("this module has no light chip, so its light stays as it is");
     }
     let asked = bridge.asked_light()?;
     if level.and(asked.level).is_some() || color.and(asked.color).is_some() {
@@ -48,7 +52,16 @@ pub fn backlight(
 
 pub fn contrast(bridge: &mut Bridge, level: Level) -> Result<Output> {
     bridge.set_contrast(level)?;
-    note_shared_pin(bridge, "contrast").map(|()| Output::default())
+    note_shared_pin(bridge, "contrast")?;
+    if built_in(bridge)?.is_some_and(|module| module.via == Via::Aip31068) {
+        note("an AiP31068 has no contrast to set, so nothing changes on this module");
+    }
+    Ok(Output::default())
+}
+
+/// The module, if it has I²C built in.
+fn built_in(bridge: &mut Bridge) -> Result<Option<BuiltIn>> {
+    Ok(if bridge.is_up_to_date() { bridge.status()?.built_in } else { None })
 }
 
 /// Says so if the level that was set is that of a second display with no pin for it.
@@ -107,6 +120,10 @@ pub fn shift(
 }
 
 pub fn raw(bridge: &mut Bridge, controller: Controller, access: &Raw) -> Result<Output> {
+    ensure!(
+        !matches!(access, Raw::Read { .. } | Raw::Status) || built_in(bridge)?.is_none(),
+        "a module with I²C built in cannot be read, which is no fault; raw writes work without that"
+    );
     let bytes = match access {
         Raw::Instruction { bytes } => bridge.raw(controller, RawAccess::Instructions(bytes))?,
         Raw::Write { bytes } => bridge.raw(controller, RawAccess::Write(bytes))?,

@@ -71,7 +71,12 @@ fn outcome(
     act(&mut panel.bridge, random.fork());
     // This is the middle of a notice's second page.
     panel.cable.rig().run_for(Duration::from_millis(if random.u8(..4) == 0 { 3700 } else { 0 }));
-    let dots = panel.cable.rig().seen(display).0.dots();
+    // Upkeep takes a cursor from its cell for under 5 ms, so it can spoil only one of these looks.
+    let [first, second, third] = [(); 3].map(|()| {
+        panel.cable.rig().run_for(Duration::from_millis(6));
+        panel.cable.rig().seen(display).0.dots()
+    });
+    let dots = if first == second { first } else { third };
     panel.bridge.dismiss().unwrap();
     (panel.text(), dots)
 }
