@@ -158,12 +158,6 @@ impl Engine {
         }
     }
 
-    /// Forgets a value, as if it had never been set.
-    pub fn unset(&mut self, name: &str) {
-        self.values.remove(name);
-        self.await_new_sources();
-    }
-
     /// The value that a name has in a template, unless it is missing.
     pub fn value(&self, name: &str, screen: &Screen, moment: &Moment) -> Option<Data> {
         Some(self.pages(screen, moment).world.value(name)).filter(Value::is_defined).map(Data)
