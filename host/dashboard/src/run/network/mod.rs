@@ -36,11 +36,14 @@ use std::{
 };
 use topics::Topics;
 
+/// A broker, and the client that is connected to it.
+type Connection = (Arc<Broker>, Weak<Client<Topics>>);
+
 /// What the parts of one dashboard share.
 #[derive(Default)]
 pub struct Network {
     /// The connection of the topics. It lasts as long as any of them.
-    topics: Mutex<Option<(Arc<Broker>, Weak<Client<Topics>>)>>,
+    topics: Mutex<Option<Connection>>,
     /// What Home Assistant thinks of the token.
     login: source::Login,
     /// The text entity's value.
