@@ -1,12 +1,15 @@
+function fromBase64(packed: string): Uint8Array<ArrayBuffer> {
+  // The browser's own is many times quicker, but it is new.
+  if ("fromBase64" in Uint8Array && typeof Uint8Array.fromBase64 === "function") {
+    return Uint8Array.fromBase64(packed);
+  }
+  return Uint8Array.from(atob(packed), (character) => character.charCodeAt(0));
+}
+
 /** Unpacks bytes that `pack.ts` has compressed and written in base64. */
 export function unpack(packed: string): Promise<ArrayBuffer> {
-  const text = atob(packed);
-  const bytes = new Uint8Array(text.length);
-  for (let index = 0; index < text.length; index++) {
-    bytes[index] = text.charCodeAt(index);
-  }
-  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
-  return new Response(stream).arrayBuffer();
+  const stream = new Blob([fromBase64(packed)]).stream();
+  return new Response(stream.pipeThrough(new DecompressionStream("gzip"))).arrayBuffer();
 }
 
 /** What the page's file holds beside its script. */

@@ -28,7 +28,11 @@ function notePaints() {
   observer.observe(document, { subtree: true, childList: true, attributeFilter: ["d"] });
 }
 
-const prepare = (page: Page) => page.addInitScript(notePaints);
+async function prepare(page: Page) {
+  await page.addInitScript(notePaints);
+  // A new profile's processes are still starting, which is no part of opening the page.
+  await page.waitForTimeout(2000);
+}
 
 async function nextPaint(page: Page): Promise<number> {
   await page.waitForFunction(() => window.paints.length > 0, null, { polling: 100 });

@@ -270,7 +270,8 @@ test("a browser with no Web Serial is told which have it", () =>
 
 test("a browser that cannot suspend wasm still has the simulated module", () => {
   const withoutPromises = () => {
-    const removal = "delete WebAssembly.Suspending; delete WebAssembly.promising;";
+    const removal =
+      "delete WebAssembly.Suspending; delete WebAssembly.promising; delete Uint8Array.fromBase64;";
     Reflect.deleteProperty(WebAssembly, "Suspending");
     // The worker's script is the only one that is made into a blob.
     window.Blob = new Proxy(Blob, {

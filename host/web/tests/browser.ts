@@ -54,7 +54,9 @@ export async function visit(use: (page: Page) => Promise<void>, options: Visit =
     });
     await prepare?.(page);
     await page.goto(PAGE);
-    await page.locator("#dark-dots").waitFor({ state: "attached" });
+    // A locator would load its own script meanwhile, and slow the start that the benchmark times.
+    const isDrawn = () => document.getElementById("dark-dots") !== null;
+    await eventually(async () => assert.ok(await page.evaluate(isDrawn), "no glass is drawn"));
     await use(page);
     assert.deepEqual(faults, []);
   } finally {

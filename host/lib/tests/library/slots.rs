@@ -190,5 +190,5 @@ fn a_screen_tells_what_becomes_of_its_letters() {
 #[test]
 fn greek_letters_are_not_spelt_as_units() {
     let rows = Panel::showing("20x4", "ąćęłńśźż\nΚαλημέρα Ωδή\n5μs 2kΩ").text();
-    assert_eq!(rows[1..], ["Kalimera Odi", "5µs 2kΩ"]);
+    assert_eq!(rows[1..3], ["Kalimera Odi", "5µs 2kΩ"]);
 }

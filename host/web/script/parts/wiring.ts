@@ -93,7 +93,8 @@ export function showWiring(
     element("wiring").hidden = failure !== null;
   });
   for (const value of [board, way, supply, keys, lcd.size]) value.watch(update);
-  update();
+  // The first glass goes first.
+  setTimeout(update);
 
   board.follow((name) => {
     const chosen = catalogue.boards.find((each) => each.value === name);
