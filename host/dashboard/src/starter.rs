@@ -53,7 +53,11 @@ fn tiles(width: Option<u8>) -> [String; 8] {
     };
     [
         labelled("host, 'Host'"),
-        labelled("address | default('offline'), 'IP'"),
+        // Part of an address would be read as another.
+        format!(
+            "{{% if address | default('') | length > columns %}}{{{{ scroll(address) }}}}{{% else %}}{}{{% endif %}}",
+            labelled("address | default('offline'), 'IP'"),
+        ),
         labelled("uptime | duration('short'), 'Uptime', 'Up'"),
         format!(
             "{{% if temperature is defined %}}{}{{% elif load is defined %}}{}{{% else %}}{}{{% endif %}}",

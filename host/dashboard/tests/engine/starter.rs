@@ -42,6 +42,14 @@ fn a_small_panel_pages_through_every_figure() {
 }
 
 #[test]
+fn an_address_that_is_too_long_scrolls() {
+    let dashboard = built_in(&Bench::new("8x2", &page(&[])).bridge.screen());
+    let mut bench = Bench::showing("8x2", dashboard);
+    bench.engine.set("address", Data::from("192.0.2.17"));
+    assert!((0..45).any(|_| bench.wait(0.1).glass()[1] == "2.0.2.17"));
+}
+
+#[test]
 fn every_size_shows_every_tile() {
     for size in Preset::ALL.iter().map(|preset| preset.name()) {
         let text = all_pages(size, built_in).concat();
