@@ -19,6 +19,8 @@ const MESSAGES: usize = 100;
 const FLOOD: [Duration; 2] = [Duration::from_secs(5), Duration::from_secs(30)];
 const BATCHES_A_SECOND: u32 = 100;
 const NOTICES: &str = "lcdbridge/bench/notify/set";
+/// A notice that fills the glass starts on the top row, which is the one that is watched.
+const MORE_ROWS: &str = r"\nb\nc\nd";
 
 /// Publishes each line that it is given.
 struct Sender {
@@ -60,8 +62,9 @@ pub fn run(bench: &Bench<'_>) -> Result<()> {
     let times = delays(bench, 0, |text| room.send(&format!(r#"{{"n": "{text}"}}"#)))?;
     println!("a topic's message to the glass: {} (target: within 50 ms)", spread(times));
     // Twenty close together would be a flood, so they come in runs of ten.
-    let times =
-        delays(bench, 10, |text| notices.send(&format!(r#"{{"text": "{text}", "for": 1}}"#)))?;
+    let times = delays(bench, 10, |text| {
+        notices.send(&format!(r#"{{"text": "{text}{MORE_ROWS}", "for": 1}}"#))
+    })?;
     println!("a notice over MQTT to the glass: {} (target: within 50 ms)", spread(times));
     drop(monitor);
 
@@ -102,8 +105,9 @@ fn flood(
     rate: u32,
     monitor: &Background,
 ) -> Result<String> {
-    let message =
-        |text: &str| format!(r#"{{"n": "{text}", "text": "{text}", "for": 1, "t": 21.5}}"#);
+    let message = |text: &str| {
+        format!(r#"{{"n": "{text}", "text": "{text}{MORE_ROWS}", "for": 1, "t": 21.5}}"#)
+    };
     let (start, mut count, mut peaks) = (Instant::now(), 0, Vec::new());
     for end in FLOOD {
         while start.elapsed() < end {

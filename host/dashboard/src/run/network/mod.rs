@@ -36,11 +36,13 @@ use std::{
 };
 use topics::Topics;
 
+type TopicsConnection = (Arc<Broker>, Weak<Client<Topics>>);
+
 /// What the parts of one dashboard share.
 #[derive(Default)]
 pub struct Network {
     /// The connection of the topics. It lasts as long as any of them.
-    topics: Mutex<Option<(Arc<Broker>, Weak<Client<Topics>>)>>,
+    topics: Mutex<Option<TopicsConnection>>,
     /// What Home Assistant thinks of the token.
     login: source::Login,
     /// The text entity's value.
