@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Request<'a> {
-    /// Opens a session, and is answered at once with [`Reply::Info`].
+    /// Opens a session, or goes on with one, and is answered at once with [`Reply::Info`].
     Hello,
     /// Asks for [`Reply::Info`] once the module has been initialised or found faulty.
     Info,

@@ -22,7 +22,7 @@ pub enum TextPort {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Via {
-    /// A backpack if the bridge finds one, or else the pins.
+    /// A backpack or an AiP31068 if the bridge finds one, or else the pins.
     #[default]
     Auto,
     /// The parallel bus, on the board's own pins.
@@ -192,7 +192,7 @@ options! {
     2 light_timeout_s: u32,
     /// The way to the module.
     3 via: Via,
-    /// The backpack's address, if it is not to be searched for.
+    /// The backpack's address, if it is not to be searched for. A second display is never searched for.
     4 address: Option<I2cAddress>,
     /// A PCF8574's mapping, if it is not to be found out.
     5 mapping: Option<Mapping>,

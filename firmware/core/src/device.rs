@@ -29,6 +29,8 @@ struct Job {
     header: Header,
     display: DisplayNumber,
     deferred: Deferred,
+    /// Whether the text port has had its turn before this draw.
+    has_let_text_pass: bool,
 }
 
 /// A bridge. It holds the wanted screen, and keeps the glass in line with it.
@@ -153,7 +155,7 @@ impl Device {
             _ => Err(Refusal::Malformed),
         };
         let deferred = outcome.map_or_else(Deferred::Refused, |()| Deferred::Unshown);
-        let job = Job { header, display, deferred };
+        let job = Job { header, display, deferred, has_let_text_pass: false };
         self.ahead = Some(job);
         if let Some(before) = self.drawing.filter(|before| before.display != display) {
             self.drawing = Some(self.show_if_settled(board, before));
@@ -176,17 +178,22 @@ impl Device {
         self.drawing = next.map(|job| self.show_if_settled(board, job));
     }
 
-    fn show_if_settled(&mut self, board: &mut impl Board, job: Job) -> Job {
+    fn show_if_settled(&mut self, board: &mut impl Board, mut job: Job) -> Job {
         if !matches!(job.deferred, Deferred::Unshown) || !self.bridge.is_settled(job.display) {
             return job;
         }
-        // The text port has a turn between any two draws, and what it changes is shown at once.
-        if job.display == DisplayNumber::First {
-            self.bridge.take_text(board);
+        // The text port has a turn between any two draws. If that gives the module work, this one
+        // waits for it.
+        if job.display == DisplayNumber::First
+            && !job.has_let_text_pass
+            && self.bridge.take_text(board)
+        {
+            job.has_let_text_pass = true;
+            if !self.bridge.is_settled(job.display) {
+                return job;
+            }
         }
-        if self.bridge.is_settled(job.display) {
-            self.bridge.show(board, job.display);
-        }
+        self.bridge.show(board, job.display);
         Job { deferred: Deferred::Drawn, ..job }
     }
 
@@ -210,7 +217,9 @@ impl Device {
             .and_then(|request| self.bridge.handle(board, display, request, tally, &mut bytes));
         match &outcome {
             Ok(Outcome::Now(answer)) => self.link.reply(header, answer),
-            &Ok(Outcome::Later(deferred)) => self.drawing = Some(Job { header, display, deferred }),
+            &Ok(Outcome::Later(deferred)) => {
+                self.drawing = Some(Job { header, display, deferred, has_let_text_pass: false })
+            }
             Err(refusal) => self.link.reply(header, &Reply::Refused(*refusal).into()),
         }
     }

@@ -67,7 +67,7 @@ pub const BOARD: PinMap = PinMap {
     register_select: crate::port::pb(8),
     read_write: crate::port::pb(9),
     enable: [pa(22), pa(23)],
-    second_enable: Some([pa(9), pa(8)]),
+    second_enable: Some([pa(7), pa(12)]),
     backlight: pa(14),
     backlight_pwm: (Function::F, 0),
 };

@@ -18,7 +18,7 @@ pub struct Notice {
     /// How long it shows, though each page always gets its turn. `None` holds it until it is
     /// dismissed or replaced.
     pub duration: Option<Duration>,
-    /// The backlight's colour meanwhile, on a plate that has one.
+    /// The backlight's colour meanwhile, where it has one.
     pub color: Option<Color>,
     /// Where its rows go.
     pub align: Align,

@@ -168,7 +168,7 @@ impl Bridge {
         }
         self.read_keys(board, millis);
         self.text_port.pass(board, millis);
-        if self.displays[First].options().wall != Wall::Off {
+        if self.displays.has_second() && self.displays[First].options().wall != Wall::Off {
             let [first, second] = &mut self.lights;
             first.share_time_out(second);
         }
@@ -181,8 +181,9 @@ impl Bridge {
         let first = self.displays.get(board, First);
         for &key in &self.keys.read(board, first, second_enables, millis) {
             self.lights.iter_mut().for_each(Lights::wake);
-            let offer = |number| self.displays.get(board, number).offer_key();
-            if DisplayNumber::BOTH.map(offer) == [false; 2] {
+            let in_use = self.displays.in_use();
+            if !in_use.fold(false, |any, number| self.displays.get(board, number).offer_key() | any)
+            {
                 self.keys.give_to_programs(key);
                 self.text_port.press(key);
             }

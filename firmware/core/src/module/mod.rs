@@ -13,7 +13,7 @@
 //! - `screen` changes only while the module is settled, so each screen is drawn whole.
 //! - A painter's copy of its controller's RAM is what the controller holds once the planned step
 //!   has been taken. Where that is in doubt, the copy says "unknown".
-//! - No call waits for longer than one step, so USB is served between any two.
+//! - Serving takes one step at a time, so USB is served between any two. Longer work keeps it alive.
 //!
 //! For example, a 20x4 shows `21°C` at the top left and is given `22°C`. The painter finds the first
 //! difference at DDRAM 0x01, and plans "set address 0x01". [`Module::serve`] sends that, and plans

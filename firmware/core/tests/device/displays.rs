@@ -25,6 +25,7 @@ on_simulator!(
     ways_that_cannot_work_are_refused,
     saves_of_both_displays_outlast_each_other_and_power_cuts,
     the_halves_of_a_wall_time_out_together,
+    a_draw_behind_the_text_ports_contrast_is_still_shown,
 );
 
 const ON_I2C: &str = "16x2,via=pcf8574+20x4,via=pcf8574,address=0x26";
@@ -259,4 +260,22 @@ fn the_halves_of_a_wall_time_out_together() {
     desk.bridge.write_at((0, 70), "news").unwrap();
     desk.wait(20);
     assert_eq!(desk.rig().backlight(), 1.0, "the pins' light is the first display's");
+    desk.on(Second).reset_settings().unwrap();
+    desk.wait(1100);
+    assert_eq!(desk.rig().backlight(), 0.0, "a half that has gone keeps no light on");
+}
+
+/// An ST7032's contrast gives the module work, though it is shown no new screen.
+fn a_draw_behind_the_text_ports_contrast_is_still_shown() {
+    let mut desk = Desk::<Simulator>::new("16x2,via=st7032");
+    desk.bridge.write("start").unwrap();
+    for text in ["aaaaaaaaaaaaaaaa", "bbbbbbbbbbbbbbbb"] {
+        let mut screen = desk.bridge.screen();
+        screen.put((0, 0), text);
+        desk.bridge.queue(&screen).unwrap();
+    }
+    desk.rig().run_for(std::time::Duration::from_micros(500));
+    desk.rig().send(Port::Text, &[0xFE, 0x50, 200]);
+    desk.bridge.flush().unwrap();
+    assert_eq!(desk.text()[0], "bbbbbbbbbbbbbbbb");
 }

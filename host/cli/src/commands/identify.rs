@@ -8,7 +8,10 @@ use crate::{
 };
 use anyhow::{Result, bail};
 use lcdbridge::Rom;
-use lcdbridge_guide::identify::{CODES, LOOKS};
+use lcdbridge_guide::{
+    displays::set_module,
+    identify::{CODES, LOOKS},
+};
 use serde_json::json;
 use std::io::{self, IsTerminal};
 
@@ -39,11 +42,10 @@ pub fn run(target: &mut Target, may_ask: bool) -> Result<Output> {
         _ if answer.trim().is_empty() => return Ok(Output::default()),
         _ => bail!("'{}' is not a choice; run this again and type 1, 2, 3 or 4", answer.trim()),
     };
-    let mut settings = target.bridge.settings().clone();
+    let old = target.bridge.settings().rom;
     // An ST7032's number of glyphs does not show in these codes.
-    let rom = if rom.is_st7032() && settings.rom.is_st7032() { settings.rom } else { rom };
-    settings.rom = rom;
-    target.bridge.configure(settings)?;
+    let rom = if rom.is_st7032() && old.is_st7032() { old } else { rom };
+    set_module(&mut target.bridge, None, Some(rom))?;
     target.bridge.write("21°C 45µs\nGröße \\~")?;
     let text =
         format!("The ROM is now {}. Keep that with `lcdbridge config save`.", name_of(ROMS, rom));

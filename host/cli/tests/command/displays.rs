@@ -112,3 +112,18 @@ fn setup_finds_a_second_display_and_an_80x4() {
         "Ready ✓"
     );
 }
+
+#[cfg(unix)]
+#[test]
+fn a_wall_is_kept_whole_or_ended_whole() {
+    let served = crate::served::Served::new("80x4");
+    let wall = || served.run("--json config").json()["settings"]["wall"].clone();
+    served.run("setup --yes --volts 3.3 --rom a02").succeeded();
+    assert_eq!(wall(), "side-by-side");
+    served.run("setup --yes --volts 3.3 --size 27x4").succeeded();
+    assert_eq!(wall(), "off");
+    served.run("config save --size 80x4").succeeded();
+    served.run("--display 2 config reset").succeeded();
+    served.run("--display 2 config --via pins --size 40x4 --rom a02").succeeded();
+    assert_eq!(wall(), "off");
+}

@@ -168,7 +168,13 @@ fn address(entry: &Entry<'_>, table: &Table<'_>) -> Result<Secret, FileError> {
 fn without_secrets(url: &str) -> String {
     let (scheme, rest) = url.trim().split_once("://").unwrap_or_default();
     let place = rest.split(['/', '?', '#']).next().unwrap_or_default();
-    format!("{scheme}://{}", place.rsplit('@').next().unwrap_or_default())
+    let host = place.rsplit('@').next().unwrap_or_default();
+    // What looks like a port may be the start of a password that has a bare `/`, `?` or `#`.
+    let is_doubtful = !place.contains('@') && rest.contains('@');
+    format!(
+        "{scheme}://{}",
+        if is_doubtful { host.split(':').next().unwrap_or_default() } else { host }
+    )
 }
 
 fn ca(table: &Table<'_>) -> Result<Option<String>, FileError> {

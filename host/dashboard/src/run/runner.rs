@@ -143,8 +143,8 @@ impl Runner {
         self.fit(screen);
         if self.reloads.tick() {
             self.reload();
-            if let Some(time) = self.sleeps.take_sleep() {
-                self.catch_up_after(time);
+            if self.sleeps.take_sleep().is_some() {
+                self.catch_up_after_sleep();
             }
         }
         self.update();
@@ -260,10 +260,10 @@ impl Runner {
         }
     }
 
-    /// Starts afresh the sources whose values have grown old while the computer slept.
-    fn catch_up_after(&mut self, sleep: Duration) {
+    /// Starts afresh the sources whose values may have grown old while the computer slept.
+    fn catch_up_after_sleep(&mut self) {
         self.surroundings.network.forget_connections();
-        for worker in self.workers.extract_if(.., |worker| worker.is_outdated_by(sleep)) {
+        for worker in self.workers.extract_if(.., |worker| worker.is_outdated_by_sleep()) {
             self.engine.set(worker.source().name(), State::Waiting);
         }
         self.start_sources();
@@ -325,11 +325,11 @@ mod tests {
         let (mut runner, screen) =
             (Runner::from_text(file, &Options::new()).unwrap(), Screen::new(&Settings::default()));
         let before = runner.check(&screen);
-        runner.catch_up_after(Duration::from_secs(8 * 3600));
+        runner.catch_up_after_sleep();
         assert_eq!(runner.engine.value("hourly", &screen, &runner.moment()), None);
         let after = runner.check(&screen);
         let kept = before.sources().iter().filter(|source| after.sources().contains(source));
-        assert_eq!(kept.map(|(name, _)| name).collect::<Vec<_>>(), ["daily", "lasting"]);
+        assert_eq!(kept.map(|(name, _)| name).collect::<Vec<_>>(), ["lasting"]);
         assert!(after.is_sound());
     }
 

@@ -220,11 +220,12 @@ impl Finding {
             Self::I2cStuck(_) => "i2c-stuck-low",
             Self::NoPullUps(_) => "no-pull-ups",
             Self::NoBackpack | Self::OnlyOtherDisplay => "no-backpack",
-            Self::NotAt(_) => "other-address",
             Self::SilentBesideOther => "no-answer",
-            Self::OtherAddress | Self::UnnamedModule | Self::MaybeOled | Self::MaybeSerLcd => {
-                "other-address"
-            }
+            Self::OtherAddress
+            | Self::NotAt(_)
+            | Self::UnnamedModule
+            | Self::MaybeOled
+            | Self::MaybeSerLcd => "other-address",
             Self::WrongMapping => "wrong-mapping",
             Self::FirstEnableOpen => "e1-open",
             Self::NoSecond => "no-second",

@@ -58,7 +58,8 @@ impl Bridge {
     /// Unless the screen is [transparent](Screen::transparent), this also undoes any shift.
     pub fn present(&mut self, screen: &Screen) -> Result<Presented, Error> {
         self.together(|bridge| {
-            if bridge.resume_session()? {
+            // Only a request can tell whether a resumed session still stands.
+            if screen.corners().is_some() && bridge.resume_session()? {
                 let outcome = bridge.present_now(screen);
                 if is_kept(&outcome) || matches!(outcome, Err(Error::Timeout)) {
                     return outcome;
@@ -159,7 +160,8 @@ impl Bridge {
         })
     }
 
-    /// Where the cursor is, and how it looks.
+    /// Where the cursor is, and how it looks. One that is hidden at the first cell of a wall's second
+    /// display is given as at the wall's first.
     pub fn cursor(&mut self) -> Result<Cursor, Error> {
         self.in_session(|bridge| {
             let (mut cursor, blank) = (Cursor::default(), bridge.screen());

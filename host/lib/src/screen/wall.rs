@@ -73,7 +73,7 @@ impl Screen {
 
     /// A lasting screen that blanks the cells which this one writes.
     pub(crate) fn blanked(&self) -> Self {
-        let mut blank = Self { expiry: None, ..self.clone() };
+        let mut blank = Self { expiry: None, is_news: Some(self.is_news()), ..self.clone() };
         let written = blank.cells.iter_mut().filter(|(cell, _)| *cell != Cell::Transparent);
         written.for_each(|(cell, _)| *cell = Cell::Space);
         blank

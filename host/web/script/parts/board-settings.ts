@@ -102,8 +102,11 @@ export function shareSettings(
     element("contrast-field").hidden = status.contrast === null;
     showDisplays(status);
   };
+  let lastBoardsKeys: string | null = null;
   connection.status.watch((status) => {
     const [isNew, size, keys] = [!isConnected, lcd.size.get(), hardware.keys.get()];
+    const isUsersChoice = keys !== lastBoardsKeys;
+    lastBoardsKeys = status?.keys ?? lastBoardsKeys;
     isConnected = status !== null;
     if (!status) return lcd.backlight.set(100);
     isTaking = true;
@@ -113,6 +116,6 @@ export function shareSettings(
     offerSize(size);
     hardware.take(status);
     // The bridge cannot find keys by itself, so it is told of those that the user has wired.
-    if (status.keys === "off" && !status.isOld) hardware.keys.set(keys);
+    if (status.keys === "off" && !status.isOld && isUsersChoice) hardware.keys.set(keys);
   });
 }

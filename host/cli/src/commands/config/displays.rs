@@ -8,7 +8,7 @@ use anyhow::{Result, bail, ensure};
 use lcdbridge::{
     Bridge,
     DisplayNumber::{self, First, Second},
-    Error, Options, Refusal, Settings, Via, Wall,
+    Error, Options, Refusal, Settings, StartupScreen, Via, Wall,
 };
 use lcdbridge_guide::displays::{complete_way, on_display};
 
@@ -82,6 +82,18 @@ pub fn share_light(bridge: &mut Bridge) -> Result<(), Error> {
         (options.light_timeout_s, options.color) = (first.light_timeout_s, first.color);
         second.set_options(&options)?;
         second.set_backlight(level)
+    })
+}
+
+/// Ends a wall whose second display has gone, so that it does not come back with the next one.
+///
+/// That is stored if the command `saves`, and if it stores nothing else of the first display's.
+pub fn forget_wall(bridge: &mut Bridge, saves: bool) -> Result<(), Error> {
+    on_display(bridge, First, |first| {
+        let (was_saved, mut options) = (first.info()?.saved, first.options()?);
+        options.wall = Wall::Off;
+        first.set_options(&options)?;
+        if saves && was_saved { first.save(StartupScreen::Keep) } else { Ok(()) }
     })
 }
 

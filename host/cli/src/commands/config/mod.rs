@@ -38,7 +38,7 @@ enum Share {
 pub fn run(bridge: &mut Bridge, args: &Config) -> Result<Output> {
     let asked_wall = displays::asked_wall(bridge, args);
     let preset = args.size.as_ref().filter(|size| size.wall != Wall::Off);
-    let is_whole = bridge.chosen_display().is_none();
+    let (is_whole, had_second) = (bridge.chosen_display().is_none(), bridge.displays().len() > 1);
     if args.action == Some(ConfigAction::Reset) {
         // Nothing is lost to a command that is refused.
         wanted(bridge, args, Share::All, Default::default())?;
@@ -70,6 +70,9 @@ pub fn run(bridge: &mut Bridge, args: &Config) -> Result<Output> {
             on_display(bridge, Second, |second| apply(second, args, Share::OtherHalf, None))?;
     } else {
         changes |= apply(bridge, args, Share::All, asked_wall)?;
+    }
+    if had_second && bridge.displays().len() == 1 {
+        displays::forget_wall(bridge, args.action.is_some())?;
     }
     if !had_wall && bridge.wall() != Wall::Off {
         displays::share_light(bridge)?;

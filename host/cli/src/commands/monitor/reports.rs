@@ -7,7 +7,7 @@ use crate::{
     target::Target,
 };
 use anyhow::{Result, ensure};
-use lcdbridge::{Area, Screen, Settings};
+use lcdbridge::{Area, Bridge, Screen, Settings, sim::Cable};
 use lcdbridge_dashboard::{Data, Figure, State, run::read_figures};
 use serde_json::{Map, Value, json};
 use std::time::Duration;
@@ -15,7 +15,10 @@ use std::time::Duration;
 /// The bridge's screen, or `None` if no bridge answers.
 fn bridge_screen(global: &Global) -> Option<Screen> {
     match &global.sim {
-        Some(spec) => Some(Screen::new(&spec.settings())),
+        Some(spec) => {
+            let mut bridge = Bridge::over(Cable::simulate(spec)).ok()?;
+            bridge.choose_display(global.display).ok().map(|()| bridge.screen())
+        }
         None => Target::open(global).ok().map(|target| target.bridge.screen()),
     }
 }

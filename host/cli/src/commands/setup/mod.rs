@@ -18,10 +18,13 @@ use crate::{
 };
 use anyhow::{Result, ensure};
 use lcdbridge::{
-    Align, Area, Bridge, ControllerExam, DisplayNumber, Error, Geometry, Level, Polarity, Settings,
-    StartupScreen, TextPort, Via, Wall, Wiring, sim::Simulator,
+    Align, Area, Bridge, ControllerExam, DisplayNumber, Error, Geometry, Level, Options, Polarity,
+    Settings, StartupScreen, TextPort, Via, Wall, Wiring, sim::Simulator,
 };
-use lcdbridge_guide::{displays::make_wall, identify};
+use lcdbridge_guide::{
+    displays::{make_wall, on_display, set_module},
+    identify,
+};
 use lcdbridge_sim::SettingsFlash;
 use serde_json::json;
 use std::{
@@ -61,16 +64,18 @@ fn set_up(global: &Global, args: &Setup) -> Result<bool> {
         }
         None => open_allowed(global, args)?,
     };
-    // The steps are about one module. A wall's other half is set up from it at the end.
-    if target.bridge.wall() != Wall::Off && global.display.is_none() {
+    let before = settings_in_force(&mut target.bridge, global, args)?;
+    // The steps are about one module, and a wall's other half follows at the end.
+    let was_wall = target.bridge.wall() != Wall::Off && global.display.is_none();
+    if was_wall {
         target.bridge.choose_display(Some(DisplayNumber::First))?;
     }
-    let before = (target.bridge.info()?.settings, target.bridge.options()?);
-    let outcome = Steps { target: &mut target, args }.take_all();
-    if outcome.is_err() {
+    let outcome = Steps { target: &mut target, args }.take_all(was_wall);
+    for (display, settings, options) in before.into_iter().filter(|_| outcome.is_err()) {
         // The bridge may be gone, and then its unsaved settings have gone with it.
-        let _ =
-            target.bridge.configure(before.0).and_then(|()| target.bridge.set_options(&before.1));
+        let _ = on_display(&mut target.bridge, display, |one| {
+            one.configure(settings).and_then(|()| one.set_options(&options))
+        });
     }
     let mut output = outcome?;
     let new_file = match &args.dashboard {
@@ -97,6 +102,22 @@ fn set_up(global: &Global, args: &Setup) -> Result<bool> {
     let may_ask = is_on_usb && !args.yes && !global.json && !signals::must_stop();
     let file = new_file.or(Some(Path::new(DASHBOARD)).filter(|path| path.is_file()));
     service::offer_dashboard(global, file, may_ask)
+}
+
+/// The settings of each display that the steps may change.
+fn settings_in_force(
+    bridge: &mut Bridge,
+    global: &Global,
+    args: &Setup,
+) -> Result<Vec<(DisplayNumber, Settings, Options)>, Error> {
+    let makes_wall = args.size.as_ref().is_some_and(|size| size.wall != Wall::Off);
+    let is_whole = global.display.is_none() && (makes_wall || bridge.wall() != Wall::Off);
+    let one = [global.display.unwrap_or_default()];
+    let displays = if is_whole { &DisplayNumber::BOTH[..] } else { &one };
+    let fetch = |&display: &DisplayNumber| {
+        on_display(bridge, display, |one| Ok((display, one.info()?.settings, one.options()?)))
+    };
+    displays.iter().map(fetch).collect()
 }
 
 /// Opens the bridge, and offers the udev rule if the port is refused.
@@ -184,7 +205,24 @@ impl Steps<'_> {
         self.args.size.as_ref().map(|size| size.geometry.clone())
     }
 
-    fn take_all(&mut self) -> Result<Output> {
+    /// Gives a wall's second display the first's ROM, or ends the wall if the first has a new size.
+    fn follow_with_wall(&mut self, is_resized: bool) -> Result<()> {
+        let rom = self.bridge().settings().rom;
+        if is_resized {
+            let mut options = self.bridge().options()?;
+            options.wall = Wall::Off;
+            self.bridge().set_options(&options)?;
+            note("the size has changed, so the wall has ended");
+        } else {
+            on_display(self.bridge(), DisplayNumber::Second, |second| {
+                set_module(second, None, Some(rom))
+            })?;
+        }
+        Ok(self.bridge().choose_display(None)?)
+    }
+
+    fn take_all(&mut self, was_wall: bool) -> Result<Output> {
+        let old_geometry = self.bridge().settings().geometry.clone();
         // A notice would cover the screens that the questions are about.
         if self.bridge().status()?.notice {
             self.bridge().dismiss()?;
@@ -205,6 +243,9 @@ impl Steps<'_> {
             self.bridge().choose_display(Some(DisplayNumber::Second))?;
             self.check_wiring()?;
             self.bridge().choose_display(None)?;
+        } else if was_wall {
+            let is_resized = self.bridge().settings().geometry != old_geometry;
+            self.follow_with_wall(is_resized)?;
         }
         self.bridge().write("Ready ✓\n21°C Größe")?;
         ensure!(!signals::must_stop(), "setup was stopped, and nothing was saved");
@@ -212,7 +253,8 @@ impl Steps<'_> {
         let Settings { geometry, rom, .. } = self.bridge().settings();
         let (size, rom) = (geometry.to_string(), name_of(ROMS, *rom));
         let whole = self.bridge().screen();
-        let size = wall.map_or(size, |_| format!("{}x{}", whole.columns(), whole.rows()));
+        let is_wall = self.bridge().chosen_display().is_none() && self.bridge().wall() != Wall::Off;
+        let size = if is_wall { format!("{}x{}", whole.columns(), whole.rows()) } else { size };
         let text = match self.bridge().chosen_display() {
             Some(DisplayNumber::Second) => {
                 format!(

@@ -13,6 +13,7 @@
 //! - All that comes in has a bounded place to wait, so a flood costs no memory.
 //! - A reason may name a host and a port, but no other part of an address, and no secret.
 
+mod arrivals;
 mod backoff;
 mod device;
 mod http;
@@ -43,6 +44,7 @@ type TopicsConnection = (Arc<Broker>, Weak<Client<Topics>>);
 pub struct Network {
     /// The connection of the topics. It lasts as long as any of them.
     topics: Mutex<Option<TopicsConnection>>,
+    arrivals: Mutex<arrivals::Arrivals>,
     /// What Home Assistant thinks of the token.
     login: source::Login,
     /// The text entity's value.

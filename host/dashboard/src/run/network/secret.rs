@@ -10,9 +10,21 @@ use std::{fs::File, io::Read, path::Path};
 const LONGEST: usize = 16 * 1024;
 /// A shorter one could be part of a reply by chance, and hiding it would change a figure.
 const SHORTEST_HIDDEN: usize = 8;
-/// A header or a parameter with one of these in its name is a secret, even if it is plain text.
-const TELLING_WORDS: [&str; 8] =
-    ["auth", "key", "token", "secret", "pass", "cookie", "appid", "sig"];
+/// A header or a parameter whose name ends in one of these is a secret, even if it is plain text.
+const TELLING_WORDS: &[&str] = &[
+    "auth",
+    "authorization",
+    "key",
+    "token",
+    "secret",
+    "pass",
+    "passwd",
+    "password",
+    "cookie",
+    "appid",
+    "sig",
+    "signature",
+];
 
 /// A secret's text. It is got at each use, so that a new one needs no restart.
 ///
@@ -69,7 +81,7 @@ impl Hidden {
     /// Adds a header or a parameter, if its name says that it is a secret.
     pub fn add_by_name(&mut self, name: &str, text: &str) {
         let name = name.to_lowercase();
-        if TELLING_WORDS.iter().any(|word| name.contains(word)) {
+        if TELLING_WORDS.iter().any(|word| name.ends_with(word)) {
             self.add(text);
         }
     }
@@ -77,5 +89,22 @@ impl Hidden {
     /// A reply with `***` for each secret.
     pub fn strike_from(&self, reply: String) -> String {
         self.0.iter().fold(reply, |reply, secret| reply.replace(secret, "***"))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_what_is_named_as_a_secret_is_struck_out() {
+        let mut hidden = Hidden::default();
+        for (name, text) in
+            [("keys", "temperature"), ("author", "Shakespeare"), ("X-Api-Key", "0123456789")]
+        {
+            hidden.add_by_name(name, text);
+        }
+        let reply = "temperature Shakespeare 0123456789".into();
+        assert_eq!(hidden.strike_from(reply), "temperature Shakespeare ***");
     }
 }

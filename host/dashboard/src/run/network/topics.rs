@@ -71,9 +71,11 @@ impl Subscriber {
         if self.mail.is_empty() {
             self.thread.unpark();
         }
-        if !self.keeps_all {
+        let is_full = self.mail.weight > MOST_WAITING;
+        // A retained message may be older than one before it, which only the subscriber knows.
+        if !self.keeps_all && (is_full || !letter.is_retained) {
             (self.mail.messages, self.mail.weight) = Default::default();
-        } else if self.mail.weight > MOST_WAITING {
+        } else if is_full {
             // A field of a dropped message would keep an old value, so all of them go.
             self.fail("its messages come faster than they can be merged");
         }
@@ -85,7 +87,7 @@ impl Subscriber {
 impl Topics {
     /// Subscribes for the thread that calls, which is unparked when it has mail.
     ///
-    /// Unless it `keeps_all`, a message replaces one that has not been taken.
+    /// Unless it `keeps_all`, a new message replaces those that have not been taken.
     pub fn subscribe(&mut self, filter: &str, keeps_all: bool) -> Ticket {
         let (ticket, thread) = (Ticket(self.next_ticket), std::thread::current());
         self.next_ticket += 1;

@@ -99,15 +99,14 @@ impl Worker {
         self.slot.has_answered()
     }
 
-    /// Whether its value is too old to show after the computer has slept for a time.
-    pub fn is_outdated_by(&self, sleep: Duration) -> bool {
-        let life = match self.source.origin() {
+    /// Whether its value may be too old after the computer has slept, which its clock has not counted.
+    pub fn is_outdated_by_sleep(&self) -> bool {
+        match self.source.origin() {
             // The broker has given up on the connection, and messages have been missed.
-            Origin::Topic(_) => Some(Duration::ZERO),
-            origin if origin.sends() => self.source.timeout(),
-            _ => Some(self.source.every()),
-        };
-        life.is_some_and(|life| sleep >= life)
+            Origin::Topic(_) => true,
+            origin if origin.sends() => self.source.timeout().is_some(),
+            _ => true,
+        }
     }
 
     /// What there is to say of it beside its state.

@@ -130,6 +130,11 @@ impl Task {
         self.source.timeout().unwrap_or(USUAL_TIMEOUT)
     }
 
+    /// The time on its feed's clock, which starts early enough for a message from before the task.
+    fn now(&self) -> Duration {
+        Duration::from_secs(366 * 24 * 3600) + self.start.elapsed()
+    }
+
     /// The pause before the next try, if `every` counts from `start`.
     pub fn pause_since(&self, start: Instant) -> Duration {
         match self.surroundings.repeats {
@@ -140,13 +145,13 @@ impl Task {
 
     /// Takes one whole answer.
     pub fn take_output(&mut self, text: &str) {
-        self.feed.take_output(text, self.start.elapsed());
+        self.feed.take_output(text, self.now());
         self.publish(Duration::ZERO);
     }
 
     /// Takes an answer only if it gives a value, and returns whether it did.
     pub fn take_output_if_sound(&mut self, text: &str) -> bool {
-        let (mut feed, now) = (self.feed.clone(), self.start.elapsed());
+        let (mut feed, now) = (self.feed.clone(), self.now());
         feed.take_output(text, now);
         let is_sound = matches!(feed.state(now), State::Current(_));
         if is_sound {
@@ -158,16 +163,16 @@ impl Task {
 
     /// Takes the next lines of a source that sends when it likes.
     pub fn take_lines(&mut self, lines: impl Iterator<Item = impl AsRef<str>>) {
-        let now = self.start.elapsed();
+        let now = self.now();
         lines.for_each(|line| self.feed.take_line(line.as_ref(), now));
         self.publish(FIRST_BURST);
     }
 
-    /// Takes the next whole messages of such a source, each with the time when it first came.
+    /// Takes the next whole messages of such a source, each with its age.
     #[cfg(feature = "network")]
-    pub fn take_messages(&mut self, messages: impl Iterator<Item = (String, Instant)>) {
-        for (message, time) in messages {
-            self.feed.take_message(&message, time.saturating_duration_since(self.start));
+    pub fn take_messages(&mut self, messages: impl Iterator<Item = (String, Duration)>) {
+        for (message, age) in messages {
+            self.feed.take_message(&message, self.now().saturating_sub(age));
         }
         self.publish(FIRST_BURST);
     }
@@ -212,12 +217,12 @@ impl Task {
         limit: Duration,
         mut poll: impl FnMut() -> Option<T>,
     ) -> Result<Option<T>, Stopped> {
-        let end = self.start.elapsed().saturating_add(limit);
+        let end = self.now().saturating_add(limit);
         loop {
             if lock(&self.slot.contents).is_stopped {
                 return Err(Stopped);
             }
-            let now = self.start.elapsed();
+            let now = self.now();
             if self.next_expiry.is_some_and(|expiry| expiry <= now) {
                 self.publish(Duration::ZERO);
             }
@@ -237,7 +242,7 @@ impl Task {
     }
 
     fn publish(&mut self, delay: Duration) {
-        let now = self.start.elapsed();
+        let now = self.now();
         self.next_expiry = self.feed.next_expiry(now);
         self.slot.publish(self.feed.state(now), delay);
     }

@@ -24,7 +24,7 @@ const LAPSE: Duration = Duration::from_secs(3);
 const LONGEST_DELAY_MS: u64 = 500;
 const ECHO_TIME: Duration = Duration::from_secs(10);
 const MOST_KEYS: usize = 128;
-/// The topics that are read, under the device's own. A kept `text` is newer than a kept `text/set`.
+/// The topics that are read, under the device's own.
 const SUBSCRIPTIONS: [&str; 5] = ["notify/set", "light/set", "text/set", "text", "status"];
 
 /// What the bridge has last said.
@@ -84,6 +84,8 @@ impl Link {
         inbox: Arc<Inbox>,
         network: Arc<Network>,
     ) -> Self {
+        // Any text is an earlier device's. The broker gives back this one's.
+        network.text.set("");
         Self {
             name: name.into(),
             prefix: prefix.into(),
@@ -220,7 +222,7 @@ impl Role for Link {
         }
         match (end, payload.filter(|payload| payload.len() <= MOST_BYTES)) {
             // A kept command is an old one. It would be obeyed again at each start.
-            (Some("notify/set" | "light/set"), _) if is_retained => return false,
+            (Some("notify/set" | "light/set" | "text/set"), _) if is_retained => return false,
             (Some("notify/set"), Some(payload)) => {
                 if self.notice.replace((Instant::now(), payload)).is_none() {
                     self.inbox.ring();
@@ -228,7 +230,7 @@ impl Role for Link {
                 return false;
             }
             (Some("light/set"), Some(payload)) => self.take_light_command(&payload),
-            (Some("text/set"), Some(payload)) => self.take_text(&payload, is_retained),
+            (Some("text/set"), Some(payload)) => self.take_text(&payload, false),
             (Some("text"), Some(payload)) if is_retained => self.take_text(&payload, true),
             // It is the late will of an earlier connection, or that of another display of this name.
             (Some("status"), Some(payload)) if payload == b"offline" && !is_retained => {

@@ -13,7 +13,12 @@ pub struct Address(Uri);
 impl Address {
     /// Reads an address as a browser would take it, with spaces and letters of any language.
     pub fn parse(text: &str) -> Option<Self> {
-        let (scheme, rest) = text.trim().split('#').next()?.split_once("://")?;
+        let (address, fragment) = text.trim().split_once('#').unwrap_or((text.trim(), ""));
+        let (scheme, rest) = address.split_once("://")?;
+        // That `#` is in a password, whose start would be taken for a port.
+        if fragment.contains('@') && !rest.contains(['/', '@']) {
+            return None;
+        }
         let mut escaped = scheme.to_lowercase() + "://";
         for byte in rest.bytes() {
             match byte.is_ascii_graphic() && !b"\"<>\\^`{|}".contains(&byte) {
@@ -149,5 +154,6 @@ mod tests {
         assert_eq!(whole.0.path_and_query().unwrap(), "/K%C3%B6ln%20x?format=%l&key=k");
         assert_eq!(whole.to_string(), "a:81");
         assert!(Address::parse("http://me:pass/word@a/").is_none());
+        assert!(Address::parse("http://me:2024#Home@a/").is_none());
     }
 }

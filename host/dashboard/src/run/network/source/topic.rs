@@ -2,9 +2,10 @@
 
 use crate::{
     run::{
+        lock,
         network::{
             mqtt::Client,
-            topics::{Letter, Ticket, Topics},
+            topics::{Ticket, Topics},
         },
         output,
         source::{Stopped, Task},
@@ -13,11 +14,9 @@ use crate::{
     source::remote::Broker,
 };
 use std::{
-    collections::HashMap,
     convert::Infallible,
-    hash::{BuildHasher, RandomState},
     sync::Arc,
-    time::{Duration, Instant},
+    time::{Duration, Instant, SystemTime},
 };
 
 /// How long a first message is waited for before its lack is a failure.
@@ -29,35 +28,6 @@ const NO_MESSAGE: &str = "no message has come yet; \
      check the topic, or have its sender retain messages, so that the last one comes at once";
 const EMPTY: &str = "its last message was empty, which is how a retained one is cleared; \
      if that is a value, add text = true";
-/// The topics of one source whose messages are remembered.
-const MOST_REMEMBERED: usize = 1024;
-
-/// When each topic's last message came, and its last retained one.
-///
-/// A broker gives its retained message again at each connection. That must not bring back a value
-/// that has run out, so one that has been seen keeps its first time.
-#[derive(Default)]
-struct Arrivals {
-    hasher: RandomState,
-    /// By the hash of the topic and whether it was retained: the hash of the payload, and its time.
-    last: HashMap<(u64, bool), (u64, Instant)>,
-}
-
-impl Arrivals {
-    fn time_of(&mut self, letter: &Letter) -> Instant {
-        let (topic, payload) =
-            (self.hasher.hash_one(&letter.topic), self.hasher.hash_one(&letter.payload));
-        let seen = [false, true].into_iter().filter_map(|kind| self.last.get(&(topic, kind)));
-        let same = seen.filter(|(other, _)| letter.is_retained && *other == payload);
-        let time = same.map(|&(_, time)| time).max().unwrap_or_else(Instant::now);
-        let key = (topic, letter.is_retained);
-        if self.last.len() < 2 * MOST_REMEMBERED || self.last.contains_key(&key) {
-            self.last.insert(key, (payload, time));
-        }
-        time
-    }
-}
-
 pub fn run(task: &mut Task, broker: &Arc<Broker>, filter: &str) -> Result<Infallible, Stopped> {
     let surroundings = task.surroundings();
     let client = surroundings.network.topics(broker, &surroundings.folder);
@@ -73,7 +43,10 @@ fn follow(
     ticket: Ticket,
     broker: &Broker,
 ) -> Result<Infallible, Stopped> {
-    let (mut throttle, mut arrivals) = (Throttle::new(), Arrivals::default());
+    let (mut throttle, network) = (Throttle::new(), task.surroundings().network.clone());
+    let place = broker.to_string();
+    // When the newest message on this connection first came.
+    let mut newest = None;
     // When silence becomes a failure, and its reason.
     let mut due =
         Some((Instant::now() + LONGEST_WAIT, format!("the broker {broker} does not answer")));
@@ -87,14 +60,28 @@ fn follow(
         };
         due = (mail.is_subscribed && mail.messages.is_empty() && !task.has_value())
             .then(|| (Instant::now() + FIRST_WAIT, NO_MESSAGE.into()));
-        mail.failure.into_iter().for_each(|reason| task.fail(reason));
-        let is_cleared = mail.messages.last().is_some_and(|last| last.payload.is_empty());
-        if is_cleared && !task.source().is_text && !task.source().merges {
+        if let Some(reason) = mail.failure {
+            task.fail(reason);
+            newest = None;
+        }
+        let (now, merges) = (SystemTime::now(), task.source().merges);
+        let mut letters = Vec::new();
+        for letter in mail.messages {
+            let time = lock(&network.arrivals).time_of(&place, &letter, now);
+            // A broker gives the retained messages under a wildcard in any order.
+            if merges || !letter.is_retained || newest <= Some(time) {
+                newest = Some(time);
+                letters.push((letter, now.duration_since(time).unwrap_or_default()));
+            }
+        }
+        letters.sort_by_key(|&(_, age)| std::cmp::Reverse(age));
+        let is_cleared = letters.last().is_some_and(|(last, _)| last.payload.is_empty());
+        if is_cleared && !task.source().is_text && !merges {
             task.fail(EMPTY);
-        } else if !mail.messages.is_empty() {
-            let read =
-                |letter: &Letter| (output::of_file(&letter.payload), arrivals.time_of(letter));
-            task.take_messages(mail.messages.iter().map(read));
+        } else if !letters.is_empty() {
+            task.take_messages(
+                letters.iter().map(|(letter, age)| (output::of_file(&letter.payload), *age)),
+            );
         }
         throttle.count();
     }
