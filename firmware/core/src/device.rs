@@ -119,10 +119,12 @@ impl Device {
                 self.take_draw_ahead(board);
                 return true;
             }
-            // What follows could only be for another display.
-            if !self.bridge.has_second_display() {
-                return false;
-            }
+        }
+        // While the only display is busy, nothing but a hello can be served.
+        let must_wait = self.drawing.is_some()
+            || !self.link.has_frame() && !self.bridge.is_settled(DisplayNumber::First);
+        if must_wait && !self.bridge.has_second_display() {
+            return false;
         }
         if self.bridge.show_timed_change(board) {
             return true;

@@ -109,6 +109,10 @@ impl Driver {
                 let safe = if instruction::is_long(byte) { profile.long } else { profile.ordinary };
                 (Register::Instruction, byte, safe)
             }
+            Some(Step::Compare { byte, mask }) if shared.polls => {
+                self.compare_when_ready(board, (byte, mask), profile, shared);
+                return self.plan(screen, profile);
+            }
             Some(step) => {
                 self.take_other_step(step, board, profile, shared);
                 return self.plan(screen, profile);
@@ -222,6 +226,7 @@ impl Driver {
     }
 
     /// Returns a byte of RAM, if it was read.
+    #[inline(never)]
     fn read_when_ready(&mut self, pins: &mut impl Pins, profile: &Profile) -> Option<u8> {
         let (bus, mut read) = (self.pins, None);
         pins.without_delay(
@@ -244,6 +249,23 @@ impl Driver {
         read
     }
 
+    /// Reads a byte back on the pins. A cursor is away meanwhile, so this has a short way of its own.
+    #[inline(always)]
+    fn compare_when_ready(
+        &mut self,
+        pins: &mut impl Pins,
+        (byte, mask): (u8, u8),
+        profile: &Profile,
+        shared: &mut Shared,
+    ) {
+        match self.read_when_ready(pins, profile) {
+            Some(read) if (read ^ byte) & mask == 0 => self.next = None,
+            // A check of the address has shown that the module kept its power.
+            Some(_) => self.repair(pins.now(), profile.long, profile, shared),
+            None => self.check_time_out(pins.now(), profile, shared),
+        }
+    }
+
     /// Takes a step of initialisation or of a check.
     #[inline(never)]
     fn take_other_step(
@@ -263,20 +285,10 @@ impl Driver {
                 self.start_wait(board, &mut bus, profile.rest(rest));
             }
             Step::Compare { byte, mask } => {
-                let read = if shared.polls {
-                    let Some(read) = self.read_when_ready(board, profile) else {
-                        return self.check_time_out(board.now(), profile, shared);
-                    };
-                    read
-                } else {
-                    let read = bus.read(board, wait, Register::Data);
-                    self.start_wait(board, &mut bus, profile.ordinary);
-                    read
-                };
+                let read = bus.read(board, wait, Register::Data);
+                self.start_wait(board, &mut bus, profile.ordinary);
                 if (read ^ byte) & mask != 0 {
-                    // On the pins, a check of the address has shown that the module kept its power.
-                    let wait = if shared.polls { profile.long } else { profile.power_on };
-                    return self.repair(board.now(), wait, profile, shared);
+                    return self.repair(board.now(), profile.power_on, profile, shared);
                 }
             }
             Step::CompareAddress(address) => {
@@ -312,6 +324,7 @@ impl Driver {
         }
     }
 
+    #[inline(never)]
     fn repair(&mut self, now: Instant, wait: Ticks, profile: &Profile, shared: &mut Shared) {
         shared.repairs = shared.repairs.saturating_add(1);
         self.health = Health::Starting;
