@@ -1,6 +1,6 @@
 //! What the display and Home Assistant say to each other.
 //!
-//! The forms are those of https://www.home-assistant.io/integrations/mqtt/, and of its JSON light.
+//! The forms are those of <https://www.home-assistant.io/integrations/mqtt/>, and of its JSON light.
 
 use crate::{
     file::parse_duration,
