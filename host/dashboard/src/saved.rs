@@ -10,6 +10,9 @@ use std::{
     path::Path,
 };
 
+/// The most that a glyph file may be: 1 MiB.
+pub const MOST_GLYPH_FILE_BYTES: usize = 1 << 20;
+
 /// What turns up in real text, apart from letters and ASCII.
 const USUAL_SYMBOLS: &str = "°€£¥¢§©®™±×÷·•…–—‘’‚“”„«»¿¡²³¹¼½¾№‰\u{A0}\u{3000}、。「」・！？";
 /// How much of a text is enough to guess from.

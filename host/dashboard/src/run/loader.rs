@@ -9,7 +9,6 @@ use std::{
     sync::Arc,
 };
 
-const GLYPH_FILE_LIMIT: usize = 1 << 20;
 /// Lists in a glyph file that notes name.
 const MOST_NAMED: usize = 20;
 
@@ -116,7 +115,7 @@ impl Loader {
         let (mut files, mut remarks) = (Vec::new(), Vec::new());
         let read_glyphs = |written: &str| {
             let path = paths::resolve(written, &self.folder);
-            let file = SavedFile::read_if_regular(path, GLYPH_FILE_LIMIT);
+            let file = SavedFile::read_if_regular(path, saved::MOST_GLYPH_FILE_BYTES);
             let glyphs = glyphs_of(&file, &mut remarks);
             files.push(file);
             glyphs
