@@ -52,6 +52,11 @@ pub struct Screen {
 }
 
 impl Screen {
+    /// The time after which the screen of a dashboard or a clock [expires](Self::expiring).
+    pub const STALE_AFTER: Duration = Duration::from_secs(12);
+    /// The usual message of a screen that [expires](Self::expiring).
+    pub const OUT_OF_DATE: &str = "out of date";
+
     /// A blank screen for a bridge with these settings. On a wall it covers the first display.
     pub fn new(settings: &Settings) -> Self {
         let geometry = settings.geometry.clone();
