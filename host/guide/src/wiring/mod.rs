@@ -345,7 +345,11 @@ impl Plan {
                 "Bare glass also needs the capacitors that its sheet shows. A module on a small board has them, and may have no RESET pin.",
             ),
             (
-                self.via == Via::St7032 && is_five,
+                self.via == Via::St7032 && is_five && part == Part::Second,
+                "On 5 V the booster must be off. Before you connect the module, run `lcdbridge --display 2 config save --via st7032 --booster off`.",
+            ),
+            (
+                self.via == Via::St7032 && is_five && part != Part::Second,
                 "On 5 V the booster must be off. Before you connect the module, run `lcdbridge config save --via st7032 --booster off`.",
             ),
         ];
@@ -374,12 +378,7 @@ impl Plan {
         format!("5 V on a pin can destroy the board. {rule}")
     }
 
-    /// The warning, the connections and the notes.
-    pub fn text(&self) -> String {
-        self.text_of(Part::First)
-    }
-
-    /// The same for any module of the bridge.
+    /// The warning, the connections and the notes, for any module of the bridge.
     pub fn text_of(&self, part: Part) -> String {
         let row = |wire: Wire| {
             let label = wire.signal.and_then(|signal| self.board.label(signal));
