@@ -18,7 +18,8 @@ pub enum Request<'a> {
     Echo(#[serde(serialize_with = "as_bytes")] &'a [u8]),
     /// Changes the wanted screen. Either every edit applies or none does.
     Draw {
-        /// Refuse if the text port has changed the screen since the last [`Request::Screen`].
+        /// Refuse if the text port or an expiry has changed the screen since the last
+        /// [`Request::Screen`].
         guarded: bool,
         /// The changes, in order.
         #[serde(borrow)]
@@ -156,7 +157,7 @@ pub enum Reply<'a> {
     /// The request was carried out.
     Done,
     /// The request was not carried out, except as [`Refusal::Module`] says.
-    Refused(Refusal),
+    Refused(#[serde(serialize_with = "crate::refusal::after_stand_in")] Refusal),
     /// Identity, settings and state.
     Info(Info),
     /// Echoed or read bytes.

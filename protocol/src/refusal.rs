@@ -2,7 +2,7 @@
 
 use crate::{Controller, Figure, Geometry, GeometryError, Health, I2cAddress, Position, Slot};
 use core::fmt;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, Serializer};
 
 /// Why a request was not carried out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
@@ -26,7 +26,7 @@ pub enum Refusal {
         /// The sequence number that comes next.
         expected: u16,
     },
-    /// A guarded draw found the screen changed by the text port.
+    /// A guarded draw found the screen changed by the text port, or by an expiry.
     #[error("the text port has changed the screen; fetch it and draw again")]
     ScreenChanged,
     /// A cell is not on the screen.
@@ -67,7 +67,7 @@ pub enum Refusal {
     /// The geometry has one controller.
     #[error("this module has only controller 1")]
     NoSecondController,
-    /// An echo or a raw access is too long.
+    /// An echo, a raw access, a notice or an expiry's message is too long.
     #[error("too many bytes; the range is 0 to {most}")]
     TooLong {
         /// The most bytes allowed.
@@ -162,5 +162,28 @@ impl Refusal {
     /// The refusal for a cell that `geometry` lacks.
     pub fn outside(geometry: &Geometry, position: Position) -> Self {
         Self::Position { position, rows: geometry.rows(), columns: geometry.columns() }
+    }
+
+    /// The nearest refusal that hosts of version 2 know, if they can cause this one but cannot
+    /// decode it. The other later ones answer only requests that those hosts never send.
+    fn stand_in(self) -> Option<Self> {
+        match self {
+            Self::TooManyExpiries { most } => Some(Self::TooLong { most: most.into() }),
+            // The tags of `via` and `address`.
+            Self::MixedWays => Some(Self::Option { tag: 3 }),
+            Self::AddressInUse(_) => Some(Self::Option { tag: 4 }),
+            _ => None,
+        }
+    }
+}
+
+/// Writes a refusal after its stand-in, if it has one. Earlier hosts pass over what follows that.
+pub(crate) fn after_stand_in<S: Serializer>(
+    refusal: &Refusal,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    match refusal.stand_in() {
+        Some(stand_in) => (&stand_in, refusal).serialize(serializer),
+        None => refusal.serialize(serializer),
     }
 }

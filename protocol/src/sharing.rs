@@ -26,7 +26,8 @@ impl Light {
 pub struct Sharing {
     /// The first session since the firmware started. Another number means a restart.
     pub first_session: u32,
-    /// How often running programs have had cause to draw again: a new size or ROM, or an examination.
+    /// How often running programs have had cause to draw again: a new size, ROM or wall, or an
+    /// examination.
     pub redraws: u32,
     /// Whether draws must name their cells with [`Edit::Written`](crate::Edit::Written), because
     /// an expiry runs or the text port is in use.
@@ -47,7 +48,8 @@ pub struct Sharing {
 /// The whole message of a reply's frame.
 ///
 /// [`Sharing`] follows each [`Reply::Info`], where hosts of earlier versions pass over it.
-/// So does [`Status::built_in`] each [`Reply::Status`] that has one.
+/// So does [`Status::built_in`] each [`Reply::Status`] that has one. A refusal that such a host
+/// could meet but not decode follows the nearest one that it knows.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Answer<'a> {
@@ -68,6 +70,7 @@ impl<'a> Answer<'a> {
                 info.settings.rom = sharing.and_then(|each| each.rom).unwrap_or(info.settings.rom);
             }
             Reply::Status(status) => status.built_in = postcard::from_bytes(rest).ok(),
+            Reply::Refused(refusal) => *refusal = postcard::from_bytes(rest).unwrap_or(*refusal),
             _ => {}
         }
         Some(Self { reply, sharing })

@@ -283,7 +283,6 @@ fn version_3_has_its_bytes() {
         bytes(&Reply::Saved(Settings::default(), &[7])),
         [&[10], &SETTINGS[..], &[1, 7]].concat()
     );
-    assert_eq!(bytes(&Reply::Refused(Refusal::TooManyExpiries { most: 16 })), [1, 18, 16]);
     assert_eq!(bytes(&Reply::Refused(Refusal::TooManyLights { most: 8 })), [1, 19, 8]);
 
     let (mut answer, mut sharing) =
@@ -309,8 +308,6 @@ fn a_second_display_has_its_bytes() {
     assert_eq!(Request::decode(&[0x7F, 4]), Err(Refusal::UnknownRequest { tag: 0x7F }));
     assert_eq!(bytes(&Reply::Refused(Refusal::NoSecondDisplay)), [1, 20]);
     assert_eq!(bytes(&Reply::Refused(Refusal::NoPinsForSecondDisplay)), [1, 21]);
-    assert_eq!(bytes(&Reply::Refused(Refusal::MixedWays)), [1, 22]);
-    assert_eq!(bytes(&Reply::Refused(Refusal::AddressInUse(I2cAddress(0x27)))), [1, 23, 0x27]);
     let mut options = Options::default();
     options.wall = Wall::SideBySide;
     assert_eq!(options.changes_from(&Options::default()), [10, 1, 1]);
@@ -345,6 +342,22 @@ fn a_module_with_i2c_built_in_is_told_only_after_what_released_hosts_read() {
     (options.via, options.booster, options.light_kind) =
         (Via::St7032, Booster::Off, LightKind::None);
     assert_eq!(options.changes_from(&Options::default()), [3, 1, 6, 11, 1, 1, 12, 1, 4]);
+}
+
+/// Hosts of version 2 know the refusals up to 17.
+#[test]
+fn a_refusal_that_released_hosts_can_meet_follows_one_that_they_know() {
+    let cases: [(Refusal, &[u8]); 3] = [
+        (Refusal::TooManyExpiries { most: 16 }, &[1, 10, 16, 18, 16]),
+        (Refusal::MixedWays, &[1, 17, 3, 22]),
+        (Refusal::AddressInUse(I2cAddress(0x27)), &[1, 17, 4, 23, 0x27]),
+    ];
+    for (refusal, expected) in cases {
+        assert_eq!(bytes(&Answer::from(Reply::Refused(refusal))), expected, "{refusal:?}");
+        assert_eq!(Reply::decode(expected), Some(Reply::Refused(refusal)));
+    }
+    let stand_in = Reply::Refused(Refusal::Option { tag: 3 });
+    assert_eq!(Reply::decode(&[1, 17, 3, 99]), Some(stand_in), "a later release's is skipped");
 }
 
 /// These bytes are in boards' flash too.

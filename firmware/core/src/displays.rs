@@ -9,6 +9,7 @@
 //! - Each module has been given the [`Place`] that follows from both displays' options.
 //! - A display can be changed only through [`Displays::get`], which first has the other end its
 //!   I²C transfer.
+//! - A display that goes out of use is emptied, since no time passes for its notice and expiries.
 
 use crate::{
     Instant, Ticks,
@@ -18,8 +19,9 @@ use crate::{
     store::Saved,
 };
 use lcdbridge_protocol::{
+    Controller,
     DisplayNumber::{self, First, Second},
-    Edits, Options, Refusal, Settings, Via, Wall,
+    Edits, Health, Options, ReadWriteLine, Refusal, Settings, Via, Wall, Wiring,
 };
 
 /// A wait in which the other display may have the I²C bus.
@@ -137,6 +139,20 @@ impl Displays {
         self.has_second() && !self.are_on_i2c
     }
 
+    /// Refuses if a display gives no answer on pins on which the other does.
+    ///
+    /// Its own driver takes the other's pull-ups for a module with R/W grounded. But the two share
+    /// that wire, so it is missing, unless its settings say that it is never to be read.
+    #[inline(never)]
+    pub fn check_present(&self, number: DisplayNumber) -> Result<(), Refusal> {
+        let is_missing = self.share_pins()
+            && self[number].module().wiring() == Wiring::Grounded
+            && self[number].settings().read_write == ReadWriteLine::Detect
+            && self[number.other()].module().wiring() == Wiring::Wired;
+        let refusal = Refusal::Module { controller: Controller::First, health: Health::Missing };
+        if is_missing { Err(refusal) } else { Ok(()) }
+    }
+
     /// Changes a display's wanted screen, while the other goes on drawing if it is on the pins.
     #[inline]
     pub fn draw(
@@ -193,13 +209,14 @@ impl Displays {
         for number in self.in_use() {
             self.both[number as usize].module_mut().leave_i2c(board);
         }
-        let wall = self.wall();
+        let (wall, had_second) = (self.wall(), self.has_second());
         self.both[number as usize].set(settings, options);
         let places = self.arrange(board);
         let is_other_glass = self.wall() != wall;
+        let has_lost_second = had_second && !self.has_second();
         for (number, place) in DisplayNumber::BOTH.into_iter().zip(places) {
             let display = self.get(board, number);
-            if is_other_glass {
+            if is_other_glass || has_lost_second && number == Second {
                 display.empty();
             }
             display.follow_settings(board, place);

@@ -2,86 +2,15 @@
 
 pub(crate) mod built_in;
 mod displays;
+mod fault;
+
+pub use fault::Fault;
 
 use crate::panel::Panel;
 use lcdbridge_protocol::{
     BusWidth, Font, Geometry, I2cAddress, Key, KeyInput, Mapping, Options, Polarity, Preset, Rom,
     Settings, Timing, Via, Wall,
 };
-
-/// A lasting fault in a module or its wiring.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Fault {
-    /// `no-module`: nothing is connected.
-    NoModule,
-    /// `db5-low`: a data line is tied to ground.
-    DataLow(u8),
-    /// `db5-high`: a data line is tied to the supply.
-    DataHigh(u8),
-    /// `db5-open`: a data line is not connected.
-    DataOpen(u8),
-    /// `db5-short`: a data line touches the next higher one.
-    DataShort(u8),
-    /// `low-nibble-open`: DB0-DB3 are not connected.
-    LowNibbleOpen,
-    /// `rs-open`: RS is not connected, so the module's pull-up holds it high.
-    RsOpen,
-    /// `rs-low`: RS is tied to ground.
-    RsLow,
-    /// `rw-open`: R/W is not connected, so the module's pull-up holds it high.
-    RwOpen,
-    /// `e1-open` or `e-open`: the first controller never sees E.
-    FirstEnableOpen,
-    /// `e2-open` or `dead-second`: the second controller never sees E.
-    SecondEnableOpen,
-    /// `unconfigured-second`: the module is a 40x4, but the bridge is set up for a 40x2.
-    UnconfiguredSecond,
-    /// `bad-ram`: bit 0 of DDRAM address 0x05 does not store a one.
-    BadRam,
-    /// `stuck-busy`: the first controller's busy flag never falls.
-    StuckBusy,
-    /// `sda-low`: a backpack's SDA is tied to ground.
-    SdaLow,
-    /// `scl-low`: its SCL is.
-    SclLow,
-    /// `no-pull-ups`: it has no pull-ups on either.
-    NoPullUps,
-}
-
-const FAULT_NAMES: &str = "no-module, dbN-low, dbN-high, dbN-open, dbN-short (N is 0 to 7, or to 6 \
-    for a short), low-nibble-open, rs-open, rs-low, rw-open, e1-open, e2-open, unconfigured-second, \
-    bad-ram, stuck-busy, sda-low, scl-low or no-pull-ups";
-
-impl Fault {
-    fn named(name: &str) -> Option<Self> {
-        if let Some((line, kind)) = name.strip_prefix("db").and_then(|rest| rest.split_once('-')) {
-            return match (line.parse().ok()?, kind) {
-                (line @ 0..8, "low") => Some(Self::DataLow(line)),
-                (line @ 0..8, "high") => Some(Self::DataHigh(line)),
-                (line @ 0..8, "open") => Some(Self::DataOpen(line)),
-                (line @ 0..7, "short") => Some(Self::DataShort(line)),
-                _ => None,
-            };
-        }
-        Some(match name {
-            "no-module" => Self::NoModule,
-            "low-nibble-open" => Self::LowNibbleOpen,
-            "rs-open" => Self::RsOpen,
-            "rs-low" => Self::RsLow,
-            "rw-open" => Self::RwOpen,
-            "e-open" | "e1-open" => Self::FirstEnableOpen,
-            "e2-open" | "dead-second" => Self::SecondEnableOpen,
-            "unconfigured-second" => Self::UnconfiguredSecond,
-            "sda-low" => Self::SdaLow,
-            "scl-low" => Self::SclLow,
-            "no-pull-ups" => Self::NoPullUps,
-            "bad-ram" => Self::BadRam,
-            "stuck-busy" => Self::StuckBusy,
-            _ => return None,
-        })
-    }
-}
 
 /// A module and its wiring: a size or part number, then options, with commas between.
 ///
@@ -98,7 +27,7 @@ impl Fault {
 /// | `light` | an AiP31068's light chip: `none`, `pca9632` (an old Grove), `pca9633`, `sgm31323`, `sn3193`, `dfrobot` | `pca9633` |
 /// | `leds` | `rgb`, `mono`: what that chip drives | `mono` for an SN3193, else `rgb` |
 /// | `volts` | `3.3`, `5`: the supply of a module with I²C built in | `5` for an old Grove, else `3.3` |
-/// | `mapping` | `common`, `mjkdz`, `lcdxio` | `common`, or for two controllers the 40x4's |
+/// | `mapping` | `common`, `mjkdz`, `lcdxio`, `dual` | `common`, or `dual` for two controllers |
 /// | `polarity` | `high`, `low` | the mapping's |
 /// | `floating-e` | `high`, `low`: the level of E while an MCP does not drive it | `high` |
 /// | `bad-pointers` | `refused`, `acknowledged`: what an MCP does with a register that it lacks | `refused` |
@@ -110,6 +39,8 @@ impl Fault {
 /// | `wall` | `off`, `side-by-side`, `stacked`: whether two displays make one glass | `off` |
 ///
 /// A `+` joins the specs of two displays. `80x4` and `80x4-rows` stand for two that make a wall.
+/// Both halves get the options, but for `keys`, `address`, `sensor`, and the faults `e1-open`,
+/// `e2-open` and `stuck-busy`, which are the first's.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Spec {
     pub(crate) panel: Panel,
@@ -218,6 +149,28 @@ impl Spec {
             _ => return None,
         };
         Some((vec![1 << (first + keys.iter().position(|&each| each == key)?), 0], 35))
+    }
+
+    /// Reads one display's part of a spec, which is in lower case.
+    fn one_display(text: &str) -> Result<Self, SpecError> {
+        let (mut spec, mut options) = (Self::default(), Vec::new());
+        for (index, item) in
+            text.split(',').map(str::trim).filter(|item| !item.is_empty()).enumerate()
+        {
+            match item.split_once('=') {
+                Some((key, value)) => options.push((key.trim(), value.trim())),
+                None if index == 0 => spec.set_size(item)?,
+                None => {
+                    return Err(SpecError(format!(
+                        "'{item}' is not an option; write options like bus=8, after the size"
+                    )));
+                }
+            }
+        }
+        // The way, at its address, brings defaults for the other options to replace.
+        options.sort_by_key(|&(key, _)| (key != "address", key != "via"));
+        options.into_iter().try_for_each(|(key, value)| spec.set(key, value))?;
+        spec.check()
     }
 
     fn set_size(&mut self, name: &str) -> Result<(), SpecError> {
@@ -335,7 +288,7 @@ impl Spec {
                 self.set_wall(value).ok_or_else(|| wrong("off, side-by-side or stacked"))?
             }
             ("fault", _) => {
-                let fault = Fault::named(value).ok_or_else(|| wrong(FAULT_NAMES))?;
+                let fault = Fault::named(value).ok_or_else(|| wrong(fault::NAMES))?;
                 if matches!(fault, Fault::SecondEnableOpen | Fault::UnconfiguredSecond)
                     && self.panel.chips() < 2
                 {
@@ -379,29 +332,5 @@ impl Default for Spec {
             second: None,
             wall: Wall::Off,
         }
-    }
-}
-
-impl Spec {
-    /// Reads one display's part of a spec, which is in lower case.
-    fn one_display(text: &str) -> Result<Self, SpecError> {
-        let (mut spec, mut options) = (Self::default(), Vec::new());
-        for (index, item) in
-            text.split(',').map(str::trim).filter(|item| !item.is_empty()).enumerate()
-        {
-            match item.split_once('=') {
-                Some((key, value)) => options.push((key.trim(), value.trim())),
-                None if index == 0 => spec.set_size(item)?,
-                None => {
-                    return Err(SpecError(format!(
-                        "'{item}' is not an option; write options like bus=8, after the size"
-                    )));
-                }
-            }
-        }
-        // The way, at its address, brings defaults for the other options to replace.
-        options.sort_by_key(|&(key, _)| (key != "address", key != "via"));
-        options.into_iter().try_for_each(|(key, value)| spec.set(key, value))?;
-        spec.check()
     }
 }

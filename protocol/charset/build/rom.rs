@@ -44,7 +44,7 @@ const CYRILLIC: Chart = &[
     (0xF0, "¼⅓½¾         §¶█"),
 ];
 
-/// The Sitronix ST7032-0D chart. Codes below 10 are left out: what they show depends on the module.
+/// The Sitronix ST7032-0D chart. Codes below 0x10 depend on the module, so they are left out.
 const ST7032: Chart = &[
     (0x10, "™†§¶ΓΔΘΛΞΠΣΥΦΨΩα"),
     (0x5C, "¥"),

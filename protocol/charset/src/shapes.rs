@@ -55,7 +55,7 @@ pub fn big_digit(digit: Option<u8>, rows: usize, row: usize, column: usize) -> D
 pub(crate) fn block(character: char, height: usize) -> Option<Dots> {
     let eighths_past = |start: char| character as usize - start as usize;
     let rows = |row: &dyn Fn(usize) -> u8| Some(from_rows(height, row));
-    let fill = |filled: bool| if filled { 0x1F } else { 0 };
+    let fill = |filled: bool| if filled { FULL_ROW } else { 0 };
     match character {
         '▀' => rows(&|row| fill(row < height / 2)),
         '▔' => rows(&|row| fill(row == 0)),

@@ -88,8 +88,11 @@ impl Bridge {
         self.displays.has_second()
     }
 
-    /// Refuses if one of a display's controllers is faulty.
+    /// Refuses if a display is missing, or one of its controllers is faulty.
     pub fn check_health(&self, number: DisplayNumber) -> Result<(), Refusal> {
+        if self.displays.has_second() {
+            self.displays.check_present(number)?;
+        }
         self.displays[number].module().check_health()
     }
 
@@ -181,9 +184,11 @@ impl Bridge {
         let first = self.displays.get(board, First);
         for &key in &self.keys.read(board, first, second_enables, millis) {
             self.lights.iter_mut().for_each(Lights::wake);
-            let in_use = self.displays.in_use();
-            if !in_use.fold(false, |any, number| self.displays.get(board, number).offer_key() | any)
-            {
+            let mut has_ended_notice = false;
+            for number in self.displays.in_use() {
+                has_ended_notice |= self.displays.get(board, number).offer_key();
+            }
+            if !has_ended_notice {
                 self.keys.give_to_programs(key);
                 self.text_port.press(key);
             }

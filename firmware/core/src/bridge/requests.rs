@@ -5,8 +5,8 @@ use crate::{board::Board, display::Display, light::Lights, link::Tally, store::S
 use lcdbridge_protocol::{
     Answer, Color,
     DisplayNumber::{self, First},
-    Info, KeyInput, Level, Options, Refusal, Reply, Request, Settings, Sharing, StartupScreen,
-    Status, VERSION, Via,
+    Health, Info, KeyInput, Level, Options, Refusal, Reply, Request, Settings, Sharing,
+    StartupScreen, Status, VERSION, Via, Wiring,
     frame::LONGEST_MESSAGE,
 };
 
@@ -77,7 +77,9 @@ impl Bridge {
                 Reply::Screen(display.fetch().clone())
             }
             Request::Read(controller) => {
-                Reply::Memory(display.module_mut().read(board, controller)?)
+                self.displays.check_present(number)?;
+                let module = self.displays.get(board, number).module_mut();
+                Reply::Memory(module.read(board, controller)?)
             }
             Request::Save(startup) => self.save(board, number, startup).map(|()| Reply::Done)?,
             Request::Raw(controller, access) => {
@@ -215,6 +217,10 @@ impl Bridge {
             && display.options() == self.stores[number as usize].options();
         info.wiring = module.wiring();
         info.health = module.health().collect();
+        if self.displays.check_present(number).is_err() {
+            info.wiring = Wiring::Unknown;
+            info.health.fill(Health::Missing);
+        }
         info.repairs = module.repairs();
         info.bad_frames = tally.bad_frames;
         info.reset = self.identity.reset;

@@ -294,7 +294,7 @@ impl Display {
         (self.settings, self.options, self.have_settings_changed) = (settings, options, true);
     }
 
-    /// Drops all that was laid out for a glass of another size, and has programs draw again.
+    /// Drops the screen, the notice and the expiries, and has programs draw again.
     pub fn empty(&mut self) {
         (self.wanted, self.notice) = Default::default();
         self.expiries.give_up(Cells::ALL);

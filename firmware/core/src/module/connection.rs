@@ -112,7 +112,7 @@ impl Connection {
         (&self.profile, way(&self.options), self.place) == (profile, way(options), place)
     }
 
-    /// The I²C clock, if it is not to be the expander's rated one.
+    /// The I²C clock, if it is not to be the device's rated one.
     fn khz(&self) -> Option<u16> {
         self.options.i2c_khz.or(matches!(self.place, Place::I2c { .. }).then_some(SHARED_KHZ))
     }

@@ -17,6 +17,7 @@ const BYTES: usize = Memory::TEXT.end;
 const UNKNOWN: u16 = 0x100;
 /// Bytes of CGRAM for each character code.
 const GLYPH_BYTES: usize = 8;
+
 #[repr(C)]
 pub struct Painter {
     controller: Controller,

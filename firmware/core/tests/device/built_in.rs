@@ -1,15 +1,11 @@
 //! Modules whose controller speaks I²C itself.
 
-use crate::desk::{Desk, TestRig};
+use crate::desk::{Desk, TestRig, framed};
 use lcdbridge::{
     Align, Area, Color, Controller, DisplayNumber, Error, Glyph, Health, I2cAddress, Level,
     LightChip, LightKind, RawAccess, Refusal, Rom, Slot, Via,
 };
-use lcdbridge_protocol::{
-    Request,
-    frame::{self, Direction, Frame, Header},
-    usb::Port,
-};
+use lcdbridge_protocol::{Request, frame::Direction, usb::Port};
 use lcdbridge_sim::{Rig, Simulator, model::Upset};
 
 on_both!(
@@ -26,14 +22,11 @@ on_simulator!(
     raw_access_writes_and_never_reads,
     a_second_display_at_its_address_is_never_read,
     an_earlier_hosts_settings_leave_the_rom_alone,
+    a_draw_behind_the_text_ports_contrast_is_still_shown,
 );
 
 const BLOCK: [u8; 8] = [0x1F; 8];
 const LETTER_H: [u8; 8] = [0x11, 0x11, 0x11, 0x1F, 0x11, 0x11, 0x11, 0];
-
-fn assert_no_violation<C: TestRig>(desk: &Desk<C>, spec: &str) {
-    assert_eq!(desk.rig().module().violations(), [], "{spec}");
-}
 
 /// Red, green and blue, in percent.
 fn light<C: TestRig>(desk: &Desk<C>) -> [u32; 3] {
@@ -63,7 +56,7 @@ fn each_draws_text_glyphs_and_bars_at_its_slowest_oscillator<C: TestRig>() {
             assert_eq!(dots[1][..4], [BLOCK, BLOCK, [0x18; 8], [0; 8]], "{spec}");
             desk.wait(950);
         }
-        assert_no_violation(&desk, spec);
+        desk.assert_no_violation();
         assert_eq!(desk.bridge.info().unwrap().repairs, 0, "{spec}");
     }
 }
@@ -88,7 +81,7 @@ fn each_light_chip_is_found_and_dims_in_colour<C: TestRig>() {
         assert_eq!(light(&desk), dimmed, "{part}");
         desk.bridge.set_backlight(Level(0)).unwrap();
         assert_eq!(desk.rig().module().light(), Some([0.0; 3]), "{part}");
-        assert_no_violation(&desk, part);
+        desk.assert_no_violation();
     }
 }
 
@@ -117,7 +110,7 @@ fn a_lone_controller_is_neither_read_nor_driven_unasked() {
         desk.bridge.set_options(&options).unwrap();
         desk.bridge.write("H").unwrap();
         assert_eq!(desk.glass().dots()[0][0], LETTER_H);
-        assert_no_violation(&desk, spec);
+        desk.assert_no_violation();
     }
 }
 
@@ -129,7 +122,7 @@ fn the_contrast_follows_the_sheets_voltages() {
             let volts = desk.rig().module().glass_volts().unwrap();
             assert!((volts - expected).abs() < 0.05, "{volts} V at {level:?} on {supply} V");
         }
-        assert_no_violation(&desk, supply);
+        desk.assert_no_violation();
     }
 }
 
@@ -144,7 +137,7 @@ fn an_st7032s_start_suits_an_aip31068() {
         desk.bridge.set_contrast(Level(length * 15)).unwrap();
     }
     assert_eq!(desk.glass().dots()[0], [LETTER_H; 16]);
-    assert_no_violation(&desk, "");
+    desk.assert_no_violation();
 }
 
 fn fewer_glyphs_are_shared_among_fewer_cells() {
@@ -216,7 +209,7 @@ fn raw_access_writes_and_never_reads() {
     desk.bridge.examine().unwrap();
     desk.bridge.write("H").unwrap();
     assert_eq!(desk.glass().dots()[0][0], LETTER_H);
-    assert_no_violation(&desk, "");
+    desk.assert_no_violation();
 }
 
 fn a_second_display_at_its_address_is_never_read() {
@@ -229,7 +222,7 @@ fn a_second_display_at_its_address_is_never_read() {
         desk.bridge.set_options(&options).unwrap();
         desk.wait(2000);
         assert_eq!(desk.bridge.info().unwrap().health, [health]);
-        assert_eq!(desk.rig().module_of(DisplayNumber::Second).unwrap().violations(), []);
+        desk.assert_no_violation();
     }
 }
 
@@ -239,11 +232,24 @@ fn an_earlier_hosts_settings_leave_the_rom_alone() {
         let mut settings = desk.bridge.settings().clone();
         (settings.rom, settings.name) = (sent, "old".parse().unwrap());
         for (sequence, request) in (0..).zip([Request::Hello, Request::Configure(settings)]) {
-            let (mut frame, header) = (Frame::new(), Header { session: 7, sequence });
-            frame::encode(Direction::Request, header, &request, &mut frame).unwrap();
-            desk.send(Port::Command, &frame);
+            desk.send(Port::Command, &framed(Direction::Request, sequence, &request));
         }
         let settings = lcdbridge::Bridge::over(desk.cable.clone()).unwrap().settings().clone();
         assert_eq!((settings.rom, settings.name.as_str()), (kept, "old"));
     }
+}
+
+/// An ST7032's contrast gives the module work, though it is shown no new screen.
+fn a_draw_behind_the_text_ports_contrast_is_still_shown() {
+    let mut desk = Desk::<Simulator>::new("16x2,via=st7032");
+    desk.bridge.write("start").unwrap();
+    for text in ["aaaaaaaaaaaaaaaa", "bbbbbbbbbbbbbbbb"] {
+        let mut screen = desk.bridge.screen();
+        screen.put((0, 0), text);
+        desk.bridge.queue(&screen).unwrap();
+    }
+    desk.rig().run_for(std::time::Duration::from_micros(500));
+    desk.rig().send(Port::Text, &[0xFE, 0x50, 200]);
+    desk.bridge.flush().unwrap();
+    assert_eq!(desk.text()[0], "bbbbbbbbbbbbbbbb");
 }

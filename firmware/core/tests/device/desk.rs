@@ -1,7 +1,11 @@
 //! A bridge on either rig, with its module in view.
 
 use lcdbridge::{Bridge, ResetCause, sim::Cable};
-use lcdbridge_protocol::usb::Port;
+use lcdbridge_protocol::{
+    Request,
+    frame::{self, Direction, Frame, Header},
+    usb::Port,
+};
 use lcdbridge_sim::{Glass, Rig, Simulator, model::Upset};
 use std::{sync::MutexGuard, time::Duration};
 
@@ -26,6 +30,13 @@ impl TestRig for Simulator {
 
 pub fn ms(millis: u64) -> Duration {
     Duration::from_millis(millis)
+}
+
+/// A frame of session 7, for a test that goes round the library.
+pub fn framed(direction: Direction, sequence: u16, request: &Request<'_>) -> Vec<u8> {
+    let mut frame = Frame::new();
+    frame::encode(direction, Header { session: 7, sequence }, request, &mut frame).unwrap();
+    frame.to_vec()
 }
 
 pub struct Desk<C> {
@@ -96,10 +107,11 @@ impl<C: TestRig> Desk<C> {
         self.rig().module().take_activity().writes
     }
 
+    /// Checks the rig, and each of its modules.
     #[track_caller]
     pub fn assert_no_violation(&self) {
         let mut rig = self.rig();
-        assert_eq!(rig.failure(), None);
-        assert_eq!(rig.module().violations(), []);
+        let spec = rig.module().spec().clone();
+        assert_eq!((rig.failure(), rig.all_violations()), (None, vec![]), "{spec:?}");
     }
 }

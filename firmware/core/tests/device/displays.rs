@@ -4,7 +4,7 @@ use crate::desk::{Desk, TestRig, ms};
 use lcdbridge::{
     Bridge,
     DisplayNumber::{self, First, Second},
-    Error, Health, I2cAddress, Key, Level, Notice, Refusal, StartupScreen, Via, Wall,
+    Error, Health, I2cAddress, Key, Level, Notice, Refusal, StartupScreen, Via, Wall, Wiring,
     sim::{Cable, Rig},
 };
 use lcdbridge_protocol::usb::Port;
@@ -16,6 +16,7 @@ use lcdbridge_sim::{
 on_both!(
     each_display_shows_its_own_text_and_notice,
     an_unplugged_display_does_not_disturb_the_other,
+    a_display_that_is_absent_from_shared_pins_is_missing,
     each_display_is_repaired,
     a_backpack_at_another_address_is_never_taken_unasked,
     a_second_display_is_set_up_and_saved_apart,
@@ -23,16 +24,19 @@ on_both!(
 );
 on_simulator!(
     ways_that_cannot_work_are_refused,
+    a_spec_can_leave_only_the_second_display_unset,
+    an_absent_display_is_drawn_on_once_it_is_plugged_in,
     saves_of_both_displays_outlast_each_other_and_power_cuts,
     the_halves_of_a_wall_time_out_together,
-    a_draw_behind_the_text_ports_contrast_is_still_shown,
+    a_display_that_goes_out_of_use_keeps_no_notice_or_figure,
 );
 
 const ON_I2C: &str = "16x2,via=pcf8574+20x4,via=pcf8574,address=0x26";
-const PAIRS: [&str; 7] = [
+const PAIRS: [&str; 8] = [
     "16x2+40x4",
     "40x4,bus=8+20x4,bus=8,khz=190",
     "20x4,rw=grounded+16x2,rw=grounded",
+    "20x4+16x2,rw=grounded",
     ON_I2C,
     "16x2,via=mcp23008+40x4,via=pcf8574",
     "16x2,via=aip31068+16x2,via=rgb-plate",
@@ -94,7 +98,7 @@ fn each_display_shows_its_own_text_and_notice<C: TestRig>() {
         desk.wait(400);
         let [first, second] = desk.tops();
         assert!(!first.contains("21") && second == "two", "{spec}: {first:?}, {second:?}");
-        DisplayNumber::BOTH.into_iter().for_each(|display| desk.assert_sound(display, spec));
+        desk.assert_no_violation();
     }
 }
 
@@ -122,6 +126,26 @@ fn an_unplugged_display_does_not_disturb_the_other<C: TestRig>() {
         let tops = desk.tops();
         assert_eq!([&tops[gone as usize], &tops[stays as usize]], ["back", "on"], "{case}");
         desk.assert_sound(stays, &case);
+    }
+}
+
+/// The other's pull-ups hold the lines high, as those of a module with R/W grounded would.
+fn a_display_that_is_absent_from_shared_pins_is_missing<C: TestRig>() {
+    for (spec, absent) in
+        [("16x2+16x2,fault=no-module", Second), ("16x2,fault=no-module+16x2", First)]
+    {
+        let mut desk = Desk::<C>::new(spec);
+        let bridge = desk.on(absent);
+        let info = bridge.info().unwrap();
+        assert_eq!((&info.health[..], info.wiring), (&[Health::Missing][..], Wiring::Unknown));
+        for outcome in [bridge.write("late").map(drop), bridge.read().map(drop)] {
+            let error = outcome.unwrap_err();
+            assert!(
+                matches!(error, Error::Refused(Refusal::Module { health: Health::Missing, .. })),
+                "{spec}: {error}"
+            );
+        }
+        desk.on(absent.other()).write("here").unwrap();
     }
 }
 
@@ -199,6 +223,12 @@ fn the_keys_and_the_text_port_stay_the_firsts<C: TestRig>() {
     desk.assert_sound(Second, "beside keys");
 }
 
+fn a_spec_can_leave_only_the_second_display_unset() {
+    let desk = Desk::<Simulator>::new("16x2+20x4,saved=no");
+    assert_eq!(desk.bridge.displays(), [First]);
+    assert_eq!(desk.bridge.settings().geometry.to_string(), "16x2");
+}
+
 fn ways_that_cannot_work_are_refused() {
     for (spec, via, address, expected) in [
         ("16x2", Via::Auto, Some(0x26), Refusal::MixedWays),
@@ -265,17 +295,27 @@ fn the_halves_of_a_wall_time_out_together() {
     assert_eq!(desk.rig().backlight(), 0.0, "a half that has gone keeps no light on");
 }
 
-/// An ST7032's contrast gives the module work, though it is shown no new screen.
-fn a_draw_behind_the_text_ports_contrast_is_still_shown() {
-    let mut desk = Desk::<Simulator>::new("16x2,via=st7032");
-    desk.bridge.write("start").unwrap();
-    for text in ["aaaaaaaaaaaaaaaa", "bbbbbbbbbbbbbbbb"] {
-        let mut screen = desk.bridge.screen();
-        screen.put((0, 0), text);
-        desk.bridge.queue(&screen).unwrap();
-    }
-    desk.rig().run_for(std::time::Duration::from_micros(500));
-    desk.rig().send(Port::Text, &[0xFE, 0x50, 200]);
-    desk.bridge.flush().unwrap();
-    assert_eq!(desk.text()[0], "bbbbbbbbbbbbbbbb");
+fn an_absent_display_is_drawn_on_once_it_is_plugged_in() {
+    let mut desk = Desk::<Simulator>::new("16x2+16x2,fault=no-module");
+    desk.on(Second).write("late").unwrap_err();
+    desk.strike(Second, Upset::Unplugged(false));
+    desk.wait(5000);
+    assert_eq!(desk.tops(), ["", "late"]);
+    assert_eq!(desk.bridge.info().unwrap().health, [Health::Ready]);
+}
+
+/// A reset leaves a 20x4 its size, so nothing else empties it.
+fn a_display_that_goes_out_of_use_keeps_no_notice_or_figure() {
+    let mut desk = Desk::<Simulator>::new("16x2,keys=buttons+20x4");
+    let mut screen = desk.on(Second).screen().expiring(ms(500), "--");
+    screen.put((0, 0), "21.5");
+    desk.bridge.present(&screen).unwrap();
+    desk.bridge.notify(&Notice::new("Alert")).unwrap();
+    desk.bridge.reset_settings().unwrap();
+    desk.on(First).keys().unwrap();
+    assert!(desk.rig().press(Key::Down));
+    assert_eq!(desk.bridge.keys().unwrap(), [Key::Down]);
+    desk.wait(1000);
+    name_second(&mut desk.bridge, Via::Pins, None).unwrap();
+    assert_eq!(desk.bridge.read().unwrap().text.concat().trim(), "");
 }

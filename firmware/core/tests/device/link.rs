@@ -1,6 +1,6 @@
 //! Junk, loss and restarts on the command port.
 
-use crate::desk::{Desk, TestRig, ms};
+use crate::desk::{Desk, TestRig, framed, ms};
 use fastrand::Rng;
 use lcdbridge::{Bridge, Controller, Error, Level, RawAccess, Rom, Transport, sim::Cable};
 use lcdbridge_protocol::{
@@ -19,12 +19,6 @@ on_both!(
     queued_screens_survive_a_bad_link
 );
 on_simulator!(each_of_100_000_requests_is_applied_once_or_reported_as_failed);
-
-fn framed(direction: Direction, sequence: u16, request: &Request<'_>) -> Vec<u8> {
-    let mut frame = Frame::new();
-    frame::encode(direction, Header { session: 7, sequence }, request, &mut frame).unwrap();
-    frame.to_vec()
-}
 
 fn junk_changes_nothing<C: TestRig>() {
     let mut desk = Desk::<C>::new("16x2");

@@ -143,11 +143,6 @@ fn a_power_cut_during_a_save_leaves_the_old_settings_or_the_new() {
     }
 }
 
-/// Never change these files: boards in use hold records like them.
-fn version_1_flash() -> SettingsFlash {
-    flash_of(include_str!("../fixtures/settings-v1.hex"))
-}
-
 fn the_records_that_released_images_saved_open_whole() {
     let mut options = Options::default();
     (options.text_port, options.light_timeout_s) = (TextPort::Unicode, 300);
@@ -168,6 +163,11 @@ fn the_records_that_released_images_saved_open_whole() {
     }
 }
 
+fn version_1_flash() -> SettingsFlash {
+    flash_of(include_str!("../fixtures/settings-v1.hex"))
+}
+
+/// Never change a fixture: boards in use hold records like them.
 fn flash_of(fixture: &str) -> SettingsFlash {
     let hex = fixture.lines().filter(|line| !line.starts_with('#'));
     let record: Vec<_> = hex

@@ -1,11 +1,11 @@
 //! The image as a USB device, and its two analogue outputs.
 
-use crate::{ms, open, setup};
+use crate::{desk, ms, open, setup};
 use lcdbridge::{Bridge, BusWidth, Error, Health, Level, Refusal, sim::Rig};
 use lcdbridge_emulator::{Board, Emulator, Identity, Setup, System};
 use lcdbridge_protocol::{
     Reply, Request,
-    frame::{self, Decoder, Direction, Frame, Header},
+    frame::{Decoder, Direction},
     usb::{PRODUCT_ID, Port, VENDOR_ID},
 };
 
@@ -13,10 +13,7 @@ use lcdbridge_protocol::{
 const SERIAL: &str = "0123456789ABCDEF50483230FF0A1B2C";
 
 fn framed(sequence: u16, request: &Request<'_>) -> Vec<u8> {
-    let mut frame = Frame::new();
-    frame::encode(Direction::Request, Header { session: 1, sequence }, request, &mut frame)
-        .unwrap();
-    frame.to_vec()
+    desk::framed(Direction::Request, sequence, request)
 }
 
 fn exchange(emulator: &mut Emulator, bytes: &[u8]) -> Vec<u8> {

@@ -25,9 +25,9 @@ pub enum Upset {
     StuckBusy(bool),
     /// The whole module, with any backpack, is pulled out or plugged back.
     Unplugged(bool),
-    /// After this many good bytes, a backpack fails to acknowledge one.
+    /// After this many good bytes, a module on I²C fails to acknowledge one.
     MissedAcknowledge(u8),
-    /// A backpack holds SDA low until it gets this many clocks, as after a transfer that was cut off.
+    /// A module on I²C holds SDA low for this many clocks, as after a transfer that was cut off.
     StuckSda(u8),
     /// The supply dips, and both backpack and module reset.
     BackpackBrownOut,

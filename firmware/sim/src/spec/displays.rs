@@ -2,11 +2,14 @@
 
 use super::{Spec, SpecError};
 use crate::panel::Panel;
-use lcdbridge_protocol::{DisplayNumber, I2cAddress, KeyInput, Options, Settings, Via, Wall};
+use lcdbridge_protocol::{
+    DisplayNumber, I2cAddress, KeyInput, Options, ReadWriteLine, Settings, Via, Wall,
+};
 use std::str::FromStr;
 
 /// The options and faults that only the first half of an 80x4 takes.
-const FIRST_ONLY: [&str; 5] = ["keys=", "address=", "sensor=", "fault=e", "fault=stuck-busy"];
+const FIRST_ONLY: [&str; 6] =
+    ["keys=", "address=", "sensor=", "fault=e", "fault=dead-second", "fault=stuck-busy"];
 
 impl Spec {
     /// The second display, if there is one.
@@ -21,15 +24,26 @@ impl Spec {
 
     /// What a bridge that is set up for this spec has saved for each display.
     pub(crate) fn set_up(&self) -> impl Iterator<Item = (DisplayNumber, Settings, Options)> {
-        let second = self.second().map(|second| {
+        let second = self.second().filter(|second| second.is_saved).map(|second| {
             let mut options = second.options();
             options.via = second.via;
             options.address = (second.via != Via::Pins).then(|| I2cAddress(second.address()));
-            (DisplayNumber::Second, second.settings(), options)
+            (DisplayNumber::Second, second.settings_beside(Some(self)), options)
         });
         let mut options = self.options();
         options.wall = self.wall;
-        [(DisplayNumber::First, self.settings(), options)].into_iter().chain(second)
+        let first = (DisplayNumber::First, self.settings_beside(self.second()), options);
+        [first].into_iter().chain(second)
+    }
+
+    /// A bridge must be told if only one of two modules on its pins has R/W grounded.
+    fn settings_beside(&self, other: Option<&Self>) -> Settings {
+        let mut settings = self.settings();
+        if self.via == Via::Pins && self.rw_grounded && other.is_some_and(|each| !each.rw_grounded)
+        {
+            settings.read_write = ReadWriteLine::Grounded;
+        }
+        settings
     }
 
     pub(super) fn set_wall(&mut self, value: &str) -> Option<()> {
