@@ -20,7 +20,7 @@ use crate::{
 };
 use jiff::ZonedDateTime;
 use lcdbridge::{Key, Light, Screen};
-use motion::Motions;
+use motion::{Motions, Place};
 use pages::{Pages, Turn};
 use reports::Reports;
 use std::{
@@ -124,11 +124,19 @@ impl Engine {
     }
 
     /// Changes to another dashboard. Values stay, but for those of sources that have changed.
+    /// A graph starts afresh if its template or any source has changed.
     pub fn replace(&mut self, dashboard: Dashboard) {
         let old = std::mem::replace(&mut self.dashboard, dashboard);
         self.values.retain(|name, _| old.source(name) == self.dashboard.source(name));
         self.reports.start_again(&self.dashboard, |name| self.values.contains_key(name));
         self.await_new_sources();
+
+        let new = &self.dashboard;
+        let is_kept = |source: &Source| new.source(source.name()).is_none_or(|it| it == source);
+        let are_sources_kept = old.sources().iter().all(is_kept);
+        self.motions.keep_samples(|Place { page, row, .. }| {
+            are_sources_kept && old.graph_code(page, row) == new.graph_code(page, row)
+        });
     }
 
     fn await_new_sources(&mut self) {

@@ -5,7 +5,7 @@
 //! If its page goes before its end has shown, it goes on from there at the page's next turn.
 
 use super::pages::Turn;
-use crate::layout::Motion;
+use crate::layout::{Motion, Sample};
 use std::{collections::HashMap, time::Duration};
 
 /// Liquid crystal smears above about five cells a second.
@@ -27,7 +27,8 @@ pub struct Place {
 
 #[derive(Debug, Default)]
 pub struct Motions {
-    histories: HashMap<Place, Vec<Option<f32>>>,
+    /// Each graph's series, and its samples.
+    histories: HashMap<Place, (u64, Vec<Option<f32>>)>,
     has_new_samples: bool,
     /// The texts that moved in the last frame, and those that are to go on later.
     moving: HashMap<Place, Scroll>,
@@ -57,14 +58,21 @@ pub struct FrameMotion<'a> {
 
 impl Motions {
     /// Takes a sample for each graph that there is, and forgets the others.
-    pub fn add_samples(&mut self, samples: Vec<(Place, Option<f32>)>) {
+    pub fn add_samples(&mut self, samples: Vec<(Place, Sample)>) {
         let mut old = std::mem::take(&mut self.histories);
-        for (place, sample) in samples {
-            let mut history = old.remove(&place).unwrap_or_default();
-            history.push(sample);
+        for (place, Sample { series, height }) in samples {
+            let kept = old.remove(&place).filter(|(other, _)| *other == series);
+            let (_, mut history) = kept.unwrap_or_default();
+            history.push(height);
             history.drain(..history.len().saturating_sub(HISTORY));
-            self.histories.insert(place, history);
+            self.histories.insert(place, (series, history));
         }
+        self.has_new_samples = true;
+    }
+
+    /// Forgets the samples of all graphs but those that are `kept`.
+    pub fn keep_samples(&mut self, kept: impl Fn(Place) -> bool) {
+        self.histories.retain(|&place, _| kept(place));
         self.has_new_samples = true;
     }
 
@@ -107,8 +115,11 @@ fn steps_since(start: Duration, now: Duration) -> usize {
 }
 
 impl Motion for FrameMotion<'_> {
-    fn samples(&self, row: u8, index: usize) -> &[Option<f32>] {
-        self.motions.histories.get(&self.place(row, index)).map_or(&[], Vec::as_slice)
+    fn samples(&self, row: u8, index: usize, series: u64) -> &[Option<f32>] {
+        match self.motions.histories.get(&self.place(row, index)) {
+            Some((own, history)) if *own == series => history,
+            _ => &[],
+        }
     }
 
     fn scroll(

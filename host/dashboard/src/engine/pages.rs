@@ -4,7 +4,7 @@ use super::motion::Place;
 use crate::{
     Dashboard,
     file::{Body, Page},
-    layout::{self, Inline, Piece, Stretch},
+    layout::{self, Inline, Piece, Sample, Stretch},
     template::{Template, World},
     value::{Cause, Fault, Value, fail},
     words::unknown,
@@ -151,7 +151,7 @@ impl<'a> Pages<'a> {
     }
 
     /// The present sample of every graph.
-    pub fn samples(&mut self) -> Vec<(Place, Option<f32>)> {
+    pub fn samples(&mut self) -> Vec<(Place, Sample)> {
         let mut samples = Vec::new();
         for (page, contents) in self.dashboard.pages.iter().enumerate() {
             let templates = contents.templates().iter().enumerate();

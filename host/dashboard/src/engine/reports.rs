@@ -1,19 +1,30 @@
 //! Says each cause once.
 //!
-//! A source is reported when it starts to fail, however its reason then varies, and again only if
-//! it has given a value meanwhile. Any other failure is reported once for its place in the file.
+//! A source is reported when it starts to fail, and when its reason then changes in more than its
+//! digits, which may be a time. Any other failure is reported once for its place in the file.
 
 use crate::{Dashboard, Diagnosis, template::Failure, value::Cause};
 use std::collections::{BTreeMap, HashSet};
 
+/// The reasons that are said of a source before it next has a value.
+const MOST_REASONS: usize = 5;
+
 #[derive(Debug)]
 pub struct Reports {
-    /// Each source that is failing, with its reason until that has been said.
-    failing: BTreeMap<String, Option<String>>,
+    /// Each source that is failing.
+    failing: BTreeMap<String, Spell>,
     /// The places in the file that have been reported.
     said: HashSet<usize>,
     warnings: Vec<Diagnosis>,
     has_told_of_page: bool,
+}
+
+/// A source's failures since its last value.
+#[derive(Debug, Default)]
+struct Spell {
+    /// Their reasons, without digits.
+    known: HashSet<String>,
+    unsaid: Vec<String>,
 }
 
 impl Reports {
@@ -29,7 +40,11 @@ impl Reports {
     }
 
     pub fn note_failure(&mut self, source: &str, reason: &str) {
-        self.failing.entry(source.into()).or_insert_with(|| Some(reason.into()));
+        let spell = self.failing.entry(source.into()).or_default();
+        let words = reason.replace(|each: char| each.is_ascii_digit(), "");
+        if spell.known.len() < MOST_REASONS && spell.known.insert(words) {
+            spell.unsaid.push(reason.into());
+        }
     }
 
     pub fn note_recovery(&mut self, source: &str) {
@@ -39,12 +54,13 @@ impl Reports {
     /// What has not been said yet. A source has the first line that misses it, or else its own.
     pub fn news(&mut self, dashboard: &Dashboard, failures: &[Failure]) -> Vec<Diagnosis> {
         let mut news = std::mem::take(&mut self.warnings);
-        for (source, reason) in &mut self.failing {
-            let Some(reason) = reason.take() else { continue };
+        for (source, spell) in self.failing.iter_mut().filter(|(_, it)| !it.unsaid.is_empty()) {
             let misses_it = |failure: &&Failure| matches!(&failure.cause, Cause::Source { name, .. } if name == source);
             let line = failures.iter().find(misses_it).map(|failure| failure.site.line);
             let line = line.or_else(|| Some(dashboard.source(source)?.line()));
-            news.push(Diagnosis::of_source(line.unwrap_or(1), source, &reason));
+            let diagnose =
+                |reason: String| Diagnosis::of_source(line.unwrap_or(1), source, &reason);
+            news.extend(spell.unsaid.drain(..).map(diagnose));
         }
         let others = failures.iter().filter(|failure| matches!(failure.cause, Cause::Other(_)));
         for diagnosis in

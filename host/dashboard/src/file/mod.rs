@@ -208,6 +208,14 @@ impl Dashboard {
         }
     }
 
+    /// The text of the template that makes a page's row, if it has a graph.
+    pub(crate) fn graph_code(&self, page: usize, row: usize) -> Option<&str> {
+        match &self.pages.get(page)?.body {
+            Body::Rows(rows) => rows.get(row)?.graph_code(),
+            Body::Text(text) => text.graph_code(),
+        }
+    }
+
     pub(crate) fn source(&self, name: &str) -> Option<&Source> {
         self.sources.iter().find(|source| source.name == name)
     }
@@ -256,7 +264,7 @@ fn keys(
 
 fn pages(file: &Table<'_>, compiler: &mut Compiler<'_>) -> Result<Vec<Page>, FileError> {
     if let Some(entry) = file.get("page").filter(|entry| entry.table("").is_ok()) {
-        return Err(entry.mistake("write [[page]], with two brackets, as there may be several"));
+        return Err(entry.mistake(syntax::PAGE_CURE));
     }
     let entries = file.list("page", "[[page]]")?;
     if entries.is_empty() {

@@ -192,7 +192,15 @@ fn secret(entry: &Entry<'_>) -> Result<Secret, FileError> {
         ))
     };
     let table = entry.table("").and_then(|table| table.with_keys(&["file", "env"]));
+    // Every JSON Web Token, such as Home Assistant's, starts like this. Messages would name it.
+    let is_token = |place: &Entry<'_>| place.text().is_ok_and(|text| text.starts_with("eyJ"));
     match table.map(|table| (table.get("file"), table.get("env"))) {
+        Ok((Some(place), _) | (_, Some(place))) if is_token(&place) => {
+            let (name, kind) = (entry.name(), place.name());
+            Err(place.mistake(format!(
+                "`{kind}` names where a secret is kept, but this is the secret itself; write {name} = \"...\""
+            )))
+        }
         Ok((Some(path), None)) => Ok(Secret::File(path.path()?.into())),
         Ok((None, Some(name))) => Ok(Secret::Variable(name.text()?.into())),
         _ => Err(mistake()),

@@ -7,6 +7,8 @@ pub const BACKSLASH_CURE: &str = "between double quotes a backslash starts an es
      put a Windows path or a regular expression between single quotes, as in 'C:\\temp\\new.txt', \
      or double each backslash";
 
+pub const PAGE_CURE: &str = "write [[page]], with two brackets, as there may be several";
+
 pub struct Document<'a> {
     pub text: &'a str,
     pub root: DeTable<'a>,
@@ -48,7 +50,7 @@ fn explain(message: &str, line: &str) -> String {
         };
         format!("a {quote} inside this text ends it too soon; use {other} inside, as in {example}")
     } else if line.trim() == "[page]" {
-        "write [[page]], with two brackets, as there may be several".into()
+        PAGE_CURE.into()
     } else if is_about(&["must be quoted"]) || is_bare_time(line) {
         "text needs quotes round it, as in every = \"5s\"".into()
     } else {

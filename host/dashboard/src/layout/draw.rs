@@ -1,6 +1,6 @@
 //! Gives each piece of a row its cells, and draws it.
 
-use super::{DASHES, Inline, Piece, Stretch, line::Line};
+use super::{DASHES, Inline, Piece, Sample, Stretch, line::Line};
 use lcdbridge::{Align, Area, Screen};
 use std::ops::Range;
 
@@ -13,8 +13,8 @@ const MOST_PIECES: usize = 255;
 ///
 /// A graph or a scrolling text is known by its row, and by its place among that row's others.
 pub trait Motion {
-    /// A graph's samples, the newest last.
-    fn samples(&self, row: u8, place: usize) -> &[Option<f32>];
+    /// A graph's samples of one series, the newest last.
+    fn samples(&self, row: u8, place: usize, series: u64) -> &[Option<f32>];
 
     /// Calls `draw` with the cells by which a text has moved. That returns whether it is too long.
     /// It must move by `overhang` cells for its end to show.
@@ -33,7 +33,7 @@ enum Block<'a> {
     Big(&'a str, Option<u8>),
     Fill(Line),
     Bar(f32),
-    Graph(Option<f32>),
+    Graph(Sample),
     Scroll(Line),
     Labelled(Line, &'a [Vec<Inline>]),
 }
@@ -72,10 +72,11 @@ pub fn draw(screen: &mut Screen, rows: &[Vec<Piece>], motion: &mut impl Motion) 
                 }
                 Block::Bar(fraction) => screen.bar(area, *fraction),
                 Block::Graph(newest) => {
-                    match newest {
-                        Some(_) => {
-                            screen.sparkline(area, &heights(motion.samples(row, graphs), width))
-                        }
+                    match newest.height {
+                        Some(_) => screen.sparkline(
+                            area,
+                            &heights(motion.samples(row, graphs, newest.series), width),
+                        ),
                         None => screen.text(area, DASHES, Align::Left),
                     }
                     graphs += 1;

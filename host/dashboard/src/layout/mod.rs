@@ -46,14 +46,22 @@ pub enum Piece {
 pub enum Stretch {
     Fill(Vec<Inline>),
     Bar(f32),
-    /// The newest sample of a graph, unless it is missing.
-    Graph(Option<f32>),
+    Graph(Sample),
     Scroll(Vec<Inline>),
     /// A value at the right, after the first label that there is room for.
     Labelled {
         content: Vec<Inline>,
         labels: Vec<Vec<Inline>>,
     },
+}
+
+/// The newest sample of a graph.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Sample {
+    /// Tells it from another graph that may take its place in the row.
+    pub series: u64,
+    /// From 0 to 1, unless it is missing.
+    pub height: Option<f32>,
 }
 
 /// About the bytes that a line takes.

@@ -115,7 +115,7 @@ impl Loader {
         let (mut files, mut remarks) = (Vec::new(), Vec::new());
         let read_glyphs = |written: &str| {
             let path = paths::resolve(written, &self.folder);
-            let file = SavedFile::read_if_regular(path, saved::MOST_GLYPH_FILE_BYTES);
+            let file = SavedFile::read_if_plain(path, saved::MOST_GLYPH_FILE_BYTES);
             let glyphs = glyphs_of(&file, &mut remarks);
             files.push(file);
             glyphs
@@ -158,11 +158,10 @@ impl Loader {
     /// A new dashboard, if a file has been saved.
     pub fn reload(&mut self, notes: &mut Vec<Note>) -> Option<Dashboard> {
         let has_changed = match &mut self.original {
-            // An editor that saves may leave no file for a moment, or an empty one.
-            Original::File(file) => file.refresh_unless_empty(),
+            Original::File(file) => file.refresh(),
             Original::Text(_) | Original::BuiltIn => false,
         };
-        let changed_glyphs = self.glyph_files.iter_mut().map(SavedFile::refresh_unless_empty);
+        let changed_glyphs = self.glyph_files.iter_mut().map(SavedFile::refresh);
         if changed_glyphs.filter(|&has_changed| has_changed).count() == 0 && !has_changed {
             return None;
         }

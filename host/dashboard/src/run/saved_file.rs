@@ -11,6 +11,9 @@ use std::{
 /// The coarsest step of any file system's times, which is FAT's.
 const TIME_STEP: Duration = Duration::from_secs(2);
 
+/// An editor that saves may leave no file for this long, or an empty one.
+const SAVING_TIME: Duration = Duration::from_secs(3);
+
 /// A file as it was last read.
 pub struct SavedFile {
     path: PathBuf,
@@ -21,6 +24,8 @@ pub struct SavedFile {
     stamp: Option<(Stamp, Instant)>,
     /// Whether it was read so long after that, that any later save must change the stamp.
     is_settled: bool,
+    /// Since when it has been missing or empty.
+    gone_since: Option<Instant>,
 }
 
 /// What a save changes, and costs less to ask for than the bytes.
@@ -50,19 +55,27 @@ fn read(path: &Path, limit: usize) -> io::Result<Option<Vec<u8>>> {
     saved::read_within(File::open(path)?, limit)
 }
 
+/// A file's bytes, or `None` if they are over the limit. It refuses a pipe, which might never end.
+pub fn read_plain(path: &Path, limit: usize) -> io::Result<Option<Vec<u8>>> {
+    match fs::metadata(path)?.is_file() {
+        true => read(path, limit),
+        false => Err(io::Error::other("it is not a plain file")),
+    }
+}
+
 impl SavedFile {
     /// Reads a file, which may be a pipe.
     pub fn read(path: PathBuf, limit: usize) -> Self {
-        Self { contents: read(&path, limit), path, limit, stamp: None, is_settled: false }
+        Self::new(read(&path, limit), path, limit)
     }
 
-    /// Reads a file, but not a pipe, which might never end.
-    pub fn read_if_regular(path: PathBuf, limit: usize) -> Self {
-        let contents = fs::metadata(&path).and_then(|metadata| match metadata.is_file() {
-            true => read(&path, limit),
-            false => Err(io::Error::other("it is not a plain file")),
-        });
-        Self { contents, path, limit, stamp: None, is_settled: false }
+    /// Reads a file, but not a pipe.
+    pub fn read_if_plain(path: PathBuf, limit: usize) -> Self {
+        Self::new(read_plain(&path, limit), path, limit)
+    }
+
+    fn new(contents: io::Result<Option<Vec<u8>>>, path: PathBuf, limit: usize) -> Self {
+        Self { path, limit, contents, stamp: None, is_settled: false, gone_since: None }
     }
 
     pub fn path(&self) -> &Path {
@@ -75,21 +88,32 @@ impl SavedFile {
         self.contents.as_ref().map(Option::as_deref).map_err(copy)
     }
 
-    /// Reads it again if it may have been saved, and returns whether it has changed. Nothing
-    /// changes while it is missing or empty, nor if it is a pipe.
-    pub fn refresh_unless_empty(&mut self) -> bool {
-        let Some(metadata) = fs::metadata(&self.path).ok().filter(Metadata::is_file) else {
+    /// Reads it again if it may have been saved, and returns whether it has changed. A pipe never
+    /// does, and being missing or empty counts only once it has lasted.
+    pub fn refresh(&mut self) -> bool {
+        let metadata = fs::metadata(&self.path).ok();
+        if metadata.as_ref().is_some_and(|metadata| !metadata.is_file()) {
             return false;
-        };
-        let stamp = Stamp::of(&metadata);
-        match &self.stamp {
-            Some((known, _)) if *known == stamp && self.is_settled => return false,
-            Some((known, seen)) if *known == stamp => self.is_settled = seen.elapsed() > TIME_STEP,
-            _ => (self.stamp, self.is_settled) = (Some((stamp, Instant::now())), false),
+        }
+        let stamp = metadata.as_ref().map(Stamp::of).filter(|stamp| stamp.length > 0);
+        self.gone_since = stamp.is_none().then(|| self.gone_since.unwrap_or_else(Instant::now));
+        match (&self.stamp, stamp) {
+            _ if self.gone_since.is_some_and(|since| since.elapsed() < SAVING_TIME) => {
+                return false;
+            }
+            (Some((known, seen)), Some(stamp)) if *known == stamp => {
+                if self.is_settled {
+                    return false;
+                }
+                self.is_settled = seen.elapsed() > TIME_STEP;
+            }
+            (_, stamp) => {
+                (self.stamp, self.is_settled) = (stamp.map(|stamp| (stamp, Instant::now())), false)
+            }
         }
         let contents = read(&self.path, self.limit);
         let has_changed = match (&self.contents, &contents) {
-            (_, Ok(Some(bytes))) if bytes.is_empty() => false,
+            (_, Ok(Some(bytes))) if bytes.is_empty() && self.gone_since.is_none() => false,
             (Ok(old), Ok(new)) => old != new,
             (Err(old), Err(new)) => old.kind() != new.kind(),
             _ => true,
@@ -98,5 +122,26 @@ impl SavedFile {
             self.contents = contents;
         }
         has_changed
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_that_is_missing_or_empty_has_changed_only_once_that_lasts() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("d.toml");
+        for is_removed in [true, false] {
+            fs::write(&path, "x").unwrap();
+            let mut file = SavedFile::read(path.clone(), 10);
+            if is_removed { fs::remove_file(&path) } else { fs::write(&path, "") }.unwrap();
+            assert!(!file.refresh());
+            file.gone_since = Instant::now().checked_sub(SAVING_TIME);
+            assert_eq!([file.refresh(), file.refresh()], [true, false]);
+            fs::write(&path, "x").unwrap();
+            assert!(file.refresh() && file.bytes().unwrap() == Some(b"x"));
+        }
     }
 }

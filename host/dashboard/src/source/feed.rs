@@ -53,6 +53,8 @@ enum Contents {
 impl Feed {
     /// The most that one message may be.
     pub const MOST_BYTES: usize = 64 * 1024;
+    /// The reason of a source that gives more.
+    pub(crate) const TOO_MUCH: &str = "it gives more than 64 KiB";
 
     /// A feed that is waiting for a source's first output.
     pub fn new(source: &Source) -> Self {
@@ -88,6 +90,8 @@ impl Feed {
     }
 
     /// Takes the next whole message of a source that sends when it likes, such as a topic.
+    ///
+    /// If it is known to have come earlier, `now` is that time. It then replaces no newer field.
     pub fn take_message(&mut self, text: &str, now: Duration) {
         match self.read(text) {
             // A word between the messages, such as `online` or a warning, has no field to update.
@@ -163,7 +167,7 @@ impl Feed {
 
     fn read(&self, text: &str) -> Result<Value, String> {
         if text.len() > Self::MOST_BYTES {
-            return Err("it gives more than 64 KiB".into());
+            return Err(Self::TOO_MUCH.into());
         }
         let scalar = |text: &str| match self.is_text {
             true => Data::from(printable(text)),
@@ -202,7 +206,7 @@ impl Feed {
     fn keep(&mut self, value: Value, now: Duration) {
         let depth = if self.merges { MERGED_DEPTH } else { 0 };
         match &mut self.latest {
-            Some(Ok(kept)) => {
+            Some(Ok(kept)) if self.merges => {
                 kept.update(&value, depth, now);
                 if kept.weight > MOST_WEIGHT && kept.prune(self.life, now) > MOST_WEIGHT / 2 {
                     self.fail("its merged fields take more than 2 MiB");
@@ -230,7 +234,10 @@ impl Kept {
 
     fn update(&mut self, value: &Value, depth: usize, time: Duration) {
         let (Contents::Fields(kept), Some(fields)) = (&mut self.contents, value.as_object()) else {
-            return *self = Self::new(value, depth, time);
+            if time >= self.time {
+                *self = Self::new(value, depth, time);
+            }
+            return;
         };
         for (name, value) in fields {
             match kept.get_mut(name) {

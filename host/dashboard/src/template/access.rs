@@ -32,6 +32,7 @@ pub fn item(of: &Value, key: &Value, world: &mut World<'_>) -> Result<Value, Fau
             Ok(text.chars().nth(index).unwrap_or_default().into())
         }
         _ if let Some(part) = name.and_then(|name| builtins::part_of_time(of, name)) => Ok(part),
+        _ if let Some(fault) = of.unread_time() => Err(fault),
         _ => {
             let cure = match (of, name) {
                 (_, Some(name)) if builtins::Kind::Method.find(name).is_some() => {
@@ -120,7 +121,7 @@ fn sliced<T: Clone>(items: &[T], bounds: [&Value; 3]) -> Result<Vec<T>, Fault> {
     if step == 0 {
         return Err(fail("the step of a slice cannot be 0"));
     }
-    let indices = std::iter::successors(Some(start), |index| Some(index + step));
+    let indices = std::iter::successors(Some(start), |index| index.checked_add(step));
     let indices = indices.take_while(|&index| if step < 0 { index > stop } else { index < stop });
     Ok(indices.filter_map(|index| items.get(usize::try_from(index).ok()?).cloned()).collect())
 }

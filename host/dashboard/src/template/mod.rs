@@ -59,7 +59,8 @@ pub struct Site {
 pub struct Template {
     body: Vec<Statement>,
     site: Arc<Site>,
-    has_graph: bool,
+    /// Its text, if it has a graph.
+    graph_code: Option<String>,
 }
 
 impl Code {
@@ -70,7 +71,12 @@ impl Code {
 
 impl Template {
     pub fn has_graph(&self) -> bool {
-        self.has_graph
+        self.graph_code.is_some()
+    }
+
+    /// Its text, if it has a graph.
+    pub fn graph_code(&self) -> Option<&str> {
+        self.graph_code.as_deref()
     }
 
     /// Whether it is one expression, with no text round it.

@@ -60,6 +60,11 @@ pub fn apply(
         _ if let Some(outcome) = builtins::time_arithmetic(operator, left, right) => outcome,
         _ => {
             let (left, right) = (left.present()?, right.present()?);
+            if let Some(fault) = left.unread_time().or_else(|| right.unread_time())
+                && left.as_number().or(right.as_number()).is_none()
+            {
+                return Err(fault);
+            }
             if operator == Operator::Subtract {
                 left.check_units(right)?;
             }

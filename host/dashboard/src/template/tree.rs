@@ -99,6 +99,8 @@ impl Expression {
 pub enum Callee {
     Builtin(&'static Builtin),
     Test(&'static Builtin),
+    /// `graph()`, and its number among its template's.
+    Graph(&'static Builtin, usize),
     Macro(String),
     Namespace,
     /// `loop(items)`, in a recursive loop.

@@ -55,6 +55,8 @@ pub struct Failure {
 /// The values and the time for one frame.
 pub struct World<'a> {
     pub dialect: &'a Dialect,
+    /// The series of the graph that is being made.
+    pub(super) series: u64,
     values: &'a HashMap<String, Value>,
     time: &'a ZonedDateTime,
     /// Rows and columns.
@@ -95,6 +97,7 @@ impl<'a> World<'a> {
         let (tick, failures, failed, new_entities) = Default::default();
         Self {
             dialect,
+            series: 0,
             values,
             time,
             size,

@@ -42,6 +42,11 @@ impl Value {
             (Self::Text(_), number) | (number, Self::Text(_)) if number.as_number().is_some() => {
                 Ok(self.number()?.compare(other.number()?))
             }
+            (Self::Time(_), text) | (text, Self::Time(_))
+                if let Some(fault) = text.unread_time() =>
+            {
+                Err(fault)
+            }
             _ => Err(fail(format!(
                 "{} cannot be compared with {}",
                 self.described(),

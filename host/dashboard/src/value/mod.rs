@@ -227,6 +227,15 @@ impl Value {
         if let Self::Text(text) = self { text.unit() } else { None }
     }
 
+    /// Fails if it is a reading in none of these units, of which a message names the first.
+    pub fn require_unit(&self, units: &[&str]) -> Result<(), Fault> {
+        match (self.unit(), units) {
+            (Some(own), [usual, ..]) if !units.contains(&own) => Err(self
+                .is_no(&format!("in {usual}; take its number with `| float`, and multiply that"))),
+            _ => Ok(()),
+        }
+    }
+
     /// Fails if two readings have units that differ, as `900M` and `1.2G` do.
     pub fn check_units(&self, other: &Self) -> Result<(), Fault> {
         match (self.unit(), other.unit()) {
@@ -237,6 +246,12 @@ impl Value {
             ))),
             _ => Ok(()),
         }
+    }
+
+    /// Fails if any two of these readings have units that differ.
+    pub fn check_units_of(values: &[Self]) -> Result<(), Fault> {
+        let first = values.iter().find(|value| value.unit().is_some());
+        first.map_or(Ok(()), |first| values.iter().try_for_each(|other| first.check_units(other)))
     }
 
     /// The whole number that it is or stands for, held within what an index can be.

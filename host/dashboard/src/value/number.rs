@@ -76,7 +76,13 @@ impl Number {
             && !word.contains(|each: char| each.is_ascii_digit() || each.is_whitespace())
             && !(digits == "0" && unit.starts_with(['x', 'X']));
         let number = Self::parse(&format!("{sign}{}", digits.replacen(',', ".", 1)));
-        let number = number.filter(|_| is_unit).ok_or_else(|| refusal("is not a number"))?;
+        let number = number.filter(|_| is_unit).ok_or_else(|| {
+            let next_word = trimmed.split_whitespace().nth(1);
+            match number.is_some() && next_word.is_some_and(|next| next.starts_with('(')) {
+                true => refusal("is not a number; take its first word with .split()[0]"),
+                false => refusal("is not a number"),
+            }
+        })?;
         match digits.split_once(',') {
             Some((before, after))
                 if (1..=3).contains(&before.len())

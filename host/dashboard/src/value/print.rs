@@ -70,6 +70,12 @@ impl Value {
         }
     }
 
+    /// The fault of using it as a time, if it is text that starts with a date.
+    pub fn unread_time(&self) -> Option<Fault> {
+        self.as_text()?.get(..10)?.parse::<civil::Date>().ok()?;
+        Some(self.is_no("a time yet; put `| as_datetime` after it"))
+    }
+
     /// Python's `isoformat`, for what has one.
     pub fn iso_text(&self, separator: &str) -> Result<String, Fault> {
         match self {

@@ -39,6 +39,16 @@ fn only_merge_keeps_what_a_message_lacks() {
 }
 
 #[test]
+fn a_message_from_earlier_replaces_no_newer_field() {
+    let mut bench = stream("json = true\nmerge = true\ntimeout = '5s'", "{{ s.t }} {{ s.h }}");
+    let feed = bench.feeds.get_mut("s").unwrap();
+    feed.take_message(r#"{"t": 21}"#, Duration::from_secs(3));
+    feed.take_message(r#"{"t": 18, "h": 40}"#, Duration::from_secs(1));
+    assert_eq!(bench.wait(3.0).top(), "21 40");
+    assert_eq!(bench.wait(3.0).top(), "21 --");
+}
+
+#[test]
 fn json_may_take_several_lines() {
     let mut bench = stream("json = true", "{{ s.t }}");
     assert_eq!(

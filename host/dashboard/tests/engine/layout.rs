@@ -1,6 +1,6 @@
 //! Fields, bars, graphs and scrolling.
 
-use crate::{Bench, page, with_output};
+use crate::{Bench, page, parse, with_output};
 use lcdbridge_dashboard::{Dashboard, Data, Options};
 
 const LONG: &str = "A very long song title that needs to scroll END";
@@ -105,6 +105,34 @@ fn a_graph_has_dashes_while_its_value_is_missing_and_then_a_gap() {
     assert_eq!(bench.fail("s", "gone").sample().top(), "--   |");
     assert_eq!(bench.output("s", "50").sample().top(), "▁▁█ ▄|");
     assert!(!bench.draw().has_changed && bench.sample().draw().has_changed);
+}
+
+#[test]
+fn after_an_edit_no_graph_shows_another_values_history() {
+    let file = |command: &str, second: &str| {
+        let rows = page(&["{{ graph(s, width=3) }}", second]);
+        parse(&format!("source.s.command = '{command}'\n{rows}"))
+    };
+    let mut bench = Bench::showing("8x2", file("a", "{{ graph(100, width=3) }}"));
+    assert_eq!(bench.output("s", "100").sample().glass(), ["▁▁█"; 2]);
+    bench.engine.replace(file("a", "{{ graph(50, width=3) }}"));
+    assert_eq!(bench.sample().glass(), ["▁██", "▁▁▄"]);
+    bench.engine.replace(file("b", ""));
+    assert_eq!(bench.output("s", "50").sample().top(), "▁▁▄");
+}
+
+#[test]
+fn a_graph_that_takes_anothers_place_starts_afresh() {
+    for row in [
+        "{{ graph(s.a, width=3) if s.a else graph(s.b, width=3) }}",
+        "{% for name, n in s.items() %}{{ graph(n, width=3) }}{% endfor %}",
+        "{% for name in s %}{{ graph(s[name], width=3) }}{% endfor %}",
+    ] {
+        let mut bench = with_output("pairs = true", "a=100", &[row]);
+        assert_eq!(bench.sample().output("s", "a=50").sample().top(), "▁█▄", "{row}");
+        assert_eq!(bench.output("s", "b=100").top(), "▁▁▁", "{row}");
+        assert_eq!(bench.sample().top(), "▁▁█", "{row}");
+    }
 }
 
 #[test]

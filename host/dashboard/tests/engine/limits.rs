@@ -68,6 +68,12 @@ fn a_number_that_is_too_large_is_missing() {
 }
 
 #[test]
+fn a_slice_takes_any_step() {
+    let row = "{{ 'abcdef'[2::s ** 3] }}{{ 'abcdef'[3::-(s ** 3)] }}";
+    assert_eq!(with_output("", HUGE, &[row]).top(), "cd");
+}
+
+#[test]
 fn a_whole_source_can_be_sorted_searched_and_looped_over() {
     let items: Vec<_> =
         (0..2000).map(|n| format!(r#"{{"id":{n},"name":"n{}"}}"#, n * 7 % 2000)).collect();

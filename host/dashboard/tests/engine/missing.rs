@@ -23,16 +23,19 @@ fn the_rest_of_the_row_stays() {
 }
 
 #[test]
-fn a_source_is_reported_once_for_each_spell_of_failure() {
+fn a_source_is_reported_once_for_each_cause_in_a_spell_of_failure() {
     let mut bench =
         Bench::new("8x2", &format!("source.s.command = ''\n{}", page(&["{{ s }}", "{{ s * 2 }}"])));
     assert_eq!((bench.glass(), bench.notes.len()), (vec!["--".into(); 2], 0));
-    for reason in ["first", "second"] {
+    for reason in ["off at 9:58", "off at 10:01", "refused", "off at 10:02"] {
         bench.fail("s", reason).draw();
     }
     assert_eq!(bench.output("s", "4").glass(), ["4", "8"]);
-    bench.fail("s", "third").draw();
-    assert_eq!(bench.notes, ["line 3: source s: first", "line 3: source s: third"]);
+    bench.fail("s", "refused").draw();
+    let said = ["off at 9:58", "refused", "refused"].map(|it| format!("line 3: source s: {it}"));
+    assert_eq!(bench.notes, said);
+    ('a'..='z').for_each(|letter| drop(bench.fail("s", &letter.to_string()).draw()));
+    assert_eq!(bench.notes.len(), 7);
 }
 
 #[test]

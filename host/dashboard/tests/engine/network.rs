@@ -30,6 +30,7 @@ fn a_mistake_names_its_cure_and_no_secret() {
         ("mqtt = { broker = 'a', username = 'me', password = hunter2 }", "needs quotes"),
         ("mqtt = { broker = 'a', name = 'a/b' }", "part of a topic"),
         ("mqtt = { broker = 'a', discovery = true }\nsource.text.command = 'x'", "rename"),
+        ("home_assistant = { url = 'http://a', token.file = 'eyJhunter2' }", "the secret itself"),
         ("home_assistant.url = 'http://a'", "long-lived access token"),
     ] {
         let refusal = refusal(&format!("{file}\n{}", page(&["x"])));

@@ -81,6 +81,15 @@ fn a_source_that_comes_and_goes_is_reported_once() {
 }
 
 #[test]
+fn a_command_that_has_never_succeeded_does_not_wait_for_its_every() {
+    let source = "source.n = { command = 'cat flag', every = '1h' }\n";
+    let monitor = Monitor::start(&(source.to_owned() + &page(&["{{ n }}"])));
+    monitor.expect_note("source n: it failed");
+    monitor.save("flag", "up");
+    monitor.expect_row("up");
+}
+
+#[test]
 fn a_stream_goes_on_after_a_line_that_is_too_long_and_may_end_one_with_cr() {
     let line = "head -c 100000 /dev/zero; echo; printf '1%%\\r2%%\\r'; sleep 100";
     let monitor = Monitor::start(&format!("source.n.stream = \"{line}\"\n{}", page(&["{{ n }}"])));

@@ -1,7 +1,7 @@
 //! The built-in figures: readings of this computer.
 //!
 //! A *gauge* gives a few figures that come from one place. It is read only if a template uses one
-//! of them, and never blocks: what may hang is left to a [`Slow`](slow::Slow).
+//! of them, and waits only for a moment: what may hang is left to a [`Slow`](slow::Slow).
 
 mod cpu;
 mod disks;

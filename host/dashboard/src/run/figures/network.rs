@@ -2,7 +2,7 @@
 
 use super::{Gauge, Readings, UNREADABLE, object, rates::Rates};
 use crate::{Data, Figure};
-use std::{collections::BTreeMap, fs, net::IpAddr, time::Instant};
+use std::{cmp::Reverse, collections::BTreeMap, fs, net::IpAddr, time::Instant};
 use sysinfo::{InterfaceOperationalState, NetworkData, Networks};
 
 pub struct Network {
@@ -43,7 +43,7 @@ impl Gauge for Network {
         // Adding interfaces up would count what passes through a bridge or a tunnel twice.
         let routes = fs::read_to_string("/proc/net/route").unwrap_or_default();
         let ranked = all.iter().filter_map(|(name, &data)| {
-            let rank = interface_rank(name, address_of(data), is_down(data), &routes)?;
+            let rank = interface_rank(name, address_of(data), data.operational_state(), &routes)?;
             Some(((rank, data.total_received()), (name, data)))
         });
         let main = ranked.max_by_key(|(rank, _)| *rank).map(|(_, main)| main);
@@ -65,11 +65,6 @@ fn address_of(data: &NetworkData) -> Option<IpAddr> {
     best_address(data.ip_networks().iter().map(|each| each.addr))
 }
 
-fn is_down(data: &NetworkData) -> bool {
-    use InterfaceOperationalState::{Down, LowerLayerDown};
-    matches!(data.operational_state(), Down | LowerLayerDown)
-}
-
 fn is_link_local(address: IpAddr) -> bool {
     match address {
         IpAddr::V4(v4) => v4.is_link_local(),
@@ -86,15 +81,23 @@ fn best_address(addresses: impl Iterator<Item = IpAddr>) -> Option<IpAddr> {
 }
 
 /// How likely an interface is to be the main one, given Linux's table of routes. `None` if it cannot be.
+///
+/// Of several with a default route, the system uses the one with the lowest metric. A tunnel, whose
+/// state is unknown, gives way to the link that carries it.
 fn interface_rank(
     name: &str,
     address: Option<IpAddr>,
-    is_down: bool,
+    state: InterfaceOperationalState,
     routes: &str,
-) -> Option<(bool, bool)> {
-    let has_default_route =
-        routes.lines().any(|route| route.split('\t').take(2).eq([name, "00000000"]));
-    address.filter(|_| !is_down).map(|address| (has_default_route, !is_link_local(address)))
+) -> Option<impl Ord + Copy + use<>> {
+    use InterfaceOperationalState::{Down, LowerLayerDown, Up};
+    let address = address.filter(|_| !matches!(state, Down | LowerLayerDown))?;
+    let default_metric = |route: &str| match route.split('\t').collect::<Vec<_>>()[..] {
+        [own, "00000000", _, _, _, _, metric, ..] if own == name => metric.parse::<u32>().ok(),
+        _ => None,
+    };
+    let metric = routes.lines().filter_map(default_metric).min();
+    Some((metric.map(|metric| (state == Up, Reverse(metric))), !is_link_local(address)))
 }
 
 #[cfg(test)]
@@ -107,16 +110,25 @@ mod tests {
         let several =
             ["fe80::1", "169.254.3.4", "2001:db8::1", "192.168.1.5", "127.0.0.1"].map(address);
         assert_eq!(best_address(several.into_iter()), Some(address("192.168.1.5")));
-        let rank = |name, text, is_down| {
-            interface_rank(
-                name,
-                Some(address(text)),
-                is_down,
-                "wlan0\t00000000\t0101A8C0\nbr0\t000011AC\t00000000",
-            )
-        };
-        assert_eq!(rank("docker0", "172.17.0.1", true), None);
-        assert!(rank("wlan0", "192.168.1.5", false) > rank("br0", "172.17.0.1", false));
-        assert!(rank("br0", "172.17.0.1", false) > rank("eth0", "169.254.3.4", false));
+    }
+
+    #[test]
+    fn the_main_interface_is_the_link_that_the_system_routes_through() {
+        use InterfaceOperationalState::{Down, Unknown, Up};
+        let routes = "Iface\tDestination\tGateway \tFlags\tRefCnt\tUse\tMetric\tMask\n\
+            tun0\t00000000\t0100080A\t0003\t0\t0\t50\t00000000\n\
+            eth0\t00000000\t0101A8C0\t0003\t0\t0\t100\t00000000\n\
+            wlan0\t00000000\t0101A8C0\t0003\t0\t0\t600\t00000000\n\
+            br0\t000011AC\t00000000\t0001\t0\t0\t0\t0000FFFF\n";
+        let ranks = [
+            ("eth0", "192.168.1.4", Up),
+            ("wlan0", "192.168.1.5", Up),
+            ("tun0", "10.8.0.2", Unknown),
+            ("br0", "172.17.0.1", Up),
+            ("eth1", "169.254.3.4", Up),
+            ("docker0", "172.18.0.1", Down),
+        ]
+        .map(|(name, address, state)| interface_rank(name, address.parse().ok(), state, routes));
+        assert!(ranks.is_sorted_by(|left, right| left > right) && ranks[5].is_none());
     }
 }

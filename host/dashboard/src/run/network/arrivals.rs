@@ -4,7 +4,7 @@
 //! that has run out, so one that has been seen keeps its first time. These times outlast the
 //! sources, and are the wall clock's, which goes on while the computer sleeps.
 
-use super::topics::Letter;
+use super::mqtt::Message;
 use std::{
     collections::HashMap,
     hash::{BuildHasher, RandomState},
@@ -22,14 +22,14 @@ pub struct Arrivals {
 }
 
 impl Arrivals {
-    /// When a letter that comes `now` first came from this broker.
-    pub fn time_of(&mut self, broker: &str, letter: &Letter, now: SystemTime) -> SystemTime {
-        let topic = self.hasher.hash_one((broker, &letter.topic));
-        let payload = self.hasher.hash_one(&letter.payload);
+    /// When a message that comes `now` first came from this broker.
+    pub fn time_of(&mut self, broker: &str, message: &Message, now: SystemTime) -> SystemTime {
+        let topic = self.hasher.hash_one((broker, &message.topic));
+        let payload = self.hasher.hash_one(&message.payload);
         let seen = [false, true].into_iter().filter_map(|kind| self.last.get(&(topic, kind)));
-        let same = seen.filter(|(other, _)| letter.is_retained && *other == payload);
+        let same = seen.filter(|(other, _)| message.is_retained && *other == payload);
         let time = same.map(|&(_, time)| time).max().unwrap_or(now);
-        let key = (topic, letter.is_retained);
+        let key = (topic, message.is_retained);
         if self.last.len() < 2 * MOST_REMEMBERED || self.last.contains_key(&key) {
             self.last.insert(key, (payload, time));
         }
@@ -53,8 +53,9 @@ mod tests {
             (4, "a", "21.5", false, 4),
             (5, "a", "22.0", true, 5),
         ] {
-            let letter = Letter { topic: "room".into(), payload: payload.into(), is_retained };
-            assert_eq!(arrivals.time_of(broker, &letter, at(now)), at(first));
+            let message =
+                Message { topic: "room".into(), payload: Some(payload.into()), is_retained };
+            assert_eq!(arrivals.time_of(broker, &message, at(now)), at(first));
         }
     }
 }

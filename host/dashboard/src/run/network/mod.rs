@@ -9,7 +9,7 @@
 //! Invariants:
 //!
 //! - Nothing listens on a port, and nothing runs for a dashboard that names no other machine.
-//! - The thread that draws never waits for a socket.
+//! - The thread that draws never waits for a socket, but for up to 0.3 s when a device ends.
 //! - All that comes in has a bounded place to wait, so a flood costs no memory.
 //! - A reason may name a host and a port, but no other part of an address, and no secret.
 
@@ -44,7 +44,7 @@ type TopicsConnection = (Arc<Broker>, Weak<Client<Topics>>);
 pub struct Network {
     /// The connection of the topics. It lasts as long as any of them.
     topics: Mutex<Option<TopicsConnection>>,
-    arrivals: Mutex<arrivals::Arrivals>,
+    arrivals: Arc<Mutex<arrivals::Arrivals>>,
     /// What Home Assistant thinks of the token.
     login: source::Login,
     /// The text entity's value.
@@ -61,7 +61,8 @@ impl Network {
         let mut kept = lock(&self.topics);
         let running = kept.as_ref().filter(|(other, _)| other == broker);
         running.and_then(|(_, client)| client.upgrade()).unwrap_or_else(|| {
-            let client = Arc::new(Client::start(broker, folder, Topics::default()));
+            let topics = Topics::new(broker.to_string(), self.arrivals.clone());
+            let client = Arc::new(Client::start(broker, folder, topics));
             *kept = Some((broker.clone(), Arc::downgrade(&client)));
             client
         })

@@ -1,11 +1,11 @@
 //! Gets secrets, and keeps them out of replies.
 
 use crate::{
-    run::{output, paths},
+    run::{output, paths, saved_file},
     source::remote::Secret,
     words::quoted,
 };
-use std::{fs::File, io::Read, path::Path};
+use std::path::Path;
 
 const LONGEST: usize = 16 * 1024;
 /// A shorter one could be part of a reply by chance, and hiding it would change a figure.
@@ -19,6 +19,7 @@ const TELLING_WORDS: &[&str] = &[
     "secret",
     "pass",
     "passwd",
+    "pwd",
     "password",
     "cookie",
     "appid",
@@ -58,13 +59,7 @@ pub fn reveal(secret: &Secret, what: &str, folder: &Path) -> Result<String, Stri
 
 /// The bytes of a file that may have `most`.
 pub fn read(path: &Path, most: usize) -> std::io::Result<Vec<u8>> {
-    // Opening a pipe could wait for ever.
-    if !path.metadata()?.is_file() {
-        return Err(std::io::Error::other("it is no ordinary file"));
-    }
-    let mut bytes = Vec::new();
-    File::open(path)?.take(most as u64 + 1).read_to_end(&mut bytes)?;
-    (bytes.len() <= most).then_some(bytes).ok_or_else(|| std::io::ErrorKind::FileTooLarge.into())
+    saved_file::read_plain(path, most)?.ok_or_else(|| std::io::ErrorKind::FileTooLarge.into())
 }
 
 /// The secrets of a request, which a server may repeat in its reply.

@@ -2,9 +2,20 @@
 //!
 //! The connection's reader only puts messages into boxes, so that a busy topic holds up no other.
 
-use super::mqtt::{Message, Outbox, Role, matches};
-use crate::{run::source::TOO_MUCH, words::quoted};
-use std::{collections::BTreeMap, thread::Thread, time::Instant};
+use super::{
+    arrivals::Arrivals,
+    mqtt::{Message, Outbox, Role, matches},
+};
+use crate::{
+    run::{lock, source::TOO_MUCH},
+    words::quoted,
+};
+use std::{
+    collections::BTreeMap,
+    sync::{Arc, Mutex},
+    thread::Thread,
+    time::{Duration, Instant, SystemTime},
+};
 
 /// The most that may wait for a topic that needs every message.
 const MOST_WAITING: usize = 256 * 1024;
@@ -13,6 +24,9 @@ const MESSAGE_WEIGHT: usize = 64;
 
 #[derive(Default)]
 pub struct Topics {
+    /// The broker's host and port.
+    broker: String,
+    arrivals: Arc<Mutex<Arrivals>>,
     subscribers: BTreeMap<Ticket, Subscriber>,
     next_ticket: u64,
     /// The filters that have lost their last subscriber.
@@ -35,6 +49,9 @@ struct Subscriber {
     /// Whether a new message has come on this connection. A retained one that another subscription
     /// brings would be older.
     is_live: bool,
+    /// When the newest retained message on this connection first came. A broker gives those under
+    /// a wildcard in any order.
+    newest: Option<SystemTime>,
     mail: Mail,
 }
 
@@ -50,9 +67,15 @@ pub struct Mail {
 
 /// A message that is small enough.
 pub struct Letter {
-    pub topic: String,
     pub payload: Vec<u8>,
-    pub is_retained: bool,
+    /// When it first came, if it is a retained one.
+    first_came: Option<SystemTime>,
+}
+
+impl Letter {
+    pub fn age(&self) -> Duration {
+        self.first_came.and_then(|time| time.elapsed().ok()).unwrap_or_default()
+    }
 }
 
 impl Mail {
@@ -62,6 +85,12 @@ impl Mail {
 }
 
 impl Subscriber {
+    /// Whether a retained message, which first came at `time`, would replace a newer one.
+    fn has_newer_than(&self, time: SystemTime) -> bool {
+        // An older message may still have fields that the newer ones lack.
+        self.is_live || !self.keeps_all && self.newest > Some(time)
+    }
+
     fn fail(&mut self, reason: &str) {
         self.mail = Mail { failure: Some(reason.into()), ..Mail::default() };
         self.thread.unpark();
@@ -71,20 +100,22 @@ impl Subscriber {
         if self.mail.is_empty() {
             self.thread.unpark();
         }
-        let is_full = self.mail.weight > MOST_WAITING;
-        // A retained message may be older than one before it, which only the subscriber knows.
-        if !self.keeps_all && (is_full || !letter.is_retained) {
+        if !self.keeps_all {
             (self.mail.messages, self.mail.weight) = Default::default();
-        } else if is_full {
+        } else if self.mail.weight > MOST_WAITING {
             // A field of a dropped message would keep an old value, so all of them go.
             self.fail("its messages come faster than they can be merged");
         }
-        self.mail.weight += letter.topic.len() + letter.payload.len() + MESSAGE_WEIGHT;
+        self.mail.weight += letter.payload.len() + MESSAGE_WEIGHT;
         self.mail.messages.push(letter);
     }
 }
 
 impl Topics {
+    pub fn new(broker: String, arrivals: Arc<Mutex<Arrivals>>) -> Self {
+        Self { broker, arrivals, ..Self::default() }
+    }
+
     /// Subscribes for the thread that calls, which is unparked when it has mail.
     ///
     /// Unless it `keeps_all`, a new message replaces those that have not been taken.
@@ -93,9 +124,9 @@ impl Topics {
         self.next_ticket += 1;
         self.ended.retain(|ended| ended != filter);
         let mail = Mail { failure: self.failure.clone(), ..Mail::default() };
-        let (filter, id, is_live) = (filter.into(), None, false);
+        let (filter, id, is_live, newest) = (filter.into(), None, false, None);
         self.subscribers
-            .insert(ticket, Subscriber { filter, keeps_all, thread, id, is_live, mail });
+            .insert(ticket, Subscriber { filter, keeps_all, thread, id, is_live, newest, mail });
         ticket
     }
 
@@ -115,7 +146,7 @@ impl Role for Topics {
     fn connected(&mut self) {
         (self.ended, self.failure) = Default::default();
         for subscriber in self.subscribers.values_mut() {
-            (subscriber.id, subscriber.is_live) = (None, false);
+            (subscriber.id, subscriber.is_live, subscriber.newest) = (None, false, None);
         }
     }
 
@@ -132,16 +163,18 @@ impl Role for Topics {
     }
 
     fn receive(&mut self, message: Message) -> bool {
+        // This is noted here, since a subscriber does not get every message.
+        let time = lock(&self.arrivals).time_of(&self.broker, &message, SystemTime::now());
+        let first_came = message.is_retained.then_some(time);
         for subscriber in self.subscribers.values_mut() {
-            let is_old = message.is_retained && subscriber.is_live;
+            let is_old = first_came.is_some_and(|time| subscriber.has_newer_than(time));
             if !is_old && matches(&subscriber.filter, &message.topic) {
                 subscriber.is_live |= !message.is_retained;
+                subscriber.newest = subscriber.newest.max(first_came);
                 match &message.payload {
-                    Some(payload) => subscriber.deliver(Letter {
-                        topic: message.topic.clone(),
-                        payload: payload.clone(),
-                        is_retained: message.is_retained,
-                    }),
+                    Some(payload) => {
+                        subscriber.deliver(Letter { payload: payload.clone(), first_came })
+                    }
                     None => subscriber.fail(&format!("{TOO_MUCH} on {}", quoted(&message.topic))),
                 }
             }
@@ -198,5 +231,32 @@ mod tests {
         send(&mut topics, "old", true);
         assert_eq!(payloads(&mut topics, first), [b"new"]);
         assert_eq!(payloads(&mut topics, second), [b"old"]);
+    }
+
+    /// The messages come in a burst, so the subscriber takes only the last.
+    #[test]
+    fn under_a_wildcard_a_new_connection_gives_the_newest_message_with_its_age() {
+        let pause = Duration::from_millis(20);
+        let message = |name: &str, is_retained| Message {
+            topic: format!("a/{name}"),
+            payload: Some(name.into()),
+            is_retained,
+        };
+        for order in [["old", "new"], ["new", "old"]] {
+            let mut before = Topics::default();
+            before.subscribe("a/+", false);
+            for name in ["old", "new"] {
+                before.receive(message(name, false));
+                std::thread::sleep(pause);
+            }
+            let mut after = Topics::new(before.broker, before.arrivals);
+            let (newest, all) = (after.subscribe("a/+", false), after.subscribe("a/+", true));
+            for name in order {
+                after.receive(message(name, true));
+            }
+            let letters = after.take_mail(newest).unwrap().messages;
+            assert!(matches!(&letters[..], [it] if it.payload == b"new" && it.age() >= pause / 2));
+            assert_eq!(payloads(&mut after, all), order.map(str::as_bytes));
+        }
     }
 }

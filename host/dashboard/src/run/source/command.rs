@@ -17,14 +17,24 @@ use std::{
 /// What makes the shell take any exit status for a success.
 const ALWAYS_SUCCEED: &str = if cfg!(windows) { "|| exit 0" } else { "|| true" };
 const NOWHERE: &str = if cfg!(windows) { "NUL" } else { "/dev/null" };
+/// The first pause of a command that has never succeeded, unless `every` is shorter.
+const FIRST_RETRY: Duration = Duration::from_secs(2);
 /// How often a killed command is looked at, if it does not go at once.
 const GONE_POLL: Duration = Duration::from_secs(1);
 
 pub fn run(task: &mut Task, line: &str) -> Result<Infallible, Stopped> {
+    let (first_start, mut has_succeeded) = (Instant::now(), false);
     loop {
         let start = Instant::now();
-        run_once(task, line, read_answer)?;
-        task.sleep(task.pause_since(start))?;
+        run_once(task, line, |task, running| {
+            read_answer(task, running).map(|is_success| has_succeeded |= is_success)
+        })?;
+        let mut pause = task.pause_since(start);
+        // Just after a boot, what it needs may not be up yet. These pauses double.
+        if !has_succeeded && task.surroundings().repeats {
+            pause = pause.min(first_start.elapsed().max(FIRST_RETRY));
+        }
+        task.sleep(pause)?;
     }
 }
 
@@ -47,7 +57,8 @@ pub fn run_once(
     Ok(())
 }
 
-fn read_answer(task: &mut Task, running: &Running) -> Result<(), Stopped> {
+/// Returns whether the command has succeeded.
+fn read_answer(task: &mut Task, running: &Running) -> Result<bool, Stopped> {
     let (start, mut bytes) = (Instant::now(), Vec::new());
     loop {
         let left = task.timeout().saturating_sub(start.elapsed());
@@ -60,6 +71,7 @@ fn read_answer(task: &mut Task, running: &Running) -> Result<(), Stopped> {
             Some(Event::Ended(Ok(()))) => {
                 pass_on_complaint(task, running);
                 task.take_output(&output::of_command(&bytes));
+                return Ok(true);
             }
             Some(Event::Ended(Err(failure))) => {
                 let complaint = output::complaint(&running.last_complaint());
@@ -71,7 +83,7 @@ fn read_answer(task: &mut Task, running: &Running) -> Result<(), Stopped> {
             )),
             None => task.time_out(),
         }
-        return Ok(());
+        return Ok(false);
     }
 }
 

@@ -229,7 +229,8 @@ pub fn charged(outcome: Outcome, world: &mut World<'_>) -> Outcome {
         Err(Fault::Missing(missing)) => missing.weight(),
         // It may have got as far as the largest value.
         Err(Fault::Limit(_)) => {
-            return world.spend(crate::value::MOST_WEIGHT).map_or(outcome.clone(), |()| outcome);
+            let _ = world.spend(crate::value::MOST_WEIGHT);
+            return outcome;
         }
     };
     crate::value::check_weight(weight)?;

@@ -2,9 +2,12 @@
 //!
 //! Given a missing value, each is missing too, but has a shape: its cells and its labels stay.
 
-use super::call::{Builtin, Call, Constant, builtin, unary};
+use super::{
+    call::{Builtin, Call, Constant, builtin, unary},
+    numbers::BYTE_UNITS,
+};
 use crate::{
-    layout::{self, DASHES, Inline, Piece, Stretch},
+    layout::{self, DASHES, Inline, Piece, Sample, Stretch},
     template::Dialect,
     value::{Fault, ITEM_WEIGHT, Missing, Value, fail},
     words::{search_work, unknown},
@@ -109,7 +112,7 @@ fn bar(call: &mut Call<'_, '_>) -> Result<Value, Fault> {
 
 fn graph(call: &mut Call<'_, '_>) -> Result<Value, Fault> {
     let mut parts = Parts::default();
-    let sample = parts.take(fraction(call))?;
+    let sample = Sample { series: call.world.series, height: parts.take(fraction(call))? };
     parts.stretch(Stretch::Graph(sample), call.option(3))
 }
 
@@ -195,12 +198,7 @@ fn short_text(outcome: Result<String, Fault>) -> Result<Value, Fault> {
 
 /// The sign and the size of a number, or of a reading in one of these units.
 fn finite(value: &Value, units: &[&str]) -> Result<(&'static str, f64), Fault> {
-    if value.unit().is_some_and(|unit| !units.contains(&unit)) {
-        return Err(value.is_no(&format!(
-            "in {}; take its number with `| float`, and multiply that",
-            units[0]
-        )));
-    }
+    value.require_unit(units)?;
     let number = Some(value.number()?.float()).filter(|number| number.is_finite());
     let number = number.ok_or_else(|| value.is_no("a figure"))?;
     Ok((if number <= -1.0 { "-" } else { "" }, number.abs()))
@@ -208,7 +206,7 @@ fn finite(value: &Value, units: &[&str]) -> Result<(&'static str, f64), Fault> {
 
 /// Bytes in at most four cells.
 fn bytes(call: &Call<'_, '_>) -> Result<String, Fault> {
-    let (sign, mut count) = finite(call.value(0), &["bytes", "Bytes", "B", "B/s"])?;
+    let (sign, mut count) = finite(call.value(0), BYTE_UNITS)?;
     for unit in ["B", "k", "M", "G", "T", "P", "E"] {
         match count {
             ..9.95 if unit != "B" => return Ok(format!("{sign}{count:.1}{unit}")),

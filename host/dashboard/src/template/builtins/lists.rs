@@ -142,7 +142,9 @@ fn join(call: &mut Call<'_, '_>) -> Result<Value, Fault> {
 fn sum(call: &mut Call<'_, '_>) -> Result<Value, Fault> {
     let start = call.given(2).cloned().unwrap_or(0_i64.into());
     let start = if start.as_text().is_some() { start.number()?.into() } else { start };
-    attributes(call, 1)?.iter().try_fold(start, |sum, item| {
+    let items = attributes(call, 1)?;
+    Value::check_units_of(&items)?;
+    items.iter().try_fold(start, |sum, item| {
         call.world.spend(sum.weight() + item.weight())?;
         operators::apply(Operator::Add, &sum, item, call.world)
     })

@@ -47,7 +47,10 @@ const LEFT_OUT: &[(&[&str], &str)] = &[
         "only the entities that a dashboard names are fetched; make a template sensor in Home Assistant",
     ),
     (&["state_translated"], "write states(x), and choose the words with `if`"),
-    (&["as_timedelta"], "write timedelta(seconds=x)"),
+    (
+        &["as_timedelta"],
+        "write timedelta(seconds=x), or for text such as 1:30:00, today_at(x) - today_at()",
+    ),
     (&["intersect", "difference"], "write `a | select('in', b)`, or the same with reject"),
     (&["timetuple"], "write t.strftime('%j') for the day of the year"),
     (&["value_json"], "give the source json = true, and use the source's name"),

@@ -9,6 +9,7 @@ use crate::{
     value::{Fault, Number, Value, fail},
 };
 
+pub const BYTE_UNITS: &[&str] = &["bytes", "Bytes", "B", "B/s"];
 const WITH_DEFAULT: &[&str] = &["value", "default"];
 const WITH_AMOUNT: &[&str] = &["value", "amount", "default"];
 
@@ -173,6 +174,7 @@ fn abs(call: &mut Call<'_, '_>) -> Result<Value, Fault> {
 }
 
 fn file_size(call: &mut Call<'_, '_>) -> Result<Value, Fault> {
+    call.value(0).require_unit(BYTE_UNITS)?;
     let (bytes, is_binary) = (float(call.value(0))?, call.flag(1)?);
     let base: f64 = if is_binary { 1024.0 } else { 1000.0 };
     if bytes < base {
@@ -211,8 +213,10 @@ fn statistic(call: &Call<'_, '_>, figure: fn(Vec<Number>) -> Value) -> Result<Va
         (other, []) => (Err(other.is_no("a list")), None),
         (first, more) => (Ok(std::iter::once(first).chain(more).cloned().collect()), None),
     };
-    let numbers =
-        items.and_then(|items| items.iter().map(Value::number).collect::<Result<Vec<_>, _>>());
+    let numbers = items.and_then(|items| {
+        Value::check_units_of(&items)?;
+        items.iter().map(Value::number).collect::<Result<Vec<_>, _>>()
+    });
     let outcome = numbers.and_then(|numbers| match numbers.is_empty() {
         true => Err(fail("the list is empty")),
         false => Ok(figure(numbers)),

@@ -164,7 +164,9 @@ fn as_time(value: &Value, world: &World<'_>) -> Result<ZonedDateTime, Fault> {
 }
 
 fn parsed(text: &str, world: &World<'_>) -> Option<ZonedDateTime> {
-    let Ok(pieces) = Pieces::parse(text) else { return rfc2822::parse(text).ok() };
+    // `date` and git put a space before the offset.
+    let joined = text.replacen(" +", "+", 1).replacen(" -", "-", 1);
+    let Ok(pieces) = Pieces::parse(&joined) else { return rfc2822::parse(text).ok() };
     let zone = pieces.to_numeric_offset().map_or_else(|| world.zone(), TimeZone::fixed);
     local(pieces.date().to_datetime(pieces.time().unwrap_or_default()), zone).ok()
 }
@@ -205,21 +207,24 @@ fn strptime(call: &Call<'_, '_>) -> Result<Value, Fault> {
     let name = name.filter(|name| name.len() < 6 && pattern.contains("%Z")).map(str::to_owned);
     let pattern = name.as_ref().map_or(pattern.clone(), |name| pattern.replace("%Z", name));
     // Python takes an offset with or without its colon, and Z for UTC.
-
     let text = text
         .strip_suffix('Z')
         .filter(|_| pattern.ends_with("%z"))
         .map_or(text.clone(), |text| format!("{text}+0000"));
     let parts = strtime::parse(&pattern, &text)
         .or_else(|_| strtime::parse(pattern.replace("%z", "%:z"), &text));
-    let parts = parts.map_err(wrong)?;
-    let date = parts.to_date().or_else(|_| {
-        civil::Date::new(
-            parts.year().unwrap_or(1900),
-            parts.month().unwrap_or(1),
-            parts.day().unwrap_or(1),
-        )
-    });
+    let mut parts = parts.map_err(wrong)?;
+    if parts.timestamp().is_some() {
+        return Err(fail("for seconds since 1970, write x | as_datetime"));
+    }
+    // What the pattern leaves out is as at the start of 1900.
+    let year = parts.year().unwrap_or(1900);
+    parts.set_year(Some(year)).map_err(wrong)?;
+    parts.set_hour(parts.hour().or(Some(0))).map_err(wrong)?;
+    parts.set_minute(parts.minute().or(Some(0))).map_err(wrong)?;
+    let date = parts
+        .to_date()
+        .or_else(|_| civil::Date::new(year, parts.month().unwrap_or(1), parts.day().unwrap_or(1)));
     let is_utc = matches!(name.as_deref(), Some("UTC" | "GMT"));
     let usual = if is_utc { TimeZone::UTC } else { call.world.zone() };
     let zone = parts.offset().map_or(usual, TimeZone::fixed);
@@ -294,6 +299,9 @@ fn timedelta(call: &mut Call<'_, '_>) -> Result<Value, Fault> {
 /// `time.replace(hour=0)`.
 pub fn replace(call: &mut Call<'_, '_>) -> Result<Value, Fault> {
     const PARTS: [&str; 7] = ["year", "month", "day", "hour", "minute", "second", "microsecond"];
+    if call.given(1).is_some() {
+        return Err(fail("name each part of a time, as in replace(hour=0)"));
+    }
     let time = own_time(call)?;
     let mut changed = time.datetime().with();
     for (name, value) in &call.more.named {

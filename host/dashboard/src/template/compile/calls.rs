@@ -54,7 +54,6 @@ impl Lowering<'_> {
                 "loop" => Callee::Loop,
                 "namespace" => Callee::Namespace,
                 id if !self.macros.contains(id) && Kind::Function.find(id).is_some() => {
-                    self.has_graph |= id == "graph";
                     return self.builtin(Kind::Function, id, None, &call.args, span);
                 }
                 id => {
@@ -98,7 +97,8 @@ impl Lowering<'_> {
         span: Span,
     ) -> Result<Expression, FileError> {
         let builtin = kind.find(name).ok_or_else(|| self.mistake(span, kind.unknown(name)))?;
-        if let Some(Expression::Call(Callee::Builtin(inner), _)) = &subject
+        if let Some(Expression::Call(Callee::Builtin(inner) | Callee::Graph(inner, _), _)) =
+            &subject
             && (inner.shape, builtin.shape) == (Shape::MakesLayout, Shape::Plain)
             && kind != Kind::Test
         {
@@ -109,8 +109,15 @@ impl Lowering<'_> {
         let has_subject = subject.is_some();
         let arguments = self.arguments(subject, given)?;
         self.check_constants(builtin, &arguments, has_subject, span)?;
-        let callee = if kind == Kind::Test { Callee::Test } else { Callee::Builtin };
-        Ok(Expression::Call(callee(builtin), arguments))
+        let callee = match (kind, builtin.name) {
+            (Kind::Test, _) => Callee::Test(builtin),
+            (Kind::Function, "graph") => {
+                self.graphs += 1;
+                Callee::Graph(builtin, self.graphs)
+            }
+            _ => Callee::Builtin(builtin),
+        };
+        Ok(Expression::Call(callee, arguments))
     }
 
     /// Checks those arguments that are constants, and notes an entity among them.

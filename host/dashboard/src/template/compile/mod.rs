@@ -58,7 +58,8 @@ struct Lowering<'a> {
     block: Option<Expression>,
     /// Within a macro, the names that it has set.
     enclosed: Option<BTreeSet<String>>,
-    has_graph: bool,
+    /// The calls of `graph()` so far.
+    graphs: usize,
     entities: Vec<(String, usize)>,
 }
 
@@ -111,7 +112,7 @@ impl<'a> Lowering<'a> {
             aliases: BTreeMap::new(),
             block: None,
             enclosed: None,
-            has_graph: false,
+            graphs: 0,
             entities: Vec::new(),
         }
     }
@@ -154,7 +155,7 @@ impl<'a> Lowering<'a> {
         let site =
             Arc::new(Site { start: self.code.start, line: site.line, code: site.code.clone() });
         used.entities.extend(self.entities);
-        Ok(Template { body, site, has_graph: self.has_graph })
+        Ok(Template { body, site, graph_code: (self.graphs > 0).then(|| self.code.text.clone()) })
     }
 
     fn mistake(&self, span: Span, message: impl Into<String>) -> FileError {

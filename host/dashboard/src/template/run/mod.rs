@@ -42,6 +42,8 @@ pub struct Run<'t, 'w, 'a> {
 struct Round<'t> {
     of: &'t Loop,
     items: Arc<[Value]>,
+    /// Whether those are the keys of an object.
+    is_of_object: bool,
     index: usize,
     /// What `loop.changed()` was last given.
     watched: Option<Value>,
@@ -224,6 +226,7 @@ impl<'t, 'w, 'a> Run<'t, 'w, 'a> {
 
     fn repeat(&mut self, each: &'t Loop, items: &Value, depth: usize) -> Result<Flow, Fault> {
         let bodies = [&each.body[..], &each.otherwise];
+        let is_of_object = items.as_object().is_some();
         let items: Arc<[Value]> = match self.chosen_items(each, items) {
             Ok(items) if items.is_empty() => return self.scope(|run| run.block(&each.otherwise)),
             Ok(items) => items.into(),
@@ -236,7 +239,14 @@ impl<'t, 'w, 'a> Run<'t, 'w, 'a> {
         let mut watched = None;
         for (index, item) in items.iter().enumerate() {
             self.world.spend(STEP_WORK)?;
-            self.rounds.push(Round { of: each, items: items.clone(), index, watched, depth });
+            self.rounds.push(Round {
+                of: each,
+                items: items.clone(),
+                is_of_object,
+                index,
+                watched,
+                depth,
+            });
             let flow = self.scope(|run| {
                 run.variables.assign(&each.target, item.clone(), run.world)?;
                 run.block(&each.body)

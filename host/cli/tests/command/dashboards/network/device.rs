@@ -138,6 +138,22 @@ fn a_start_brings_the_text_back_but_no_old_command() {
 }
 
 #[test]
+fn a_new_name_starts_with_neither_the_old_text_nor_a_retained_command() {
+    let broker = Broker::new();
+    broker.retain("lcdbridge/desk/text", "Bins");
+    broker.retain("lcdbridge/hall/text/set", "Old");
+    let (monitor, listener) = start("16x2", &broker);
+    monitor.expect_row("<Bins>");
+    monitor.save("d.toml", &file(&broker).replace("desk", "hall"));
+    listener.expect("lcdbridge/hall/status", "online");
+    // It gets this after all that is retained.
+    broker.publish("lcdbridge/hall/light/set", "OFF");
+    listener.expect("lcdbridge/hall/light", "OFF");
+    monitor.expect_row("<>");
+    assert!(!listener.all("lcdbridge/hall/text").concat().contains("Old"));
+}
+
+#[test]
 fn a_file_with_only_a_broker_shows_the_built_in_pages_under_the_bridges_name() {
     let (broker, served) = (Broker::new(), Served::new("40x4"));
     served.run("config --name hall").succeeded();

@@ -4,7 +4,7 @@ use super::{
     Monitor, assert_fails, check_in, page,
     server::{Server, reply},
 };
-use std::collections::BTreeSet;
+use std::{collections::BTreeSet, thread, time::Duration};
 
 fn table(server: &Server) -> String {
     format!("[home_assistant]\nurl = '{}/'\ntoken = 'long-lived'\nevery = '100ms'\n", server.url)
@@ -44,14 +44,17 @@ fn a_check_finds_every_entity_and_tells_a_slip_from_a_wrong_address() {
     server.set("/api/states/sensor.rom", reply(404, r#"{"message":"Entity not found."}"#));
     let rows = [
         "{{ states(states('input_text.which')) }}",
-        "{{ states('sensor.rom') }}{{ states('a.b') }}",
+        "{{ states('sensor.rom') }}{{ states('a.b') }}{{ states('a.banned') }}",
     ];
-    let file = table(&server) + &page(&rows);
+    server.set("/api/states/a.banned", reply(403, "403: Forbidden"));
+    let file = table(&server).replace("long-lived", "Bearer long-lived") + &page(&rows);
     let run = check_in(folder.path(), &["--json"], &file);
     let sources = &run.json()["sources"];
     assert_eq!(sources["sensor.room"]["value"], "19.90");
     assert_fails(&sources["sensor.rom"], "no such entity");
     assert_fails(&sources["a.b"], "does not answer as Home Assistant does");
+    assert_fails(&sources["a.banned"], "ip_bans.yaml");
+    assert!(server.requests()[0].contains("authorization: bearer long-lived\r"));
     assert!(!run.stdout.contains("camera-key") && !run.stdout.contains("long-lived"));
 }
 
@@ -62,13 +65,13 @@ fn a_refused_token_is_not_tried_again_by_each_entity() {
     ids.iter()
         .for_each(|id| server.set(&format!("/api/states/{id}"), reply(401, "401: Unauthorized")));
     let row = ids.map(|id| format!("{{{{ states('{id}') }}}}")).concat();
-    let monitor = Monitor::start(&(table(&server) + &page(&[&row])));
+    server.set_delay(Duration::from_millis(1500));
+    let monitor = Monitor::start(&(table(&server) + "timeout = '1m'\n" + &page(&[&row])));
     ids.iter()
         .for_each(|id| monitor.expect_note(&format!("{id}: Home Assistant refuses the token")));
-    // On a busy machine the others may tire of waiting for the first.
-    let tries = server.requests().len();
-    std::thread::sleep(std::time::Duration::from_secs(1));
-    assert!(tries <= ids.len() && server.requests().len() == tries);
+    server.set_delay(Duration::ZERO);
+    thread::sleep(Duration::from_millis(300));
+    assert_eq!(server.requests().len(), 1);
 
     ids.iter().for_each(|id| set(&server, id, "1"));
     monitor.save("d.toml", &(table(&server).replace("long-lived", "another") + &page(&[&row])));

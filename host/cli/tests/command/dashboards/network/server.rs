@@ -11,7 +11,7 @@ use std::{
     net::TcpListener,
     sync::{Arc, Mutex},
     thread,
-    time::Instant,
+    time::{Duration, Instant},
 };
 
 /// What makes it keep a request waiting until the client gives up.
@@ -22,6 +22,7 @@ struct Log {
     /// The whole reply for each path.
     replies: HashMap<String, String>,
     requests: Vec<(Instant, String)>,
+    delay: Duration,
 }
 
 pub struct Server {
@@ -76,6 +77,11 @@ impl Server {
         self.log.lock().unwrap().replies.insert(path.into(), reply.into());
     }
 
+    /// Has it wait before each reply.
+    pub fn set_delay(&self, delay: Duration) {
+        self.log.lock().unwrap().delay = delay;
+    }
+
     /// Each request so far, in lower case.
     pub fn requests(&self) -> Vec<String> {
         self.log.lock().unwrap().requests.iter().map(|(_, text)| text.to_lowercase()).collect()
@@ -99,7 +105,9 @@ fn answer(stream: impl Read + Write, log: &Mutex<Log>) -> io::Result<()> {
         let mut log = log.lock().unwrap();
         let set = log.replies.get(request.split([' ', '?']).nth(1).unwrap()).cloned();
         log.requests.push((Instant::now(), request));
+        let delay = log.delay;
         drop(log);
+        thread::sleep(delay);
         let text = set.unwrap_or_else(|| reply(404, "404: Not Found"));
         stream.get_mut().write_all(text.as_bytes())?;
         stream.get_mut().flush()?;

@@ -115,6 +115,25 @@ fn a_new_connection_brings_back_no_value_that_has_run_out_or_been_cleared() {
     monitor.expect_row("-- --");
 }
 
+/// An edit starts a source afresh, just as a sleep of the computer does.
+#[test]
+fn a_source_that_starts_afresh_brings_back_no_value_that_has_run_out() {
+    let broker = Broker::new();
+    broker.retain("a", "21.5");
+    let file = |timeout| {
+        let source = format!("source.a = {{ topic = 'a', timeout = '{timeout}' }}\n");
+        source + &broker.table() + &page(&["{{ a }}"])
+    };
+    let monitor = Monitor::start(&file("1s"));
+    monitor.expect_note("it has given nothing for 1s");
+    monitor.expect_row("--");
+    monitor.save("d.toml", &file("999ms"));
+    assert!(eventually(|| {
+        assert_eq!(monitor.served.read()[0], "--");
+        monitor.count_notes("it has given nothing for 999ms") > 0
+    }));
+}
+
 #[test]
 fn a_check_names_each_way_in_which_a_broker_says_no() {
     let certificates = Certificates::new();

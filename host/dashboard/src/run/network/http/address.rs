@@ -100,7 +100,9 @@ impl Address {
 impl fmt::Display for Address {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.write_str(self.host())?;
-        self.0.port_u16().map_or(Ok(()), |port| write!(out, ":{port}"))
+        // What looks like a port may be the start of a password that has a bare `/` or `?`.
+        let is_doubtful = self.0.path_and_query().is_some_and(|rest| rest.as_str().contains('@'));
+        self.0.port_u16().filter(|_| !is_doubtful).map_or(Ok(()), |port| write!(out, ":{port}"))
     }
 }
 
@@ -155,5 +157,8 @@ mod tests {
         assert_eq!(whole.to_string(), "a:81");
         assert!(Address::parse("http://me:pass/word@a/").is_none());
         assert!(Address::parse("http://me:2024#Home@a/").is_none());
+        for doubtful in ["http://me:2024/Home@a/", "http://me:2024?Home@a/"] {
+            assert_eq!(address(doubtful).to_string(), "me");
+        }
     }
 }

@@ -10,12 +10,9 @@ pub use address::Address;
 use super::{secret::Hidden, tls::Trust, wire};
 use crate::{
     Feed,
-    run::{output, source::TOO_MUCH},
+    run::{output, saved, source::TOO_MUCH},
 };
-use std::{
-    io::Read,
-    time::{Duration, Instant},
-};
+use std::time::{Duration, Instant};
 use transport::Dialler;
 use ureq::{
     Agent, Error,
@@ -183,14 +180,9 @@ fn body(response: &mut Response<ureq::Body>, address: &Address) -> Result<Vec<u8
         let cure = "read it with a command such as `curl --compressed`";
         return Err(format!("{address} compresses its reply unasked; {cure}").into());
     }
-    let mut bytes = Vec::new();
-    let mut reader = response.body_mut().as_reader().take(Feed::MOST_BYTES as u64 + 1);
-    reader.read_to_end(&mut bytes).map_err(|error| explain(error.into(), address))?;
-    if bytes.len() > Feed::MOST_BYTES {
-        Err(format!("{TOO_MUCH}; ask the server for less").into())
-    } else {
-        Ok(bytes)
-    }
+    let bytes = saved::read_within(response.body_mut().as_reader(), Feed::MOST_BYTES);
+    let bytes = bytes.map_err(|error| explain(error.into(), address))?;
+    bytes.ok_or_else(|| format!("{TOO_MUCH}; ask the server for less").into())
 }
 
 /// ureq's own words are left out, since some of them quote the address.

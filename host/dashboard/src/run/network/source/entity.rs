@@ -1,11 +1,13 @@
 //! One of Home Assistant's entities, which is fetched from its REST API every `every`.
 
-use super::url::{self, Outcome};
+use super::{
+    login::Verdict,
+    url::{self, Outcome},
+};
 use crate::{
     run::{
-        lock,
         network::{
-            http::{Client, Query, Reply},
+            http::{Client, Failure, Query, Reply},
             secret::reveal,
             tls::Trust,
         },
@@ -16,51 +18,16 @@ use crate::{
 use std::{
     convert::Infallible,
     path::Path,
-    sync::Mutex,
     time::{Duration, Instant},
 };
 use ureq::http::StatusCode;
 
 const REFUSED: &str = "Home Assistant refuses the token; \
      make a long-lived access token in your profile there, under Security";
-/// How long a token that has been refused is not tried again.
-const REFUSAL_LIFE: Duration = Duration::from_secs(60);
-/// How long the others wait for the first entity's try, and how often they look.
-const FIRST_TRY: Duration = Duration::from_secs(1);
+const FORBIDDEN: &str = "answers 403 Forbidden; if Home Assistant has banned this computer \
+     for wrong logins, take it out of ip_bans.yaml there, and restart that";
+/// How often an entity looks whether another has found out about the token.
 const POLL: Duration = Duration::from_millis(10);
-
-/// What is known of the newest token. Home Assistant can ban an address after a few refusals, so
-/// the entities do not each find out for themselves.
-#[derive(Default)]
-pub struct Login(Mutex<Option<(String, Verdict)>>);
-
-#[derive(Clone, Copy)]
-enum Verdict {
-    Awaited(Instant),
-    Refused(Instant),
-    /// It has been accepted, or the server has other troubles.
-    NotRefused,
-}
-
-impl Login {
-    /// Whether a token may be tried. It is `None` while another entity is finding out.
-    fn allows(&self, token: &str) -> Option<bool> {
-        let mut known = lock(&self.0);
-        match known.as_ref().filter(|(other, _)| other == token).map(|&(_, verdict)| verdict) {
-            Some(Verdict::Awaited(since)) => (since.elapsed() >= FIRST_TRY).then_some(true),
-            Some(Verdict::Refused(since)) if since.elapsed() < REFUSAL_LIFE => Some(false),
-            Some(Verdict::NotRefused) => Some(true),
-            Some(Verdict::Refused(_)) | None => {
-                *known = Some((token.into(), Verdict::Awaited(Instant::now())));
-                Some(true)
-            }
-        }
-    }
-
-    fn note(&self, token: String, verdict: Verdict) {
-        *lock(&self.0) = Some((token, verdict));
-    }
-}
 
 pub fn run(task: &mut Task, server: &HomeAssistant) -> Result<Infallible, Stopped> {
     let mut client = Client::new(Trust::new(server.ca.as_deref(), &task.surroundings().folder));
@@ -79,25 +46,25 @@ fn try_once(
     };
     // Another server may think otherwise of the same token.
     let token = format!("{} {token}", query.address);
-    let is_allowed = loop {
-        if let Some(is_allowed) = task.wait_for(POLL, || network.login.allows(&token))? {
-            break is_allowed;
+    let start = Instant::now();
+    loop {
+        match task.wait_for(POLL, || network.login.allows(&token))? {
+            Some(true) => break,
+            Some(false) => return Ok(refuse(task)),
+            None if start.elapsed() < task.timeout() => {}
+            None => return Ok(url::take(task, Err(Failure::TimedOut))),
         }
-    };
-    if !is_allowed {
-        task.fail(REFUSED);
-        return Ok(Outcome::Refused);
     }
     let reply = client.get(&query, task.timeout());
-    let is_refused = reply.as_ref().is_ok_and(Reply::refuses_login);
-    let verdict = if is_refused { Verdict::Refused(Instant::now()) } else { Verdict::NotRefused };
-    network.login.note(token, verdict);
+    let verdict = match &reply {
+        Ok(reply) if reply.refuses_login() => Verdict::Refused,
+        Ok(reply) if reply.status.is_success() || lacks_entity(reply) => Verdict::Accepted,
+        _ => Verdict::Unknown,
+    };
+    network.login.note(&token, verdict);
     Ok(match reply {
-        _ if is_refused => {
-            task.fail(REFUSED);
-            Outcome::Refused
-        }
-        Ok(reply) if reply.status == StatusCode::NOT_FOUND && has_text(&reply, "message") => {
+        Ok(reply) if reply.refuses_login() => refuse(task),
+        Ok(reply) if lacks_entity(&reply) => {
             // A check has this among its failures.
             if task.surroundings().repeats {
                 task.remark_once(|| Some(ABSENT.into()));
@@ -110,19 +77,34 @@ fn try_once(
                 || reply.status.is_success() && !has_text(&reply, "state") =>
         {
             task.fail(format!(
-                "{} does not answer as Home Assistant does; end the url after the port",
+                "{} does not answer as Home Assistant does; unless it is still starting, end the url after the port",
                 query.address
             ));
+            Outcome::Refused
+        }
+        Ok(reply) if reply.status == StatusCode::FORBIDDEN => {
+            task.fail(format!("{} {FORBIDDEN}", query.address));
             Outcome::Refused
         }
         reply => url::take(task, reply),
     })
 }
 
+fn refuse(task: &mut Task) -> Outcome {
+    task.fail(REFUSED);
+    Outcome::Refused
+}
+
+/// Whether Home Assistant itself says that it has no such entity.
+fn lacks_entity(reply: &Reply) -> bool {
+    reply.status == StatusCode::NOT_FOUND && has_text(reply, "message")
+}
+
 /// The query for an entity, and its token.
 fn query(server: &HomeAssistant, id: &str, folder: &Path) -> Result<(Query, String), String> {
     let mut query = url::bare_query(&server.url, &format!("/api/states/{id}"), folder)?;
-    let token = reveal(&server.token, "token", folder)?.trim().to_owned();
+    let token = reveal(&server.token, "token", folder)?;
+    let token = token.trim().trim_start_matches("Bearer ").to_owned();
     query.hidden.add(&token);
     query.set_header("Authorization", format!("Bearer {token}"));
     Ok((query, token))

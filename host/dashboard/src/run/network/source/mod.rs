@@ -1,11 +1,12 @@
 //! The sources that are on other machines.
 
 mod entity;
+mod login;
 mod text;
 mod topic;
 mod url;
 
-pub use entity::Login;
+pub use login::Login;
 pub use text::SharedText;
 
 use crate::{

@@ -2,7 +2,6 @@
 
 use crate::{
     run::{
-        lock,
         network::{
             mqtt::Client,
             topics::{Ticket, Topics},
@@ -16,7 +15,7 @@ use crate::{
 use std::{
     convert::Infallible,
     sync::Arc,
-    time::{Duration, Instant, SystemTime},
+    time::{Duration, Instant},
 };
 
 /// How long a first message is waited for before its lack is a failure.
@@ -28,6 +27,7 @@ const NO_MESSAGE: &str = "no message has come yet; \
      check the topic, or have its sender retain messages, so that the last one comes at once";
 const EMPTY: &str = "its last message was empty, which is how a retained one is cleared; \
      if that is a value, add text = true";
+
 pub fn run(task: &mut Task, broker: &Arc<Broker>, filter: &str) -> Result<Infallible, Stopped> {
     let surroundings = task.surroundings();
     let client = surroundings.network.topics(broker, &surroundings.folder);
@@ -43,10 +43,7 @@ fn follow(
     ticket: Ticket,
     broker: &Broker,
 ) -> Result<Infallible, Stopped> {
-    let (mut throttle, network) = (Throttle::new(), task.surroundings().network.clone());
-    let place = broker.to_string();
-    // When the newest message on this connection first came.
-    let mut newest = None;
+    let mut throttle = Throttle::new();
     // When silence becomes a failure, and its reason.
     let mut due =
         Some((Instant::now() + LONGEST_WAIT, format!("the broker {broker} does not answer")));
@@ -62,25 +59,14 @@ fn follow(
             .then(|| (Instant::now() + FIRST_WAIT, NO_MESSAGE.into()));
         if let Some(reason) = mail.failure {
             task.fail(reason);
-            newest = None;
         }
-        let (now, merges) = (SystemTime::now(), task.source().merges);
-        let mut letters = Vec::new();
-        for letter in mail.messages {
-            let time = lock(&network.arrivals).time_of(&place, &letter, now);
-            // A broker gives the retained messages under a wildcard in any order.
-            if merges || !letter.is_retained || newest <= Some(time) {
-                newest = Some(time);
-                letters.push((letter, now.duration_since(time).unwrap_or_default()));
-            }
-        }
-        letters.sort_by_key(|&(_, age)| std::cmp::Reverse(age));
-        let is_cleared = letters.last().is_some_and(|(last, _)| last.payload.is_empty());
-        if is_cleared && !task.source().is_text && !merges {
+        let letters = mail.messages;
+        let is_cleared = letters.last().is_some_and(|last| last.payload.is_empty());
+        if is_cleared && !task.source().is_text && !task.source().merges {
             task.fail(EMPTY);
         } else if !letters.is_empty() {
             task.take_messages(
-                letters.iter().map(|(letter, age)| (output::of_file(&letter.payload), *age)),
+                letters.iter().map(|letter| (output::of_file(&letter.payload), letter.age())),
             );
         }
         throttle.count();
