@@ -2,7 +2,7 @@
 
 use crate::{
     args::Sharing,
-    output::note,
+    output::{note, note_display_off},
     signals::{self, must_stop},
     target::Target,
 };
@@ -15,9 +15,7 @@ use std::{
 
 /// Signals are looked at between rounds of reconnecting that last this long.
 const RECONNECT_ROUND: Duration = Duration::from_millis(750);
-/// A screen of figures, or a dashboard's light, goes stale after this.
-pub const STALE_AFTER: Duration = Duration::from_secs(12);
-/// Either must be sent again at least this often.
+/// A screen of figures, or a dashboard's light, is sent again at least this often, lest it go stale.
 pub const LONGEST_SILENCE: Duration = Duration::from_secs(3);
 
 pub struct Live<'a> {
@@ -64,7 +62,7 @@ impl Layout {
             (_, 14..) => format!("{}\nhas gone quiet", cut(width)),
             _ => format!("{}\nis quiet", cut(width)),
         };
-        Some(screen.expiring(STALE_AFTER, message.trim_start()))
+        Some(screen.expiring(Screen::STALE_AFTER, message.trim_start()))
     }
 
     /// Refuses an area that is not wholly on the glass.
@@ -82,8 +80,8 @@ impl<'a> Live<'a> {
         signals::catch()?;
         let layout = Layout { sharing: sharing.clone(), life: Life::Lasting };
         layout.check(&target.bridge)?;
-        let (trouble, is_cramped, short_of_slots, has_told) = Default::default();
-        Ok(Self { target, layout, trouble, is_cramped, has_shown: false, short_of_slots, has_told })
+        let (trouble, is_cramped, has_shown, short_of_slots, has_told) = Default::default();
+        Ok(Self { target, layout, trouble, is_cramped, has_shown, short_of_slots, has_told })
     }
 
     /// Has the bridge say that this host has gone quiet, if the screens stop coming.
@@ -119,6 +117,7 @@ impl<'a> Live<'a> {
         mut draw: impl FnMut(Screen) -> Result<Screen>,
     ) -> Result<bool> {
         loop {
+            let mut is_off = false;
             let outcome = self.with_port(|bridge, layout| {
                 let mut show_after = |prepare: fn(&mut Bridge) -> Result<(), Error>| {
                     if let Err(error) = prepare(bridge) {
@@ -126,7 +125,11 @@ impl<'a> Live<'a> {
                     }
                     let Some(blank) = layout.screen(bridge) else { return Ok(Ok(None)) };
                     let screen = draw(blank)?;
-                    anyhow::Ok(bridge.present(&screen).map(|shown| Some((screen, shown))))
+                    anyhow::Ok(bridge.present(&screen).and_then(|shown| {
+                        // The library knows that from the draw, and asks the bridge nothing.
+                        is_off = !bridge.is_visible()?;
+                        Ok(Some((screen, shown)))
+                    }))
                 };
                 // The size is nearly always as it was, and asking would take a request more.
                 match show_after(Bridge::wait_for_turn)? {
@@ -136,6 +139,10 @@ impl<'a> Live<'a> {
                     outcome => Ok(outcome),
                 }
             })?;
+            // Whoever switches it off under a running program knows that.
+            if is_off && !self.has_shown {
+                note_display_off(&self.target.bridge);
+            }
             // A screen that was taken has no outcome if the module is faulty or the area is off the glass.
             let taken = match outcome {
                 // The size or the firmware has changed.

@@ -2,6 +2,8 @@
 
 pub use lcdbridge_guide::plain::table;
 
+use lcdbridge::Bridge;
+use lcdbridge_guide::displays::for_display;
 use serde_json::Value;
 use std::{
     fmt::Display,
@@ -42,6 +44,18 @@ pub fn fields(rows: impl IntoIterator<Item = [String; 2]>) -> String {
 
 pub fn note(message: impl Display) {
     print_line(format_args!("note: {message}"));
+}
+
+/// A note whose commands must go to the display that this one has chosen.
+pub fn advise(bridge: &Bridge, message: &str) {
+    note(for_display(message, bridge.chosen_display()));
+}
+
+pub fn note_display_off(bridge: &Bridge) {
+    advise(
+        bridge,
+        "the display is off, so this does not show; `lcdbridge display on` switches it on",
+    );
 }
 
 /// Prints a line on standard error as it is. One that cannot be written is no reason to stop.

@@ -4,11 +4,11 @@
 //! Firmware before protocol 3 does neither, so there this does the best that a host can.
 
 use crate::{
-    live::{LONGEST_SILENCE, Live, STALE_AFTER},
+    live::{LONGEST_SILENCE, Live},
     output::note,
 };
 use anyhow::Result;
-use lcdbridge::{Bridge, Error, Key, Light, Refusal};
+use lcdbridge::{Bridge, Error, Key, Light, Refusal, Screen};
 use std::time::{Duration, Instant};
 
 const KEY_POLL: Duration = Duration::from_millis(60);
@@ -60,7 +60,7 @@ impl Panel {
         let keeps_running = live.keeps_running();
         let sent = live.attempt(|bridge| {
             let outcome = match bridge.shares_exactly() {
-                true if keeps_running => bridge.ask_light(light, STALE_AFTER),
+                true if keeps_running => bridge.ask_light(light, Screen::STALE_AFTER),
                 true => bridge.leave_light(light),
                 false => self.replace_users_light(bridge, light),
             };

@@ -16,6 +16,14 @@ pub fn bullets(items: &[String]) -> String {
     items.iter().map(|item| format!("{BULLET}{}\n", item.replace(char::is_control, " "))).collect()
 }
 
+/// A size or a board's name, after "a" or "an".
+pub fn with_article(name: impl Display) -> String {
+    let name = name.to_string();
+    let starts = ["8", "11x", "18x", "a", "e", "i", "o"];
+    let article = if starts.iter().any(|start| name.starts_with(start)) { "an" } else { "a" };
+    format!("{article} {name}")
+}
+
 /// A pipe or a file gets the text as it is.
 fn fit(text: &str, terminal: &Term) -> String {
     match terminal.size_checked() {

@@ -7,11 +7,12 @@ use crate::{
     pictures::Pictures,
     signals,
 };
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 use lcdbridge::{
-    Bridge, Error, Refusal, Wall,
+    Bridge, Error, Health, Refusal, Status, Via, Wall,
     sim::{Cable, Rig, Simulator},
 };
+use lcdbridge_guide::displays::for_display;
 use std::time::Duration;
 
 /// How often `--wait` looks for a bridge.
@@ -115,14 +116,8 @@ impl Target {
     }
 
     /// Prints a command's report, with the simulator's glass. Returns false for a report of a failure.
-    pub fn finish(self, outcome: Result<Output>) -> Result<bool> {
-        let is_wall = self.bridge.chosen_display().is_none() && self.bridge.wall() != Wall::Off;
-        let outcome = outcome.map_err(|error| match error.downcast_ref() {
-            Some(Error::Refused(Refusal::Module { .. })) if is_wall => {
-                error.context("part of the wall is faulty, and only the rest shows what it should")
-            }
-            _ => error,
-        });
+    pub fn finish(mut self, outcome: Result<Output>) -> Result<bool> {
+        let outcome = outcome.map_err(|error| explain(&mut self.bridge, error));
         let Some((cable, pictures)) = self.simulated else {
             let output = outcome?;
             output.print(self.as_json)?;
@@ -130,4 +125,42 @@ impl Target {
         };
         pictures.finish(&mut *cable.rig(), outcome)
     }
+}
+
+/// Says more of a refusal, where the way to the module tells more than the refusal does.
+fn explain(bridge: &mut Bridge, error: anyhow::Error) -> anyhow::Error {
+    let unreadable = |cause| anyhow!("{cause}, which is no fault; drawing works without that");
+    match error.downcast_ref() {
+        Some(Error::Refused(Refusal::Module { .. })) if is_whole_wall(bridge) => {
+            error.context("part of the wall is faulty, and only the rest shows what it should")
+        }
+        Some(Error::Refused(Refusal::Module { health: Health::Missing, .. }))
+            if is_way_unknown(bridge) =>
+        {
+            let advice = "A module with I²C built in may only need `lcdbridge setup`";
+            anyhow!("{error:#}. {}", for_display(advice, bridge.chosen_display()))
+        }
+        Some(Error::Refused(Refusal::CannotRead)) => match bridge.status() {
+            Ok(Status { backpack: Some(_), .. }) => {
+                unreadable("this backpack cannot read the module")
+            }
+            Ok(Status { built_in: Some(_), .. }) => {
+                unreadable("a module with I²C built in cannot be read")
+            }
+            _ => error,
+        },
+        _ => error,
+    }
+}
+
+/// Whether the way to the module has been neither named nor found.
+fn is_way_unknown(bridge: &mut Bridge) -> bool {
+    let is_unfound = |status: Status| status.backpack.is_none() && status.built_in.is_none();
+    bridge.status().is_ok_and(is_unfound)
+        && bridge.options().is_ok_and(|options| options.via == Via::Auto)
+}
+
+/// Whether calls go to both displays of a wall.
+pub fn is_whole_wall(bridge: &Bridge) -> bool {
+    bridge.chosen_display().is_none() && bridge.wall() != Wall::Off
 }

@@ -75,6 +75,14 @@ pub fn on_display<T, E: From<Error>>(
     outcome.and_then(|value| Ok(returned.map(|()| value)?))
 }
 
+/// Words in which each command is for the display that was chosen.
+pub fn for_display(words: &str, display: Option<DisplayNumber>) -> String {
+    match display {
+        Some(DisplayNumber::Second) => words.replace("`lcdbridge ", "`lcdbridge --display 2 "),
+        _ => words.into(),
+    }
+}
+
 /// Fills in what a second display's options leave open of the way to it. It is where the first is:
 /// on the pins, or on I²C, at the one other address that could be its own.
 pub fn complete_way(bridge: &mut Bridge, options: &mut Options) -> Result<(), SecondError> {

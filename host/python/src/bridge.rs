@@ -234,8 +234,9 @@ impl Bridge {
     ///
     /// With `rows` or `columns` it is the size of that area, and leaves the rest to other programs.
     /// A transparent one leaves whatever it does not draw on. With `expires`, the bridge shows
-    /// `message` unless the screen is presented again within so many seconds.
-    #[pyo3(signature = (*, rows=None, columns=None, transparent=false, expires=None, message="out of date"))]
+    /// `message`, which is "out of date" if left out, unless the screen is presented again within
+    /// so many seconds.
+    #[pyo3(signature = (*, rows=None, columns=None, transparent=false, expires=None, message=lcdbridge::Screen::OUT_OF_DATE))]
     fn screen(
         &self,
         py: Python<'_>,
@@ -311,7 +312,7 @@ impl Bridge {
         self.call(py, move |bridge| bridge.set_backlight(level))
     }
 
-    /// The contrast, from 0 to 100, on a board whose DAC drives it.
+    /// The contrast, from 0 to 100, of an ST7032 or where the board's DAC drives it.
     #[getter]
     fn contrast(&self, py: Python<'_>) -> PyResult<u8> {
         self.call(py, |bridge| Ok(bridge.info()?.settings.levels.contrast.percent()))

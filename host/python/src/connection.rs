@@ -180,11 +180,12 @@ pub fn present_new(
     bridge: &mut Bridge,
     make: impl Fn(&Bridge) -> Result<Screen, Error>,
 ) -> Result<Presented, Error> {
-    let made_for = bridge.settings().geometry.clone();
+    let size = |screen: Screen| (screen.rows(), screen.columns());
+    let made_for = size(bridge.screen());
     match make(bridge).and_then(|screen| bridge.present(&screen)) {
         Err(Error::WrongScreen) => {}
         // A position may be on the screen that the bridge has now.
-        Err(Error::Refused(_)) if bridge.info()?.settings.geometry != made_for => {}
+        Err(Error::Refused(_)) if bridge.info().map(|_| size(bridge.screen()))? != made_for => {}
         outcome => return outcome,
     }
     bridge.present(&make(bridge)?)

@@ -20,8 +20,6 @@ use std::{
     time::Duration,
 };
 
-/// After this long without a screen, the bridge takes the script for dead.
-const STALE_AFTER: Duration = Duration::from_secs(12);
 /// How long the first screen waits for the sources.
 const FIRST_WAIT: Duration = Duration::from_millis(300);
 
@@ -59,7 +57,7 @@ impl Running {
         let light = self.runner.draw(&mut screen);
         self.device.follow(&self.runner);
         if bridge.is_up_to_date() {
-            screen = screen.expiring(STALE_AFTER, "out of date");
+            screen = screen.expiring(Screen::STALE_AFTER, Screen::OUT_OF_DATE);
         }
         bridge.present(&screen)?;
         self.ask_light(bridge, light)
@@ -69,7 +67,7 @@ impl Running {
         if light == Light::default() && self.light == light {
             return Ok(());
         }
-        let refusal = match bridge.ask_light(light, STALE_AFTER) {
+        let refusal = match bridge.ask_light(light, Screen::STALE_AFTER) {
             Err(
                 error @ (Error::OldFirmware(_) | Error::Refused(Refusal::TooManyLights { .. })),
             ) => Some(error),
@@ -214,9 +212,12 @@ impl Runner {
             }
             connection.call(|bridge| {
                 if has_light {
-                    bridge.ask_light(Light::default(), STALE_AFTER)?;
+                    bridge.ask_light(Light::default(), Screen::STALE_AFTER)?;
                 }
-                present_new(bridge, |bridge| Ok(bridge.screen().with_area(area.clone())?)).map(drop)
+                present_new(bridge, |bridge| {
+                    Ok(bridge.screen().with_area(area.clone())?.waking(false))
+                })
+                .map(drop)
             })
         })
     }

@@ -25,13 +25,12 @@ fn cells(rows: &[Vec<Bound<'_, PyAny>>]) -> PyResult<Vec<Vec<Cell>>> {
     rows.iter().map(|row| row.iter().map(cell).collect()).collect()
 }
 
-/// The module's columns and rows, whether its ROM is A00, and whether its font is 5x10.
+/// The glass's columns and rows, whether its ROM is A00, and whether its font is 5x10.
 #[pyfunction]
 pub fn describe(py: Python<'_>, bridge: &Bridge) -> PyResult<(u8, u8, bool, bool)> {
-    let settings = bridge.call(py, |bridge| Ok(bridge.info()?.settings))?;
-    let geometry = settings.geometry;
-    let is_tall = geometry.font() == Font::Dots5x10;
-    Ok((geometry.columns(), geometry.rows(), settings.rom == Rom::A00, is_tall))
+    let (rom, screen) =
+        bridge.call(py, |bridge| Ok((bridge.info()?.settings.rom, bridge.screen())))?;
+    Ok((screen.columns(), screen.rows(), rom == Rom::A00, screen.font() == Font::Dots5x10))
 }
 
 /// Defines glyphs and draws cells, in one turn at the port.

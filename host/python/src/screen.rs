@@ -49,8 +49,12 @@ pub fn glyph(dots: &Bound<'_, PyAny>) -> PyResult<Glyph> {
     if dots.is_instance_of::<PyString>() {
         return dots.extract::<String>()?.parse().map_err(bad_value);
     }
-    let narrow = |row: i64| u8::try_from(row).unwrap_or(u8::MAX);
-    let rows: Vec<u8> = dots.extract::<Vec<i64>>()?.into_iter().map(narrow).collect();
+    let narrow = |row: i64| {
+        u8::try_from(row)
+            .map_err(|_| bad_value(format!("a row cannot be {row}; the range is 0 to 31")))
+    };
+    let rows: Vec<u8> =
+        dots.extract::<Vec<i64>>()?.into_iter().map(narrow).collect::<PyResult<_>>()?;
     Glyph::new(&rows).map_err(bad_value)
 }
 

@@ -87,6 +87,8 @@ def test_errors_have_their_kinds(tmp_path):
         Bridge.simulated("12864")
     with pytest.raises(ValueError, match="0 to 100"):
         lcd.backlight = 101
+    with pytest.raises(ValueError, match="cannot be -1"):
+        lcd.define_glyph(0, [-1])
     with pytest.raises(lcdbridge.NotFoundError):
         Bridge(str(tmp_path / "absent"))
 

@@ -147,7 +147,24 @@ def test_three_latin_letters_are_the_roms_signs_outside_words(pieces, shown):
     assert lcd.bridge.simulator.dots == plain.simulator.dots
 
 
-@pytest.mark.parametrize("size", ["16x1-split", "16x1-linear", "16x4", "40x2", "40x4", "80x2"])
+WALLS = [
+    "80x4",
+    "16x2+16x2,wall=side-by-side",
+    "20x4+20x4,wall=stacked",
+    "80x2+80x2,wall=side-by-side",
+]
+
+
+def test_the_size_of_a_wall_keeps_the_wall(rows):
+    bridge = Bridge.simulated("16x2+16x2,wall=side-by-side")
+    CharLCD(cols=32, rows=2, bridge=bridge).write_string("x" * 33)
+    assert [len(row) for row in bridge.simulator.dots] == [32, 32]
+    assert rows(bridge) == ["x" * 32, "x"]
+
+
+@pytest.mark.parametrize(
+    "size", ["16x1-split", "16x1-linear", "16x4", "40x2", "40x4", "80x2", *WALLS]
+)
 def test_with_no_size_any_other_module_is_filled_in_reading_order(rows, size):
     bridge = Bridge.simulated(size)
     lines = [f"{row}{'.' * (bridge.columns - 2)}{row}" for row in range(bridge.rows)]

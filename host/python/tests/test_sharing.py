@@ -59,6 +59,14 @@ def test_a_screen_that_has_grown_can_be_used_at_once(port, rows):
     assert (asker.columns, asker.rows, rows(other)[3]) == (20, 4, " " * 17 + "new")
 
 
+def test_a_wall_that_has_been_made_can_be_used_at_once(virtual, rows):
+    virtual.plug_in("40x4+40x4")
+    writer, other = Bridge(), Bridge()
+    other.configure(size="80x4")
+    writer.write("new", at=(3, 77))
+    assert rows(other)[3] == " " * 77 + "new"
+
+
 @pytest.mark.parametrize("shared", [True, False])
 def test_reconnecting_restores_glyphs_and_the_light(virtual, rows, shared):
     with Bridge() as earlier_run:

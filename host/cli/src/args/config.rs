@@ -7,7 +7,6 @@ use lcdbridge::{
     LineMode, Mapping, Name, Polarity, ReadWriteLine, Rom, Run, StartupScreen, TextPort, Timing,
     Via, Wall,
 };
-
 use lcdbridge_guide::{displays::GlassSize, names::WALLS};
 
 pub const BOTH_DISPLAYS: &str = "that size takes both displays; leave out --display";

@@ -156,7 +156,7 @@ pub enum Command {
         #[arg(long, alias = "colour")]
         color: Option<Color>,
     },
-    /// Set the contrast, if the DAC drives it, or print it
+    /// Set the contrast of an ST7032 or through the DAC, or print it
     Contrast {
         /// 0 to 100; higher is darker
         #[arg(value_parser = values::level, allow_negative_numbers = true)]

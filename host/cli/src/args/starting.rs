@@ -53,9 +53,9 @@ pub struct WiringArgs {
     /// feather-m0, itsybitsy-m0, xiao or qtpy [default: the attached bridge's]
     #[arg(long)]
     pub board: Option<Board>,
-    /// pins, pcf8574, mcp23008, rgb-plate, aip31068 or st7032
-    #[arg(long, default_value = "pins", value_parser = values::one_of(&values::VIAS[1..]))]
-    pub via: Via,
+    /// pins, pcf8574, mcp23008, rgb-plate, aip31068 or st7032 [default: pins]
+    #[arg(long, value_parser = values::one_of(&values::VIAS[1..]))]
+    pub via: Option<Via>,
     /// The supply that the module is made for [default: 5, or 3.3 with I²C built in]
     #[arg(long)]
     pub volts: Option<Supply>,

@@ -1,16 +1,19 @@
-//! `backlight`, `cursor`, `shift` and `raw`.
+//! `backlight`, `contrast`, `cursor`, `shift` and `raw`.
 
+use super::report;
 use crate::{
     args::{
         Direction, Look, Raw,
         values::{CellArg, Names, name_of, within},
     },
-    output::{Output, note},
+    output::{Output, advise, note},
+    target::is_whole_wall,
 };
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use lcdbridge::{
     Bridge, BuiltIn, Color, Controller, CursorStyle, DisplayNumber, Level, RawAccess, Shift, Via,
 };
+use lcdbridge_guide::displays::on_display;
 use serde_json::json;
 
 const STYLES: Names<CursorStyle> = &[
@@ -29,10 +32,16 @@ pub fn backlight(
         bridge.set_color(color)?;
         let status = bridge.status()?;
         let is_plate = status.backpack.is_some_and(|backpack| backpack.via == Via::RgbPlate);
-        if !is_plate && status.built_in.is_none_or(|module| !module.has_color) {
-            note(
+        match status.built_in {
+            Some(BuiltIn { has_color: true, .. }) => {}
+            Some(BuiltIn { light: Some(_), .. }) => advise(
+                bridge,
+                "this module's light is taken to have one colour; if it has three, run `lcdbridge config save --light-kind rgb`",
+            ),
+            _ if is_plate => {}
+            _ => note(
                 "only the RGB plate and RGB modules have a colour backlight, so the colour stays as it is on this module",
-            );
+            ),
         }
     }
     if let Some(level) = level {
@@ -55,6 +64,8 @@ pub fn contrast(bridge: &mut Bridge, level: Level) -> Result<Output> {
     note_shared_pin(bridge, "contrast")?;
     if built_in(bridge)?.is_some_and(|module| module.via == Via::Aip31068) {
         note("an AiP31068 has no contrast to set, so nothing changes on this module");
+    } else if bridge.is_up_to_date() && bridge.status()?.backpack.is_some() {
+        note("this does not reach a backpack's contrast; turn its trimmer");
     }
     Ok(Output::default())
 }
@@ -64,8 +75,8 @@ fn built_in(bridge: &mut Bridge) -> Result<Option<BuiltIn>> {
     Ok(if bridge.is_up_to_date() { bridge.status()?.built_in } else { None })
 }
 
-/// Says so if the level that was set is that of a second display with no pin for it.
-fn note_shared_pin(bridge: &mut Bridge, name: &str) -> Result<()> {
+/// Says so if the level or time-out that was set is that of a second display with no pin for it.
+pub fn note_shared_pin(bridge: &mut Bridge, name: &str) -> Result<()> {
     if bridge.chosen_display() == Some(DisplayNumber::Second) && bridge.options()?.via == Via::Pins
     {
         note(format_args!(
@@ -75,8 +86,21 @@ fn note_shared_pin(bridge: &mut Bridge, name: &str) -> Result<()> {
     Ok(())
 }
 
+pub fn report_backlight(bridge: &mut Bridge) -> Result<Output> {
+    let level = backlight_level(bridge)?;
+    if is_whole_wall(bridge) {
+        let (other, via) = on_display(bridge, DisplayNumber::Second, |second| {
+            anyhow::Ok((backlight_level(second)?, second.options()?.via))
+        })?;
+        if via != Via::Pins && other.percent() != level.percent() {
+            note(format_args!("that is display 1's; display 2's is {}%", other.percent()));
+        }
+    }
+    Ok(report::level("backlight", level))
+}
+
 /// The level that a running dashboard asks for, or else the user's.
-pub fn backlight_level(bridge: &mut Bridge) -> Result<Level> {
+fn backlight_level(bridge: &mut Bridge) -> Result<Level> {
     Ok(bridge.asked_light()?.level.unwrap_or(bridge.settings().levels.backlight))
 }
 
@@ -120,10 +144,6 @@ pub fn shift(
 }
 
 pub fn raw(bridge: &mut Bridge, controller: Controller, access: &Raw) -> Result<Output> {
-    ensure!(
-        !matches!(access, Raw::Read { .. } | Raw::Status) || built_in(bridge)?.is_none(),
-        "a module with I²C built in cannot be read, which is no fault; raw writes work without that"
-    );
     let bytes = match access {
         Raw::Instruction { bytes } => bridge.raw(controller, RawAccess::Instructions(bytes))?,
         Raw::Write { bytes } => bridge.raw(controller, RawAccess::Write(bytes))?,

@@ -26,6 +26,11 @@ fn visit(bridge: &mut Bridge) -> Result<Visit> {
     })
 }
 
+/// A line for each symptom, each after a line end.
+fn listed(symptoms: &[(&str, &str)]) -> String {
+    symptoms.iter().map(|(look, cure)| format!("\n  {look:26} {cure}")).collect()
+}
+
 /// Examines the display that was chosen, or else each that the bridge has.
 pub fn run(bridge: &mut Bridge) -> Result<Output> {
     let visits = match (bridge.chosen_display(), bridge.displays()) {
@@ -43,23 +48,25 @@ pub fn run(bridge: &mut Bridge) -> Result<Output> {
         }
         text += &format!("{}\n\n", diagnosis.text());
     }
-    text += TEST_SCREEN;
-    let mut symptoms = Vec::new();
-    for diagnosis in diagnoses() {
-        for &(look, cure) in diagnosis.symptoms() {
-            let symptom = (look, diagnosis.reword(cure));
-            if !symptoms.contains(&symptom) {
-                symptoms.push(symptom);
-            }
+    let mut symptoms = String::new();
+    let list = |diagnosis: &Diagnosis| diagnosis.reword(&listed(diagnosis.symptoms()));
+    let are_alike = diagnoses().all(|each| list(each) == list(&visits[0].diagnosis));
+    for Visit { display, diagnosis, .. } in &visits[..if are_alike { 1 } else { visits.len() }] {
+        if !are_alike && !diagnosis.symptoms().is_empty() {
+            symptoms += &format!("\nOn display {}:", *display as u8 + 1);
         }
+        symptoms += &list(diagnosis);
     }
     if visits.len() > 1 && bridge.wall() != Wall::Off {
         show_test_screen(bridge)?;
-        symptoms.extend(WALL_SYMPTOMS.iter().map(|&(look, cure)| (look, cure.into())));
+        symptoms += &format!("\nOn the whole wall:{}", listed(WALL_SYMPTOMS));
     }
-    text.extend(symptoms.iter().map(|(look, cure)| format!("\n  {look:26} {cure}")));
-    if visits.iter().any(|visit| visit.has_notice) {
-        text += "\nA notice covers that screen just now. `lcdbridge notify --dismiss` ends it.";
+    if !symptoms.is_empty() {
+        text += &format!("{TEST_SCREEN}{symptoms}");
+    }
+    for visit in visits.iter().filter(|visit| visit.has_notice && !symptoms.is_empty()) {
+        let words = "\nA notice covers that screen just now. `lcdbridge notify --dismiss` ends it.";
+        text += &visit.diagnosis.reword(words);
     }
     let faults = visits.iter().flat_map(|visit| {
         visit.diagnosis.faults().iter().map(|each| {

@@ -1,5 +1,6 @@
 //! `glyph`.
 
+use super::graphics::present_and_warn;
 use crate::{
     args::{GlyphArgs, values::within},
     input,
@@ -70,7 +71,7 @@ pub fn define(bridge: &mut Bridge, glyphs: &[Glyph], args: &GlyphArgs) -> Result
     }
     if let Some(position) = position {
         screen.codes(position, &codes);
-        bridge.present(&screen)?;
+        present_and_warn(bridge, &screen)?;
     }
     Ok(Output::new("", serde_json::json!({ "codes": codes })))
 }

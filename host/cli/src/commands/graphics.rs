@@ -2,7 +2,7 @@
 
 use crate::{
     args::{Bar, Big, Field, values::within},
-    output::{Output, note},
+    output::{Output, advise, note, note_display_off},
 };
 use anyhow::{Result, ensure};
 use lcdbridge::{Align, Area, Bridge, Position, Presented, Screen};
@@ -42,13 +42,14 @@ pub fn present(bridge: &mut Bridge, screen: &Screen) -> Result<Output> {
 }
 
 /// Presents a screen, and says so if it will not be seen for long, or at all.
-fn present_and_warn(bridge: &mut Bridge, screen: &Screen) -> Result<Presented> {
+pub fn present_and_warn(bridge: &mut Bridge, screen: &Screen) -> Result<Presented> {
     let shown = bridge.present(screen)?;
     if !bridge.is_visible()? {
-        note("the display is off, so this does not show; `lcdbridge display on` switches it on");
+        note_display_off(bridge);
     }
     if bridge.overlaps_running_program(screen) {
-        note(
+        advise(
+            bridge,
             "a running dashboard or clock will draw over this; `lcdbridge notify` shows a message on top of it",
         );
     }

@@ -9,7 +9,7 @@ use crate::{
 use anyhow::{Result, bail};
 use lcdbridge::Rom;
 use lcdbridge_guide::{
-    displays::set_module,
+    displays::{for_display, set_module},
     identify::{CODES, LOOKS},
 };
 use serde_json::json;
@@ -18,9 +18,10 @@ use std::io::{self, IsTerminal};
 pub fn run(target: &mut Target, may_ask: bool) -> Result<Output> {
     let mut screen = target.bridge.screen();
     screen.codes((0, 0), &CODES);
-    screen.put((1, 0), "Which ROM?");
+    screen.put((1, 0), if screen.columns() < 10 { "ROM?" } else { "Which ROM?" });
     target.bridge.present(&screen)?;
 
+    let (old, display) = (target.bridge.settings().rom, target.bridge.chosen_display());
     let rows = (1..).zip(LOOKS).map(|(number, (rom, look, about))| {
         [format!("  {number}"), look.into(), name_of(ROMS, rom).into(), about.into()]
     });
@@ -28,10 +29,14 @@ pub fn run(target: &mut Target, may_ask: bool) -> Result<Output> {
     if !(may_ask && io::stdin().is_terminal() && io::stdout().is_terminal()) {
         let choice =
             |(rom, look, _): (Rom, &str, &str)| json!({ "rom": name_of(ROMS, rom), "shows": look });
+        let example = name_of(ROMS, if old.is_st7032() { old } else { Rom::A02 });
         let text = format!(
-            "{question}\nSet that one, for example with `lcdbridge config save --rom a02`."
+            "{question}\nSet that one, for example with `lcdbridge config save --rom {example}`."
         );
-        return Ok(Output::new(text, json!({ "choices": LOOKS.map(choice) })));
+        return Ok(Output::new(
+            for_display(&text, display),
+            json!({ "choices": LOOKS.map(choice) }),
+        ));
     }
     target.draw_and_keep()?;
     say(format_args!("{question}\nType its number, or nothing to leave the setting alone:"));
@@ -42,12 +47,11 @@ pub fn run(target: &mut Target, may_ask: bool) -> Result<Output> {
         _ if answer.trim().is_empty() => return Ok(Output::default()),
         _ => bail!("'{}' is not a choice; run this again and type 1, 2, 3 or 4", answer.trim()),
     };
-    let old = target.bridge.settings().rom;
     // An ST7032's number of glyphs does not show in these codes.
     let rom = if rom.is_st7032() && old.is_st7032() { old } else { rom };
     set_module(&mut target.bridge, None, Some(rom))?;
     target.bridge.write("21°C 45µs\nGröße \\~")?;
     let text =
         format!("The ROM is now {}. Keep that with `lcdbridge config save`.", name_of(ROMS, rom));
-    Ok(Output::new(text, json!({})))
+    Ok(Output::new(for_display(&text, display), json!({})))
 }

@@ -22,9 +22,9 @@ use crate::{
     output::Output,
     target::Target,
 };
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use clap::CommandFactory;
-use lcdbridge::{Bridge, Error};
+use lcdbridge::{Bridge, Error, Refusal};
 use std::io::{self, Write};
 
 /// Runs a command, and returns false if its report is of a failure.
@@ -36,8 +36,15 @@ pub fn run(global: &Global, command: Command) -> Result<bool> {
         let outcome = work(&mut target);
         target.finish(outcome)
     };
-    let on_bridge = |work: &dyn Fn(&mut Bridge) -> Result<Output>| {
+    // These also serve a second display that is not yet in use.
+    let on_any = |work: &dyn Fn(&mut Bridge) -> Result<Output>| {
         on_target(&mut |target| work(&mut target.bridge))
+    };
+    let on_bridge = |work: &dyn Fn(&mut Bridge) -> Result<Output>| {
+        on_any(&|bridge| {
+            ensure!(is_in_use(bridge), Error::from(Refusal::NoSecondDisplay));
+            work(bridge)
+        })
     };
     let keep_running = |waits: bool, work: &mut dyn FnMut(&mut Target) -> Result<Output>| {
         let Some(mut target) = Target::open_shared(global, waits)? else { return Ok(true) };
@@ -75,10 +82,7 @@ pub fn run(global: &Global, command: Command) -> Result<bool> {
                 serde_json::json!({ "board": board, "serial": serial, "firmware": firmware });
             print(Output::new(format!("{board} {serial} answers with firmware {firmware}"), json))
         }
-        Command::Service(action) => {
-            let output = service::run(global, &action)?;
-            Ok(output.print(global.json).map(|()| !output.is_failure)?)
-        }
+        Command::Service(action) => print(service::run(global, &action)?),
         Command::Wiring(args) => print(wiring::run(global, &args)?),
         Command::Keys { count, wait } => {
             let target = Target::open_shared(global, wait)?;
@@ -116,27 +120,27 @@ pub fn run(global: &Global, command: Command) -> Result<bool> {
         Command::Contrast { percent: Some(level) } => {
             on_bridge(&|bridge| control::contrast(bridge, level))
         }
-        Command::Backlight { .. } => {
-            on_bridge(&|bridge| Ok(report::level("backlight", control::backlight_level(bridge)?)))
-        }
+        Command::Backlight { .. } => on_bridge(&control::report_backlight),
         Command::Contrast { percent: None } => {
             on_bridge(&|bridge| Ok(report::level("contrast", bridge.settings().levels.contrast)))
         }
-        Command::List if global.sim.is_some() => on_bridge(&report::list_simulated),
+        Command::List if global.sim.is_some() => on_any(&report::list_simulated),
         Command::List => print(report::list()),
-        Command::Info => on_bridge(&|bridge| report::info(bridge, global.images.as_deref())),
-        Command::Config(args) => on_bridge(&|bridge| config::run(bridge, &args)),
+        Command::Info => on_any(&|bridge| report::info(bridge, global.images.as_deref())),
+        Command::Config(args) => on_any(&|bridge| config::run(bridge, &args)),
         Command::Modules => print(report::modules()),
         Command::Identify => {
             let mut target = Target::open(global)?.shared();
             let outcome = identify::run(&mut target, !global.json);
             target.finish(outcome)
         }
-        Command::Doctor => on_bridge(&doctor::run),
+        Command::Doctor => on_any(&doctor::run),
         Command::Raw { controller, access } => {
             on_bridge(&|bridge| control::raw(bridge, controller, &access))
         }
-        Command::Bootloader => silently(&Bridge::enter_bootloader),
+        Command::Bootloader => {
+            on_any(&|bridge| Ok(bridge.enter_bootloader().map(|()| Output::default())?))
+        }
         Command::Sim { spec, link, text_link } => {
             let spec = spec.or(global.sim.clone()).unwrap_or_default();
             serve::run(global, &spec, &link, text_link.as_deref())
@@ -147,6 +151,11 @@ pub fn run(global: &Global, command: Command) -> Result<bool> {
         }
         Command::Man => Ok(io::stdout().write_all(&man_page()?).map(|()| true)?),
     }
+}
+
+/// Whether the bridge drives the display that was chosen.
+fn is_in_use(bridge: &Bridge) -> bool {
+    bridge.displays().contains(&bridge.chosen_display().unwrap_or_default())
 }
 
 /// The man page, with a section for each command.

@@ -6,10 +6,12 @@ use crate::{
     flash,
     output::{Output, fields, note, table},
 };
-use anyhow::{Result, bail};
-use lcdbridge::{Bridge, Error, Health, Info, Level, Preset, Refusal, Status, Via, Wiring};
-use lcdbridge_guide::displays::on_display;
-use lcdbridge_guide::names::{VIAS, describe_backpack, describe_built_in};
+use anyhow::Result;
+use lcdbridge::{Bridge, Error, Health, Info, Level, Preset, Status, Via, Wiring};
+use lcdbridge_guide::{
+    displays::{for_display, on_display},
+    names::{VIAS, describe_backpack, describe_built_in},
+};
 use serde_json::json;
 use std::path::Path;
 
@@ -70,7 +72,7 @@ pub fn info(bridge: &mut Bridge, images: Option<&Path>) -> Result<Output> {
         Wiring::Grounded => "grounded",
         Wiring::Unknown => "unknown",
     };
-    let module = match bridge.displays().contains(&bridge.chosen_display().unwrap_or_default()) {
+    let module = match super::is_in_use(bridge) {
         true => module_state(&info, status.built_in.is_none().then_some(wiring)),
         false => "not in use; `lcdbridge --display 2 setup` finds it".into(),
     };
@@ -95,7 +97,7 @@ pub fn info(bridge: &mut Bridge, images: Option<&Path>) -> Result<Output> {
     let others = [
         ("panic at", panic),
         ("display 2", other),
-        ("display", bridge.is_up_to_date().then(|| display.into())),
+        ("display", bridge.is_up_to_date().then(|| for_display(display, bridge.chosen_display()))),
         ("backpack", backpack),
         ("built in", built_in),
     ];
@@ -118,23 +120,7 @@ fn module_state(info: &Info, wiring: Option<&str>) -> String {
 }
 
 pub fn read(bridge: &mut Bridge) -> Result<Output> {
-    let readout = match bridge.read() {
-        Err(Error::Refused(Refusal::CannotRead))
-            if bridge.is_up_to_date() && bridge.status()?.backpack.is_some() =>
-        {
-            bail!(
-                "this backpack cannot read the module, which is no fault; drawing works without that"
-            )
-        }
-        Err(Error::Refused(Refusal::CannotRead))
-            if bridge.is_up_to_date() && bridge.status()?.built_in.is_some() =>
-        {
-            bail!(
-                "a module with I²C built in cannot be read, which is no fault; drawing works without that"
-            )
-        }
-        outcome => outcome?,
-    };
+    let readout = bridge.read()?;
     Ok(Output::new(
         readout.text.join("\n"),
         json!({ "codes": readout.codes, "text": readout.text }),

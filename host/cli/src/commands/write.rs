@@ -6,13 +6,11 @@ use crate::{
     input,
     live::Live,
     output::{Output, note},
-    target::Target,
+    target::{Target, is_whole_wall},
 };
 use anyhow::{Result, bail};
-use lcdbridge::{Area, Bridge, Glyph, Language, Notice, Screen};
+use lcdbridge::{Area, Bridge, Glyph, Language, Notice, Screen, Wall};
 use std::{path::Path, time::Duration};
-
-const OUT_OF_DATE: &str = "out of date";
 
 /// Text, with whatever its braces stand for.
 pub struct Message {
@@ -73,6 +71,11 @@ impl Message {
 }
 
 pub fn write(bridge: &mut Bridge, message: &Message, args: &Write) -> Result<Output> {
+    if args.offscreen && is_whole_wall(bridge) && bridge.wall() == Wall::SideBySide {
+        note(
+            "displays side by side have no off-screen memory in common; choose one with --display",
+        );
+    }
     let screen = if args.offscreen { bridge.screen().with_offscreen() } else { bridge.screen() };
     let (screen, region) = Region::on(screen, &args.field)?;
     let mut screen = message.prepare(screen)?;
@@ -89,7 +92,7 @@ pub fn write(bridge: &mut Bridge, message: &Message, args: &Write) -> Result<Out
         let widest = text.lines().map(|line| screen.width_of(line)).max().unwrap_or(0);
         let room = usize::from(region.columns());
         let width = if is_open && !args.wrap { widest.min(room) } else { room };
-        let word = if width >= OUT_OF_DATE.len() { OUT_OF_DATE } else { "--" };
+        let word = if width >= Screen::OUT_OF_DATE.len() { Screen::OUT_OF_DATE } else { "--" };
         screen = screen.expiring(time, word).waking(true);
     }
     present(bridge, &screen)

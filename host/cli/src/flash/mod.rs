@@ -6,7 +6,10 @@ mod uf2;
 
 pub use uf2::{FLASH_START, encode as encode_uf2};
 
-use crate::{prose::say, signals::must_stop};
+use crate::{
+    prose::{say, with_article},
+    signals::must_stop,
+};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use bootloader::{Bootloader, Mount, Way};
 use lcdbridge::{Bridge, Error, Info};
@@ -93,7 +96,9 @@ impl Job {
         if let (Some(found), Some(named)) = (found, self.board) {
             ensure!(
                 found == named,
-                "{what} is a {found}, not a {named}; correct --board, or leave it out"
+                "{what} is {}, not {}; correct --board, or leave it out",
+                with_article(found),
+                with_article(named)
             );
         }
         let board = found.or(self.board);
@@ -113,9 +118,10 @@ impl Job {
         let board = board.unwrap_or(image.board);
         ensure!(
             image.board == board,
-            "{} is the image for a {}, and this is a {board}; give lcdbridge-{board}.uf2",
+            "{} is the image for {}, and this is {}; give lcdbridge-{board}.uf2",
             path.display(),
-            image.board
+            with_article(image.board),
+            with_article(board)
         );
         Ok(image)
     }

@@ -18,7 +18,7 @@ use std::{
     path::Path,
 };
 
-/// A screen holds 160 characters, so this is thousands of times what is needed.
+/// A wall holds 320 characters at most, so this is thousands of times what is needed.
 const SIZE_LIMIT: usize = 1 << 20;
 /// Names that a message lists.
 const MOST_NAMED: usize = 20;

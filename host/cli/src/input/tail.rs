@@ -10,7 +10,7 @@ pub struct Tail {
     lines: Lines,
 }
 
-/// Enough for the tallest module, whatever size it is set to meanwhile.
+/// Enough for the tallest wall, whatever size it is set to meanwhile.
 const KEPT_LINES: usize = 9;
 
 struct Lines {

@@ -17,7 +17,7 @@ pub fn failures(plan: &Plan) -> Result<Vec<String>> {
     let Some(file) = &plan.file else { return Ok(Vec::new()) };
     let output = plan
         .command()
-        .args(&plan.prelude)
+        .args(plan.leading_arguments())
         .args(["--json", "monitor", "--check", file])
         .output()
         .with_context(|| format!("cannot start {}", plan.program))?;
@@ -28,5 +28,25 @@ pub fn failures(plan: &Plan) -> Result<Vec<String>> {
     match complaint.trim().trim_start_matches("error: ") {
         "" => bail!("`monitor --check {file}` ended with {}", output.status),
         complaint => bail!("{complaint}"),
+    }
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_check_is_made_for_the_plans_display() {
+        let echo = r#"printf '{"failures": ["%s"]}' "$*""#;
+        let plan = Plan {
+            program: "/bin/sh".into(),
+            prelude: ["-c", echo, "sh"].map(String::from).into(),
+            file: Some("d.toml".into()),
+            device: Some("desk".into()),
+            display: Some(lcdbridge::DisplayNumber::Second),
+            ..Plan::default()
+        };
+        let words = "--device=desk --display=2 --json monitor --check d.toml";
+        assert_eq!(failures(&plan).unwrap(), [words]);
     }
 }

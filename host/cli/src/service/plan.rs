@@ -70,14 +70,18 @@ impl Plan {
         Ok(bridge)
     }
 
-    /// The arguments that show the dashboard.
-    pub fn arguments(&self) -> Vec<String> {
+    /// The arguments before any command, which choose its bridge and its display.
+    pub fn leading_arguments(&self) -> impl Iterator<Item = String> {
         let device = self.device.iter().map(|device| format!("--device={device}"));
         let display = self.display.map(|_| format!("--display={}", self.seat().number()));
+        self.prelude.iter().cloned().chain(device).chain(display)
+    }
+
+    /// The arguments that show the dashboard.
+    pub fn arguments(&self) -> Vec<String> {
         let monitor = ["monitor", "--wait"].map(String::from);
         let options = self.options.iter().filter(|option| *option != "--wait").cloned();
-        let words = self.prelude.iter().cloned().chain(device).chain(display).chain(monitor);
-        words.chain(self.file.clone()).chain(options).collect()
+        self.leading_arguments().chain(monitor).chain(self.file.clone()).chain(options).collect()
     }
 
     /// The program, with no arguments yet, in the surroundings that the service has.

@@ -33,6 +33,7 @@ fn what_such_a_module_cannot_do_is_refused_with_the_reason() {
     for (spec, command, words) in [
         ("via=aip31068", "read", "cannot be read, which is no fault"),
         ("via=aip31068", "raw status", "I²C built in cannot be read"),
+        ("via=st7032,saved=no", "write x", "may only need `lcdbridge setup`"),
         ("via=aip31068,saved=no", "config --size 40x4", "has one controller"),
         ("via=st7032", "config --size 16x1-linear --font 5x10", "no 5x10 font"),
         ("via=st7032,rom=st7032-6", "glyph 6 0x1F", "0 to 5"),
@@ -57,6 +58,19 @@ fn the_doctor_knows_what_goes_wrong_with_them() {
     ] {
         let run = run(&[&format!("--sim=16x2,{spec}"), "doctor"]);
         assert!(run.status == status && run.stdout.contains(words), "{spec}: {}", run.stdout);
+    }
+}
+
+#[test]
+fn the_doctor_sends_nobody_to_look_at_a_module_that_it_has_not_found() {
+    for (spec, is_found) in [
+        ("via=st7032", true),
+        ("via=st7032,saved=no", false),
+        ("via=st7032,fault=no-pull-ups,saved=no", false),
+    ] {
+        let report = run(&[&format!("--sim=16x2,{spec}"), "doctor"]).stdout;
+        assert_eq!(report.contains("Now look"), is_found, "{spec}: {report}");
+        assert!(!report.contains("DB4"), "{spec}: {report}");
     }
 }
 
@@ -111,6 +125,11 @@ fn what_can_harm_a_module_or_does_nothing_gets_a_note() {
         ("via=st7032", "setup --yes --via st7032", "can harm the chip"),
         ("via=aip31068,light=none,saved=no", "config --address 0x3E", "can lock up"),
         ("via=aip31068,light=pca9632", "setup --yes", "AiP31068 module on 5 V"),
+        ("via=aip31068", "wiring --board xiao", "add --via aip31068"),
+        ("via=pcf8574", "--display 1 wiring --board xiao", "add --via pcf8574"),
+        ("via=pcf8574", "contrast 20", "turn its trimmer"),
+        ("via=aip31068,light=sn3193", "backlight --color green", "--light-kind rgb"),
+        ("via=st7032", "config --rom a00", "a ROM of its own"),
         ("via=aip31068", "contrast 20", "no contrast"),
         ("via=aip31068,light=none", "backlight 0", "no light chip"),
     ] {

@@ -48,7 +48,7 @@ fn drawing_commands_draw() {
         ("glyph 3 ..... .#.#. ##### ##### .###. ..#.. --at 0,0", ["♥", ""]),
         ("raw write 0x41 66", ["AB", ""]),
         ("marquee --speed 100 --loops 1 0123456789 b", ["01234567", "b"]),
-        ("identify", ["A ¥ µ ｱ", "Which RO"]),
+        ("identify", ["A ¥ µ ｱ", "ROM?"]),
     ] {
         let mut arguments = vec!["--sim=8x2"];
         arguments.extend(command.split(' '));
@@ -98,6 +98,8 @@ fn a_range_is_named_with_its_refusal() {
     run(&["--sim", "16x2", "clear"]).failed(2, "write --sim=16x2");
     run(&["--png", "x.png", "clear"]).failed(2, "add --sim");
     run(&["--sim=16x2,rw=grounded", "read"]).failed(1, "R/W pin is grounded");
+    run(&["--sim=16x2,via=mcp23008", "read"]).failed(1, "this backpack cannot read");
+    run(&["--sim=16x2,via=mcp23008", "raw", "status"]).failed(1, "this backpack cannot read");
     run(&["--device", "./no/such/port", "clear"])
         .failed(1, "no port, serial number or bridge name matches");
 }

@@ -127,3 +127,73 @@ fn a_wall_is_kept_whole_or_ended_whole() {
     served.run("--display 2 config --via pins --size 40x4 --rom a02").succeeded();
     assert_eq!(wall(), "off");
 }
+
+#[cfg(unix)]
+#[test]
+fn advice_about_the_second_display_chooses_it() {
+    let served = crate::served::Served::new("16x2,via=pcf8574+16x2,via=pcf8574,address=0x26");
+    for (words, advice) in [
+        ("display off", ""),
+        ("write x", "display on`"),
+        ("info", "display on`"),
+        ("identify", "config save --rom a02`"),
+        ("setup --yes --dashboard d.toml", "monitor d.toml`"),
+        ("notify --hold x", ""),
+        ("doctor", "notify --dismiss`"),
+        ("wiring --board xiao --via st7032 --volts 5", "config save --via st7032 --booster off`"),
+        ("config --via st7032 --address 0x3E", "config save --booster off`"),
+    ] {
+        let run = served.run(&format!("--display 2 {words}")).succeeded();
+        let said = run.stdout + &run.stderr;
+        let advises = said.contains(&format!("`lcdbridge --display 2 {advice}"));
+        assert!(advises || advice.is_empty(), "{words}: {said}");
+    }
+}
+
+#[test]
+fn a_new_rom_is_said_to_blank_a_wall() {
+    let notes = run(&["--sim=80x4", "config", "--rom", "a02"]).succeeded().stderr;
+    assert_eq!(notes.matches("blanks the wall").count(), 1, "{notes}");
+}
+
+#[test]
+fn a_display_that_is_not_in_use_takes_only_settings() {
+    for words in ["backlight 5", "contrast 5", "backlight", "notify --dismiss", "raw status"] {
+        let words: Vec<_> = [UNSET, "--display", "2"].into_iter().chain(words.split(' ')).collect();
+        run(&words).failed(1, "no second display");
+    }
+    run(&[UNSET, "--display", "2", "info"]).succeeded();
+}
+
+#[test]
+fn what_an_st7032_beside_a_backpack_rules_out_is_refused() {
+    let spec = "--sim=16x2,via=pcf8574+16x2,via=st7032";
+    run(&[spec, "config", "--via", "aip31068", "--address", "auto"])
+        .failed(1, "the other display is at 0x3E");
+    run(&[spec, "config", "--wall", "stacked"]).failed(1, "no other module has an ST7032's");
+    let report = run(&[spec, "doctor"]).succeeded().stdout;
+    let (first, second) = report.split_once("On display 2:").unwrap();
+    assert!(first.contains("On display 1:") && !first.contains("booster"), "{report}");
+    assert!(second.contains("booster") && !second.contains("DB4"), "{report}");
+}
+
+#[test]
+fn what_does_nothing_with_two_displays_gets_a_note() {
+    let notes = |words: &str| run(&words.split(' ').collect::<Vec<_>>()).succeeded().stderr;
+    assert!(notes("--sim=80x4 write --offscreen x").contains("no off-screen memory"));
+    assert_eq!(notes("--sim=80x4 --display 2 write --offscreen x"), "");
+    assert!(notes("--sim=16x2+16x2 --display 2 config --contrast 5").contains("one contrast pin"));
+}
+
+#[cfg(unix)]
+#[test]
+fn a_report_on_one_half_of_a_wall_is_not_taken_for_both() {
+    let served = crate::served::Served::new("16x2,via=pcf8574+16x2,via=pcf8574,address=0x26");
+    let notes = |words| served.run(words).succeeded().stderr;
+    notes("config --wall stacked");
+    assert!(notes("--display 2 config save").contains("are not saved"));
+    notes("config save");
+    assert_eq!(notes("--display 2 config save") + &notes("backlight"), "");
+    notes("--display 2 backlight 0");
+    assert!(notes("backlight").contains("display 2's is 0%"));
+}

@@ -127,7 +127,7 @@ fn it_asks_what_an_st7032_cannot_tell() {
     answer(&mut session, "English and Russian", "\r");
     answer(&mut session, "other signs", "j\r");
     answer(&mut session, "dashboard.toml?", "n");
-    session.exp_string("Saved: a 8x2 module with ROM st7032-6").unwrap();
+    session.exp_string("Saved: an 8x2 module with ROM st7032-6").unwrap();
     session.exp_eof().unwrap();
     let settings = &served.run("--json config").json()["settings"];
     assert_eq!((&settings["via"], &settings["booster"]), (&"st7032".into(), &"off".into()));

@@ -204,5 +204,8 @@ fn writing_to_a_display_that_is_off_says_so() {
     let served = Served::new("16x2");
     assert_eq!(served.run("write seen").succeeded().stderr, "");
     served.run("display off").succeeded();
-    assert!(served.run("write unseen").succeeded().stderr.contains("`lcdbridge display on`"));
+    for words in ["write unseen", "glyph 0 31 --at 0,0", "clock --once", "marquee --loops 1 x"] {
+        let notes = served.run(words).succeeded().stderr;
+        assert_eq!(notes.matches("`lcdbridge display on`").count(), 1, "{words}: {notes}");
+    }
 }

@@ -32,6 +32,7 @@ fn a_wrong_image_never_reaches_the_drive() {
     refused(xiao, Some(&good), &["--board", "qtpy"]).failed(1, "is a xiao, not a qtpy");
     refused(xiao, Some(&image("qtpy")), &[])
         .failed(1, "is the image for a qtpy, and this is a xiao");
+    refused(xiao, Some(&good), &["--board", "itsybitsy-m0"]).failed(1, "not an itsybitsy-m0");
     refused("RPI-RP2", Some(&good), &[]).failed(1, "RPI-RP2, which is no SAMD21");
     refused(xiao, Some(&good[..1024]), &[]).failed(1, "cut short, at 2 of 3 blocks");
     refused(xiao, Some(&good[..1300]), &[]).failed(1, "cut short");
@@ -51,7 +52,6 @@ fn wiring_starts_with_the_warning_and_refuses_what_cannot_be() {
     );
     run(&["wiring", "--board", "xiao", "--size", "40x4", "--keys", "encoder"])
         .failed(1, "too few pins");
-    run(&["--sim=16x2,via=mcp23008", "read"]).failed(1, "this backpack cannot read");
     run(&["wiring", "--board", "xiao", "--bus", "8"]).failed(1, "leave out --bus 8");
     run(&["wiring", "--board", "qtpy", "--via", "mcp23008", "--size", "40x4"])
         .failed(1, "one E line");

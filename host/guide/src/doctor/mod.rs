@@ -5,14 +5,14 @@ mod findings;
 pub use findings::{Finding, Lines};
 
 use crate::{
-    displays::on_display,
+    displays::{for_display, on_display},
     names::{describe_backpack, describe_built_in},
     wiring::READ_CONDITION,
 };
 use findings::{Reading, backpack_findings, findings, oscillator_khz};
 use lcdbridge::{
-    Align, Area, Backpack, Bridge, BuiltIn, DisplayNumber, Error, I2cAddress, Refusal, Status, Via,
-    Wiring,
+    Align, Area, Backpack, Bridge, BuiltIn, DisplayNumber, Error, Health, I2cAddress, Refusal,
+    Status, Via, Wiring,
 };
 
 /// What the test screen is for, and what it should look like.
@@ -21,7 +21,7 @@ Now look at the LCD, for faults that the bridge cannot measure. Each row should
 start with its number, go on with ABCxyz, and end in a solid block.";
 
 /// Each way in which the test screen can look wrong, and what to do about it.
-pub const SYMPTOMS: &[(&str, &str)] = &[
+const SYMPTOMS: &[(&str, &str)] = &[
     ("Nothing, or faint text", "Turn the contrast up."),
     ("Dark boxes in every cell", "Turn the contrast down."),
     ("Boxes in every other row", "No command reaches it. Check E, RS and DB4-DB7."),
@@ -66,6 +66,7 @@ pub struct Diagnosis {
     faults: Vec<Finding>,
     reading: Reading,
     is_i2c: bool,
+    has_module: bool,
     /// The columns and rows that are set.
     size: (u8, u8),
     backpack: Option<Backpack>,
@@ -118,6 +119,7 @@ pub fn examine(bridge: &mut Bridge, expects_backpack: bool) -> Result<Diagnosis,
         faults,
         reading,
         is_i2c,
+        has_module: bridge.info()?.health.iter().any(|&health| health != Health::Missing),
         size: (settings.geometry.columns(), settings.geometry.rows()),
         backpack,
         addresses: bus.addresses.to_vec(),
@@ -170,8 +172,10 @@ impl Diagnosis {
     }
 
     /// Each way in which the test screen can look wrong on this module, and what to do about it.
+    /// There are none if the bridge has no module to show it on.
     pub fn symptoms(&self) -> &'static [(&'static str, &'static str)] {
         match self.reading {
+            _ if !self.has_module && !self.faults.is_empty() => &[],
             Reading::BuiltIn(BuiltIn { via: Via::St7032, .. }) => ST7032_SYMPTOMS,
             Reading::BuiltIn(BuiltIn { light: Some(_), .. }) => LIT_AIP31068_SYMPTOMS,
             Reading::BuiltIn(_) => AIP31068_SYMPTOMS,
@@ -195,11 +199,11 @@ impl Diagnosis {
     /// Words that were written for the first display, as they hold for this one. The second has
     /// other E pins, and commands must choose it.
     pub fn reword(&self, words: &str) -> String {
-        if self.display == DisplayNumber::First {
-            return words.into();
+        let words = for_display(words, Some(self.display));
+        match self.display == DisplayNumber::First || self.is_i2c {
+            true => words,
+            false => words.replace("E1", "E3").replace("E2", "E4"),
         }
-        let words = words.replace("`lcdbridge ", "`lcdbridge --display 2 ");
-        if self.is_i2c { words } else { words.replace("E1", "E3").replace("E2", "E4") }
     }
 
     /// How much could be checked, and what was measured.

@@ -2,6 +2,8 @@
 
 mod svg;
 
+pub use svg::Theme;
+
 use crate::plain::table;
 use anyhow::{Result, ensure};
 use lcdbridge::{BusWidth, KeyInput, Refusal, Via};
@@ -358,7 +360,12 @@ impl Plan {
 
     /// The one mistake in this wiring that would put 5 V on a pin.
     pub fn check_first(&self) -> String {
-        let rule = match (self.via, self.supply) {
+        format!("5 V on a pin can destroy the board. {}", self.rule())
+    }
+
+    /// The same for a reader who has just had the [`WARNING`].
+    pub fn rule(&self) -> &'static str {
+        match (self.via, self.supply) {
             (Via::Pins, Supply::Five) => {
                 "The module's R/W goes to GND, and the board's R/W pin stays open, so that the module never drives the board."
             }
@@ -374,8 +381,7 @@ impl Plan {
             (_, Supply::ThreePointThree) => {
                 "This wiring is only for a 3.3 V module. If yours stays blank, do not just move it to 5 V: follow the wiring for 5 V, which `--volts 5` shows."
             }
-        };
-        format!("5 V on a pin can destroy the board. {rule}")
+        }
     }
 
     /// The warning, the connections and the notes, for any module of the bridge.

@@ -36,7 +36,7 @@ impl Bridge {
         self.set_levels(Some(level), None)
     }
 
-    /// Sets the contrast, on a board whose DAC drives it.
+    /// Sets the contrast, of an ST7032 or where the board's DAC drives it.
     pub fn set_contrast(&mut self, level: Level) -> Result<(), Error> {
         self.set_levels(None, Some(level))
     }

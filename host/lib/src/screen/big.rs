@@ -20,8 +20,9 @@ impl Screen {
     /// A digit is three cells wide, with a gap before another. `:`, `.` and `-` are big too. Any
     /// other text keeps its size, as does everything in an area of one row.
     ///
-    /// A number is never cut. If it is too wide, or the module has too few glyphs, its digits become one cell wide and two tall, or
-    /// else plain. If even those do not fit, the area is filled with `#`.
+    /// A number is never cut. If it is too wide, or the module has too few glyphs, its digits
+    /// become one cell wide and two tall, or else plain. If even those do not fit, the area is
+    /// filled with `#`.
     pub fn big(&mut self, area: Area, text: &str, align: Align) {
         let area = self.clip(area);
         let (width, height) = (area.columns.len(), area.rows.len());

@@ -31,16 +31,16 @@ _GLYPH_BYTES = 64
 class Controller:
     """The controller of a module of this size.
 
-    Rows 2 and 3 go on in the lines of rows 0 and 1. A module that is too large for that has two
+    Rows 2 and 3 go on in the lines of rows 0 and 1. A glass that is too large for that has several
     real controllers, and here gets one with a line for each row.
     """
 
     def __init__(self, columns: int, rows: int, is_tall: bool) -> None:
         self._columns, self._rows, self._is_tall = columns, rows, is_tall
-        self._lines = rows if rows > 2 and columns > 20 else min(rows, 2)
-        self._line_length = 80 if rows == 1 or columns > 40 else 40
+        self._lines = rows if rows > 4 or columns > 20 else min(rows, 2)
+        self._line_length = max(80, columns) if rows == 1 or columns > 40 else 40
         # From one line's first address to the next one's. The addresses between show nowhere.
-        self._stride = 0x40 if self._line_length == 40 else 0x80
+        self._stride = 1 << self._line_length.bit_length()
         self._text: list[Cell] = [BLANK] * (self._lines * self._stride)
         self._dots = [0] * _GLYPH_BYTES
         # The addresses that have been written since `forget_changes`. `None` stands for all.

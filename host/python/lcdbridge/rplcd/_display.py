@@ -160,7 +160,8 @@ def display_for(user: object, bridge: Bridge, is_given: bool, place: str | None)
         if other := next((each for each in display.places.values() if each != place), None):
             warn(
                 f"the displays at {other} and at {place} replace each other on one glass; "
-                'give each its own bridge, as in CharLCD(..., bridge=Bridge("NAME"))'
+                "give each its own, as in CharLCD(..., bridge=Bridge(display=2)) "
+                'or bridge=Bridge("NAME")'
             )
             display.draws_all = True
             display = Display(bridge, may_delay=False)

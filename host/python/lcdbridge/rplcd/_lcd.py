@@ -240,7 +240,7 @@ class CharLCD:
 
     @property
     def contrast(self) -> float:
-        """The contrast from 0 to 1, on a board whose DAC drives it."""
+        """The contrast from 0 to 1, of an ST7032 or where the board's DAC drives it."""
         return self._display.use(lambda bridge: bridge.contrast) / 100
 
     @contrast.setter

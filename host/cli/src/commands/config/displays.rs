@@ -6,7 +6,7 @@ use crate::{
 };
 use anyhow::{Result, bail, ensure};
 use lcdbridge::{
-    Bridge,
+    Bridge, BuiltIn,
     DisplayNumber::{self, First, Second},
     Error, Options, Refusal, Settings, StartupScreen, Via, Wall,
 };
@@ -40,10 +40,28 @@ pub fn check_wall(
     ensure!(bridge.shares_exactly(), Error::OldFirmware("a wall"));
     ensure!(bridge.displays().contains(&Second), Error::from(Refusal::NoSecondDisplay));
     let [first, second] = both_settings(bridge)?;
-    if let Err(error) = wall.check(&change(First, first)?, &change(Second, second)?) {
+    let (first, second) = (change(First, first)?, change(Second, second)?);
+    ensure!(
+        first.rom.is_st7032() == second.rom.is_st7032(),
+        "the displays of a wall must have the same ROM, and no other module has an ST7032's; \
+         use them as two displays"
+    );
+    if let Err(error) = wall.check(&first, &second) {
         bail!("{error}; set each with `lcdbridge --display 1 config` or `--display 2 config`");
     }
     Ok(())
+}
+
+/// Refuses a way with I²C built in whose usual address the other display has.
+pub fn check_address(bridge: &mut Bridge, options: &Options) -> Result<(), Error> {
+    if bridge.displays().len() < 2 || !options.via.is_built_in() || options.address.is_some() {
+        return Ok(());
+    }
+    let other = bridge.chosen_display().unwrap_or_default().other();
+    match on_display(bridge, other, Bridge::options)?.address {
+        Some(BuiltIn::ADDRESS) => Err(Refusal::AddressInUse(BuiltIn::ADDRESS).into()),
+        _ => Ok(()),
+    }
 }
 
 /// Finds the second display's address if only its kind was given, and blanks it before it goes out of use.
@@ -106,6 +124,17 @@ pub fn note_broken_wall(bridge: &mut Bridge) -> Result<()> {
     let [first, second] = both_settings(bridge)?;
     if let Err(error) = wall.check(&first, &second) {
         note(format_args!("{error}; the wall is off for now, and comes back when they fit"));
+    }
+    Ok(())
+}
+
+/// The wall is among the first display's settings, so a save of the second's may leave it unsaved.
+pub fn note_unsaved_wall(bridge: &mut Bridge) -> Result<()> {
+    let is_half = bridge.chosen_display() == Some(Second) && bridge.wall() != Wall::Off;
+    if is_half && !on_display(bridge, First, Bridge::info)?.saved {
+        note(
+            "display 1's settings, the wall among them, are not saved; `lcdbridge config save` keeps them",
+        );
     }
     Ok(())
 }

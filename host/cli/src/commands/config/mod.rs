@@ -2,6 +2,7 @@
 
 mod displays;
 
+use super::control::note_shared_pin;
 use crate::{
     args::{
         Config, ConfigAction, Switch,
@@ -10,7 +11,9 @@ use crate::{
             TEXT_PORTS, VIAS, duration_name, name_of, timing_name,
         },
     },
-    output::{Output, fields, note},
+    output::{Output, advise, fields, note},
+    prose::with_article,
+    target::is_whole_wall,
 };
 use anyhow::{Result, ensure};
 use lcdbridge::{
@@ -86,6 +89,15 @@ pub fn run(bridge: &mut Bridge, args: &Config) -> Result<Output> {
         );
     }
     displays::note_broken_wall(bridge)?;
+    if args.action == Some(ConfigAction::Save) {
+        displays::note_unsaved_wall(bridge)?;
+    }
+    if args.backlight.is_some() || args.light_timeout.is_some() {
+        note_shared_pin(bridge, "backlight")?;
+    }
+    if args.contrast.is_some() {
+        note_shared_pin(bridge, "contrast")?;
+    }
     report(bridge, args, changes)
 }
 
@@ -112,8 +124,8 @@ fn wanted(
     let has_one_enable = matches!(options.via, Via::Mcp23008 | Via::RgbPlate);
     ensure!(
         !has_one_enable || settings.geometry.controllers().len() == 1,
-        "that backpack has one E line, and a {} needs two; use --via pcf8574 or pins",
-        settings.geometry
+        "that backpack has one E line, and {} needs two; use --via pcf8574 or pins",
+        with_article(&settings.geometry)
     );
     Ok((settings, options))
 }
@@ -122,7 +134,8 @@ fn wanted(
 fn warn_of_harm(bridge: &Bridge, args: &Config, before: &Options, options: &Options) {
     let is_boosting = |each: &Options| (each.via, each.booster) == (Via::St7032, Booster::On);
     if is_boosting(options) && !is_boosting(before) && args.booster.is_none() {
-        note(
+        advise(
+            bridge,
             "the ST7032's booster is on, which is for a supply of 3.3 V; on 5 V it can harm the \
              chip, so run `lcdbridge config save --booster off` at once",
         );
@@ -147,6 +160,14 @@ fn apply(bridge: &mut Bridge, args: &Config, share: Share, wall: Option<Wall>) -
     if share == Share::All && bridge.chosen_display() == Some(Second) {
         displays::prepare_second(bridge, args, &mut options)?;
     }
+    if options != options_before {
+        displays::check_address(bridge, &options)?;
+    }
+    if options.via == Via::St7032 && settings.rom != before.rom && !settings.rom.is_st7032() {
+        note(
+            "an ST7032 has a ROM of its own; with any other, some letters and all bars show wrongly",
+        );
+    }
     let changes = settings != before || options != options_before;
     warn_of_harm(bridge, args, &options_before, &options);
     // The options go first, since the other display may be in their way.
@@ -157,7 +178,10 @@ fn apply(bridge: &mut Bridge, args: &Config, share: Share, wall: Option<Wall>) -
         && settings.rom != before.rom
         && share == Share::All
     {
-        note("text that was written for the old ROM may now look wrong; write it again");
+        note(match bridge.wall() {
+            Wall::Off => "text that was written for the old ROM may now look wrong; write it again",
+            _ => "a new ROM blanks the wall; write its text again",
+        });
     }
     if settings != before {
         bridge.configure(settings)?;
@@ -174,14 +198,14 @@ fn report(bridge: &mut Bridge, args: &Config, changes: bool) -> Result<Output> {
         // The levels in force may be the text port's, which are never saved.
         info.settings.levels = bridge.saved_settings()?.levels;
     }
-    if bridge.chosen_display().is_none() && bridge.wall() != Wall::Off {
+    if is_whole_wall(bridge) {
         info.saved &= on_display(bridge, Second, Bridge::info)?.saved;
     }
     if changes && !info.saved {
-        let display = if bridge.chosen_display() == Some(Second) { " --display 2" } else { "" };
-        note(format_args!(
-            "this lasts until the bridge restarts; keep it with `lcdbridge{display} config save`"
-        ));
+        advise(
+            bridge,
+            "this lasts until the bridge restarts; keep it with `lcdbridge config save`",
+        );
     }
     if args.i2c_khz.is_some() || args.via.is_some() {
         note_fast_clock(bridge, &options)?;
@@ -197,8 +221,9 @@ fn check_built_in(bridge: &mut Bridge, geometry: &Geometry, via: Via) -> Result<
             via == Via::Auto && bridge.is_up_to_date() && bridge.status()?.built_in.is_some();
         ensure!(
             !via.is_built_in() && !is_found,
-            "a module with I²C built in has one controller, and a {geometry} needs two; \
-             set its size with --size, such as 16x2"
+            "a module with I²C built in has one controller, and {} needs two; \
+             set its size with --size, such as 16x2",
+            with_article(geometry)
         );
     }
     ensure!(
@@ -340,7 +365,7 @@ pub fn describe(bridge: &Bridge, info: &Info, options: &Options) -> (Vec<[String
     if bridge.displays().contains(&Second) {
         options.push(("wall", name_of(WALLS, bridge.wall()).into()));
     }
-    if bridge.chosen_display().is_none() && bridge.wall() != Wall::Off {
+    if is_whole_wall(bridge) {
         let whole = bridge.screen();
         options.push(("wall-size", format!("{}x{}", whole.columns(), whole.rows())));
     }

@@ -1,16 +1,15 @@
 //! The steps of `setup` for a module with I²C built in, which tells the bridge nothing about itself.
 
-use super::{Steps, prompt};
+use super::{LOOKS, Steps, prompt};
 use crate::{output::note, prose::say};
 use anyhow::{Result, ensure};
 use lcdbridge::{Area, Booster, BuiltIn, Geometry, Level, Rom, Via};
 use lcdbridge_guide::{
+    displays::for_display,
     doctor::is_old_grove,
     wiring::{Supply, WAYS},
 };
 
-const LOOKS: [&str; 4] =
-    ["Clear text", "Nothing, or faint text", "Dark boxes", "I cannot get any text; go on anyway"];
 /// Steps of about 0.3 V on the glass. Levels above the default one are further apart.
 const CONTRAST_UP: u8 = 7;
 const CONTRAST_DOWN: u8 = 27;
@@ -20,9 +19,13 @@ impl Steps<'_> {
     pub(super) fn ask_what_answers(&mut self) -> Result<Via> {
         ensure!(
             !self.args.yes,
-            "something answers at 0x3E, and the bridge cannot safely find out what it is; add \
-             `--via aip31068` for a Grove 16x2, or `--via st7032` with its `--volts` for an AQM0802 \
-             or the like. For a backpack, first run `lcdbridge config --via pcf8574 --address 0x3E`"
+            for_display(
+                "something answers at 0x3E, and the bridge cannot safely find out what it is; add \
+                 `--via aip31068` for a Grove 16x2, or `--via st7032` with its `--volts` for an \
+                 AQM0802 or the like. For a backpack, first run \
+                 `lcdbridge config --via pcf8574 --address 0x3E`",
+                self.bridge().chosen_display()
+            )
         );
         let built_in = WAYS.iter().copied().filter(|(via, _)| via.is_built_in());
         let backpack = (Via::Pcf8574, "A separate backpack (PCF8574A), with its jumper A0 closed");
@@ -77,10 +80,7 @@ impl Steps<'_> {
         }
         match size {
             None if may_ask => self.settle_size(false)?,
-            None => note(format_args!(
-                "the size stays {}; --size sets another",
-                self.bridge().settings().geometry
-            )),
+            None => self.note_kept_size(),
             Some(_) => {}
         }
         match self.args.rom.or(is_known.then_some(Rom::A00)) {
@@ -92,8 +92,7 @@ impl Steps<'_> {
 
     /// An AiP31068 has no contrast to set.
     fn confirm_text(&mut self, module: BuiltIn) -> Result<()> {
-        self.target.draw_and_keep()?;
-        if prompt::choose("What does the glass show?", &LOOKS[..2])? == 1 {
+        if self.ask_how_it_looks(&LOOKS[..2])? == 1 {
             say(match module.light {
                 Some(_) if is_old_grove(module) => {
                     "Check that VCC is on 5 V, as in the table above."
@@ -111,11 +110,10 @@ impl Steps<'_> {
 
     fn settle_st7032_contrast(&mut self) -> Result<()> {
         loop {
-            self.target.draw_and_keep()?;
             let Level(level) = self.bridge().settings().levels.contrast;
             let usual = lcdbridge::Levels::default().contrast.0;
             let step = |is_above: bool| if is_above { CONTRAST_UP } else { CONTRAST_DOWN };
-            let level = Level(match prompt::choose("What does the glass show?", &LOOKS)? {
+            let level = Level(match self.ask_how_it_looks(&LOOKS)? {
                 1 => level.saturating_add(step(level >= usual)),
                 2 => level.saturating_sub(step(level > usual)),
                 _ => return Ok(()),

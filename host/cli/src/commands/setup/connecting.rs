@@ -10,7 +10,7 @@ use anyhow::{Result, bail, ensure};
 use lcdbridge::{Booster, BuiltIn, Health, Via, Wiring};
 use lcdbridge_boards::Board;
 use lcdbridge_guide::{
-    displays::{GlassSize, complete_way},
+    displays::{GlassSize, complete_way, for_display},
     doctor::{self, Finding},
     identify::likely_rom,
     names::{describe_backpack, describe_built_in},
@@ -49,7 +49,8 @@ impl Steps<'_> {
                 };
                 say(format_args!("{lead}\n{diagnosis}\n"));
             }
-            say("Scroll up for the whole table. `lcdbridge wiring --svg FILE` draws it.");
+            let advice = "Scroll up for the whole table. `lcdbridge wiring --svg FILE` draws it.";
+            say(for_display(advice, self.bridge().chosen_display()));
             // Last before the question, so that it is on even a small terminal.
             say(format_args!("{}\n", plan.check_first()));
             if !(is_found && prompt::confirm("Is it wired like that?")?) {

@@ -12,9 +12,9 @@ use crate::{
     },
     flash::{self, Job},
     output::{Output, note},
-    prose::{self, say},
+    prose::{self, say, with_article},
     signals,
-    target::Target,
+    target::{Target, is_whole_wall},
 };
 use anyhow::{Result, ensure};
 use lcdbridge::{
@@ -22,7 +22,7 @@ use lcdbridge::{
     Settings, StartupScreen, TextPort, Via, Wall, Wiring, sim::Simulator,
 };
 use lcdbridge_guide::{
-    displays::{make_wall, on_display, set_module},
+    displays::{for_display, make_wall, on_display, set_module},
     identify,
 };
 use lcdbridge_sim::SettingsFlash;
@@ -34,6 +34,8 @@ use std::{
 
 /// One character for each column of the top row.
 const RULER: &str = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMN";
+const LOOKS: [&str; 4] =
+    ["Clear text", "Nothing, or faint text", "Dark boxes", "I cannot get any text; go on anyway"];
 const CONTRAST_STEP: u8 = 20;
 /// The dashboard file that is offered.
 const DASHBOARD: &str = "dashboard.toml";
@@ -86,14 +88,11 @@ fn set_up(global: &Global, args: &Setup) -> Result<bool> {
             !path.exists() && prompt::confirm(&question).unwrap_or(false)
         }),
     };
-    output.text += &match new_file {
+    let advice = match new_file {
         Some(path) => monitor::write_starter(&target.bridge.screen(), path)?,
-        None if global.display == Some(DisplayNumber::Second) => {
-            "Try `lcdbridge --display 2 write Hello`.".into()
-        }
         None => "Try `lcdbridge monitor`, or `lcdbridge write Hello`.".into(),
     };
-    output.text = prose::for_stdout(&output.text);
+    output.text = prose::for_stdout(&(output.text + &for_display(&advice, global.display)));
     // A virtual bridge will not be there after a restart.
     let serial = target.bridge.info()?.serial.to_string();
     let is_on_usb = lcdbridge::list().iter().any(|found| found.serial.as_ref() == Some(&serial));
@@ -253,15 +252,15 @@ impl Steps<'_> {
         let Settings { geometry, rom, .. } = self.bridge().settings();
         let (size, rom) = (geometry.to_string(), name_of(ROMS, *rom));
         let whole = self.bridge().screen();
-        let is_wall = self.bridge().chosen_display().is_none() && self.bridge().wall() != Wall::Off;
+        let is_wall = is_whole_wall(self.bridge());
         let size = if is_wall { format!("{}x{}", whole.columns(), whole.rows()) } else { size };
+        let kind = if is_wall { "wall" } else { "module" };
+        let module = format!("{} {kind} with ROM {rom}", with_article(&size));
         let text = match self.bridge().chosen_display() {
             Some(DisplayNumber::Second) => {
-                format!(
-                    "Saved: display 2 is a {size} module with ROM {rom}. Add --display 2 to each command for it.\n"
-                )
+                format!("Saved: display 2 is {module}. Add --display 2 to each command for it.\n")
             }
-            _ => format!("Saved: a {size} module with ROM {rom}, and Unicode on the text port.\n"),
+            _ => format!("Saved: {module}, and Unicode on the text port.\n"),
         };
         Ok(Output::new(text, json!({ "size": size, "rom": rom, "saved": true })))
     }
@@ -278,10 +277,7 @@ impl Steps<'_> {
             self.set_contrast()?;
         }
         match self.args.size {
-            None if self.args.yes && !has_second => note(format_args!(
-                "the size stays {}; --size sets another",
-                self.bridge().settings().geometry
-            )),
+            None if self.args.yes && !has_second => self.note_kept_size(),
             None if !self.args.yes => self.settle_size(has_second)?,
             _ => {}
         }
@@ -305,17 +301,21 @@ impl Steps<'_> {
         Ok(self.bridge().set_options(&options)?)
     }
 
+    /// The index of the answer.
+    fn ask_how_it_looks(&mut self, answers: &[&str]) -> Result<usize> {
+        self.target.draw_and_keep()?;
+        prompt::choose("What does the glass show?", answers)
+    }
+
+    fn note_kept_size(&mut self) {
+        let size = &self.bridge().settings().geometry;
+        note(format_args!("the size stays {size}; --size sets another"));
+    }
+
     fn set_contrast(&mut self) -> Result<()> {
-        let answers = [
-            "Clear text",
-            "Nothing, or faint text",
-            "Dark boxes",
-            "I cannot get any text; go on anyway",
-        ];
         loop {
-            self.target.draw_and_keep()?;
             let Level(level) = self.bridge().settings().levels.contrast;
-            let level = match prompt::choose("What does the glass show?", &answers)? {
+            let level = match self.ask_how_it_looks(&LOOKS)? {
                 1 => level.saturating_add(CONTRAST_STEP),
                 2 => level.saturating_sub(CONTRAST_STEP),
                 _ => return Ok(()),
