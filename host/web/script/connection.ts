@@ -106,7 +106,7 @@ export class Connection {
     const outcome = await this.#wasm.command(kind, command);
     if ("Ok" in outcome) return outcome.Ok;
     if (outcome.Err.isFinal) await this.#release();
-    this.trouble.set(outcome.Err.message);
+    this.trouble.set(outcome.Err.message ?? "The page lost its link to the board. Connect again.");
     return undefined;
   }
 

@@ -44,19 +44,33 @@ export function onClick(id: string, action: () => unknown) {
   find(id, HTMLButtonElement).addEventListener("click", action);
 }
 
-/** One of our messages, with what it has in backquotes set as code. */
+/** Words of our own, with what they have in backquotes set as code. */
 export function prose(text: string): (Node | string)[] {
   const parts = text.split("`");
   if (parts.length % 2 === 0) return [text];
   return parts.map((part, index) => (index % 2 ? make("code", {}, part) : part));
 }
 
-/** Shows a message in an element, or hides the element if there is none. */
+/** A term and our words on it, for a `dl`. */
+export function pair(term: (Node | string)[], about: string): HTMLElement[] {
+  return [make("dt", {}, ...term), make("dd", {}, ...prose(about))];
+}
+
+/** Shows a message in an element as it is, or hides the element if there is none. */
 export function say(target: HTMLElement, message: string | null) {
+  show(target, message, (text) => [text]);
+}
+
+/** The same as `prose`, for a message that has none of the user's text. */
+export function advise(target: HTMLElement, message: string | null) {
+  show(target, message, prose);
+}
+
+function show(target: HTMLElement, message: string | null, pieces: typeof prose) {
   // A screen reader would read a live message again each time that it was replaced.
   if (target.dataset.said === (message ?? "")) return;
   target.dataset.said = message ?? "";
-  target.replaceChildren(...prose(message ?? ""));
+  target.replaceChildren(...pieces(message ?? ""));
   target.hidden = !message;
 }
 

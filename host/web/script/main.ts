@@ -23,7 +23,7 @@ async function start() {
   const wiring = showWiring(wasm, lcd, catalogue, contents.firmware);
   showTabs(lcd, {
     text: textPart(lcd, glyphs),
-    glyphs: glyphsPart(wasm, lcd, glyphs),
+    glyphs: glyphsPart(wasm, lcd, glyphs, catalogue),
     dashboard: dashboardPart(wasm, lcd, glyphs, catalogue, contents),
     board: boardPart(wasm, lcd, catalogue, wiring),
   });

@@ -17,7 +17,8 @@ export interface Catalogue {
   ways: (Choice & { isLowVoltage: boolean })[];
   keys: Choice[];
   figures: [name: string, about: string][];
-  mostFileBytes: number;
+  mostDashboardBytes: number;
+  mostGlyphFileBytes: number;
   warning: string;
   testScreen: string;
 }
@@ -104,12 +105,15 @@ export interface Found {
 
 export interface Wiring {
   title: string;
-  checkFirst: string;
+  /** What keeps 5 V from the pins in this wiring. */
+  rule: string;
   dependsOnSupply: boolean;
   wires: { to: string; pin: string | null; part: string }[];
   notes: string[];
   secondDisplay: string | null;
-  svg: string;
+  /** The picture as SVG, for each theme. */
+  light: string;
+  dark: string;
 }
 
 export interface WiringChoices {
@@ -186,7 +190,8 @@ export interface Commands {
 }
 
 export interface Trouble {
-  message: string;
+  /** `null` if the worker has been replaced, and the bridge has gone with it. */
+  message: string | null;
   /** Whether the port is of no more use. */
   isFinal: boolean;
 }

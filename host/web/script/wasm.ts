@@ -4,7 +4,7 @@ import type { Commands, FromWorker, Outcome, Requests, ToWorker, Trouble } from 
 import type { Contents } from "./packed.ts";
 
 /** How long a request may take. Only a dashboard can come near it. */
-const PATIENCE_MILLIS = 10_000;
+const PATIENCE_SECONDS = 10;
 
 interface Pending {
   resolve(json: string): void;
@@ -35,7 +35,8 @@ export class Wasm {
   /** Makes a request, and throws its refusal. */
   async ask<K extends keyof Requests>(kind: K, request: Requests[K][0]): Promise<Requests[K][1]> {
     await this.#start();
-    const watchdog = setTimeout(() => this.#stop("it took more than 10 seconds"), PATIENCE_MILLIS);
+    const stop = () => this.#stop(`it took more than ${PATIENCE_SECONDS} seconds`);
+    const watchdog = setTimeout(stop, PATIENCE_SECONDS * 1000);
     const json = await this.#call("ask", { ...request, kind }).finally(() =>
       clearTimeout(watchdog),
     );
@@ -53,9 +54,7 @@ export class Wasm {
       await this.#start();
       return JSON.parse(await this.#call("command", { ...command, kind }));
     } catch {
-      return {
-        Err: { message: "The page lost its link to the board. Connect again.", isFinal: true },
-      };
+      return { Err: { message: null, isFinal: true } };
     }
   }
 

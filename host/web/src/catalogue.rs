@@ -1,9 +1,9 @@
 //! The lists that fill the page's menus.
 
 use crate::simulated::spec;
-use lcdbridge::{Font, Geometry, Preset, Rom, Wall};
+use lcdbridge::{Font, Geometry, KeyInput, Preset, Rom, Wall};
 use lcdbridge_boards::Board;
-use lcdbridge_dashboard::{Dashboard, Figure};
+use lcdbridge_dashboard::{Dashboard, Figure, saved};
 use lcdbridge_guide::{
     doctor::TEST_SCREEN,
     identify::LOOKS,
@@ -29,7 +29,10 @@ pub fn catalogue() -> Value {
         let is_low = Plan::new(Board::ALL[0], via).supply != Supply::Five;
         json!({ "value": name_of(VIAS, via), "label": about, "isLowVoltage": is_low })
     });
-    let keys = KEY_INPUTS.iter().map(|(name, _)| choice(name, &name.replace('-', " ")));
+    let keys = KEY_INPUTS.iter().map(|&(name, keys)| match keys {
+        KeyInput::Off => choice(name, "none"),
+        _ => choice(name, &name.replace('-', " ")),
+    });
     let figures = Figure::ALL.iter().map(|figure| [figure.name(), figure.about()]);
     json!({
         "version": env!("CARGO_PKG_VERSION"),
@@ -41,7 +44,8 @@ pub fn catalogue() -> Value {
         "ways": ways.collect::<Value>(),
         "keys": keys.collect::<Value>(),
         "figures": figures.collect::<Vec<_>>(),
-        "mostFileBytes": Dashboard::MOST_BYTES,
+        "mostDashboardBytes": Dashboard::MOST_BYTES,
+        "mostGlyphFileBytes": saved::MOST_GLYPH_FILE_BYTES,
         "warning": WARNING,
         "testScreen": TEST_SCREEN,
     })

@@ -2,17 +2,12 @@
 
 use lcdbridge::{Bridge, Error, Light, Presented, Screen};
 use lcdbridge_guide::doctor;
-use std::time::Duration;
-
-/// How long a dashboard's figures and light outlast the page. It draws at least once a second.
-const LEASE: Duration = Duration::from_secs(12);
-const OUT_OF_DATE: &str = "out of date";
 
 /// What to show.
 pub enum Picture {
     /// A screen that may stay for ever.
     Still(Screen),
-    /// A dashboard's screen and light, which must not outlast the page.
+    /// A dashboard's screen and light, which must not outlast the page. It is drawn each second.
     Live(Screen, Light),
     /// The doctor's test screen.
     Test,
@@ -35,7 +30,7 @@ impl Display {
         let bridge = &mut self.bridge;
         match picture {
             Picture::Live(screen, _) if bridge.is_up_to_date() => {
-                bridge.present(&screen.clone().expiring(LEASE, OUT_OF_DATE))
+                bridge.present(&screen.clone().expiring(Screen::STALE_AFTER, Screen::OUT_OF_DATE))
             }
             Picture::Live(screen, _) | Picture::Still(screen) => bridge.present(screen),
             Picture::Test => doctor::show_test_screen(bridge).map(|()| Presented::default()),
@@ -45,7 +40,7 @@ impl Display {
     /// Renews the page's light, or ends it. Older firmware has no such layer, and keeps the user's.
     pub fn ask_light(&mut self, light: Light) -> Result<(), Error> {
         if self.bridge.shares_exactly() && (light, self.light) != Default::default() {
-            self.bridge.ask_light(light, LEASE)?;
+            self.bridge.ask_light(light, Screen::STALE_AFTER)?;
             self.light = light;
         }
         Ok(())

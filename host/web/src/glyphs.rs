@@ -5,8 +5,6 @@ use lcdbridge_dashboard::saved;
 use serde::{Deserialize, Serialize};
 use std::path::Path;
 
-/// The command's limit too.
-const MOST_BYTES: usize = 1 << 20;
 /// The words of C and C++ that a name in lower case could meet.
 const C_KEYWORDS: &str = "and asm auto bool break case catch char class const continue default \
     delete do double else enum export extern false float for friend goto if inline int long \
@@ -39,8 +37,11 @@ struct PassedOver {
 
 /// The glyphs in a file, as the command reads it.
 pub fn parse(name: &str, bytes: &[u8]) -> Result<saved::Glyphs, String> {
-    if bytes.len() > MOST_BYTES {
-        return Err("it is over the limit of 1 MiB; give only the part that has the glyphs".into());
+    if bytes.len() > saved::MOST_GLYPH_FILE_BYTES {
+        let most = saved::MOST_GLYPH_FILE_BYTES >> 20;
+        return Err(format!(
+            "it is over the limit of {most} MiB; give only the part that has the glyphs"
+        ));
     }
     saved::glyphs(bytes, Path::new(name), None).map_err(|error| match error {
         saved::GlyphsError::Text(_) => format!("{error}; give text, or a PNG, PBM or XBM picture"),

@@ -6,7 +6,8 @@
 //! ```
 //!
 //! It runs in a worker, and speaks JSON, whose types `script/messages.ts` gives again for the
-//! script. Only `browser` needs a browser, so the rest is tested like any other crate.
+//! script. Only `browser` needs wasm, so the rest builds like any other crate. Most tests are in
+//! `tests`, and drive the whole page in Chromium.
 
 mod board;
 #[cfg(target_family = "wasm")]
@@ -20,6 +21,7 @@ mod page;
 mod scene;
 mod simulated;
 mod wiring;
+mod words;
 
 pub use board::Board;
 pub use page::Page;

@@ -1,10 +1,10 @@
 //! The wiring for what the user has chosen.
 
-use crate::{named, simulated::Module};
+use crate::{named, simulated::Module, words::for_page};
 use lcdbridge_guide::{
     displays::second_wiring,
     names::{KEY_INPUTS, VIAS},
-    wiring::{Plan, Supply},
+    wiring::{Plan, Supply, Theme},
 };
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -32,7 +32,7 @@ impl Choices {
     pub fn wiring(&self, module: &Module) -> Result<Value, String> {
         let (mut plan, spec) = (self.plan()?, module.spec()?);
         plan.is_dual = spec.settings().geometry.controllers().len() == 2;
-        plan.check().map_err(|error| error.to_string())?;
+        plan.check().map_err(|error| for_page(&error.to_string()))?;
         let second = spec.second().map(|_| second_wiring(plan.board, plan.via)).transpose();
         let second = second.map_err(|refusal| refusal.to_string())?;
         let wires = plan.wires().into_iter().map(|wire| {
@@ -41,12 +41,13 @@ impl Choices {
         });
         Ok(json!({
             "title": plan.title(),
-            "checkFirst": plan.check_first(),
+            "rule": for_page(plan.rule()),
             "dependsOnSupply": plan.depends_on_supply(),
             "wires": wires.collect::<Value>(),
-            "notes": plan.notes(),
+            "notes": plan.notes().into_iter().map(for_page).collect::<Value>(),
             "secondDisplay": second,
-            "svg": plan.svg(),
+            "light": plan.diagram(&Theme::LIGHT),
+            "dark": plan.diagram(&Theme::DARK),
         }))
     }
 }

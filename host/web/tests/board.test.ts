@@ -3,7 +3,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import type { Page } from "playwright-core";
-import { type Emulated, lengthenDeadlines, Ports, withBoard } from "./board.ts";
+import { type Emulated, lengthenDeadlines, Ports, withBoard, withSimulator } from "./board.ts";
 import {
   downloaded,
   eventually,
@@ -66,16 +66,40 @@ async function expectOnBoard({ port }: Emulated, spec: string, ...words: string[
   );
 }
 
+/** The SVG that the browser has chosen for its theme. */
+async function wiringPicture(page: Page): Promise<string> {
+  const picture = page.locator("#wiring-picture");
+  return decodeURIComponent(await picture.evaluate((image: HTMLImageElement) => image.currentSrc));
+}
+
+test("the warning comes first and once, and a dark phone can read the wiring", () =>
+  visit(
+    async (page) => {
+      await openPart(page, "A board");
+      await expectText(page, "#wiring-rule", /level shifter/);
+      assert.match(await page.locator("#board-part .note").first().innerText(), /5 V on a pin/);
+      await eventually(async () => assert.match(await wiringPicture(page), /Shifter LV/));
+      const [words, svg] = [await page.locator("#board-part").innerText(), await wiringPicture(page)];
+      assert.equal(`${words}${svg}`.match(/5 V on a pin/g)?.length, 1);
+      assert.match(svg.match(/<rect [^>]*fill="(#\w+)"/)?.[1] ?? "", /^#([01].){3}$/);
+      const scale = await page
+        .locator("#wiring-picture")
+        .evaluate((image: HTMLImageElement) => image.width / image.naturalWidth);
+      assert.ok(scale > 0.8, `the picture is shrunk to ${scale}`);
+    },
+    { colorScheme: "dark", viewport: { width: 360, height: 740 } },
+  ));
+
 test("each board's wiring and firmware are the command's", () =>
   visit(async (page) => {
     await openPart(page, "A board");
-    assert.match(await page.locator("#board-part .note").first().innerText(), /5 V on a pin/);
     const expectWiring = async (...words: string[]) => {
       await lcdbridge("wiring", "--svg", "wiring.svg", ...words);
       const svg = readFileSync(join(scratch, "wiring.svg"), "utf8");
       await eventually(async () => {
-        const source = (await page.locator("#wiring-picture").getAttribute("src")) ?? "";
-        assert.equal(decodeURIComponent(source), `data:image/svg+xml,${svg}`);
+        // The command's picture has a title and a warning above the drawing, and notes below it.
+        const drawing = (await wiringPicture(page)).match(/<g [^>]*>\n(.+)<\/g>/s)?.[1];
+        assert.equal(drawing, svg.match(/(<path .+?)<text x="20" /s)?.[1] ?? "no drawing");
       });
     };
     for (const board of await menuValues(page, "board")) {
@@ -148,6 +172,7 @@ test("size, ROM and light go to the board, and are saved only when asked", () =>
     await connect(page);
     assert.equal(await page.locator("#board-name").innerText(), name);
     assert.equal(await page.locator("#size").inputValue(), "12x2");
+    assert.ok(await page.locator("#command-hint").isHidden());
     await expectText(page, "#read-warning", /safe only with a 3.3 V module/);
     await press(page, "Set it to 16x2");
     await page.locator("#rom").selectOption("a02");
@@ -188,6 +213,26 @@ test("a module with I²C built in is named to the bridge, with its supply", () =
     assert.deepEqual([settings.via, settings.booster, settings.contrast], ["st7032", "off", 70]);
   }));
 
+test("one board's keys, module and size do not pass to the next, even after a reload", () =>
+  atDesk("8x2,via=st7032,keys=encoder", (page, _, ports) =>
+    withSimulator("16x2,via=st7032,volts=5,saved=no", async (next) => {
+      await connect(page);
+      assert.ok(await page.locator("#other-size").isHidden());
+      assert.equal(await page.locator("#keys").inputValue(), "encoder");
+      await disconnect(page, ports);
+      await page.reload();
+      await expectGlassText(page, /^1ABC/);
+      await lengthenDeadlines(page);
+      ports.choice = next;
+      // The first board's booster is on, which could harm a module on 5 V.
+      await connect(page, /Something answers .*at 0x3E/);
+      assert.ok(await page.locator("#other-size").isHidden());
+      await disconnect(page, ports);
+      const { settings } = await lcdbridge<Info>("--device", next, "info");
+      assert.deepEqual([settings.keys, settings.via], ["off", "auto"]);
+    }),
+  ));
+
 test("a wall is drawn on whole, or one display at a time", () =>
   atDesk(
     "16x2,via=pcf8574+8x2,via=pcf8574,address=0x26,wall=side-by-side",
@@ -217,6 +262,12 @@ test("a fault is named with its cure, and the drive can be called up", () =>
     await expectText(page, "#board-news", /drive should now appear/);
     await eventually(() => assert.ok(existsSync(join(board.drive, "INFO_UF2.TXT"))));
     assert.equal(ports.isOpen, false);
+  }));
+
+test("a cure for which the page has no control says how to run its command", () =>
+  atDesk("16x2,khz=120", async (page) => {
+    await connect(page, /lcdbridge config save --timing slow/);
+    await expectText(page, "#command-hint", /Press Disconnect/);
   }));
 
 test("the text port and an unplug are each named, and the port is let go", () =>

@@ -16,29 +16,44 @@ export interface Emulated {
   unplug(): Promise<unknown>;
 }
 
+/** Runs a program that makes a port, while `use` lasts. That may stop it sooner. */
+async function serving(
+  [program = "", ...words]: string[],
+  port: string,
+  use: (stop: () => Promise<unknown>) => Promise<void>,
+) {
+  const server = spawn(program, [...words, "--link", port], { stdio: "ignore" });
+  const ended = once(server, "exit");
+  const stop = () => {
+    server.kill("SIGKILL");
+    return ended;
+  };
+  try {
+    await eventually(() => assert.ok(existsSync(port), `${words[0]} has made no port`));
+    await use(stop);
+  } finally {
+    await stop();
+  }
+}
+
 /** Runs a XIAO's image, with this module, while `use` lasts. */
-export async function withBoard(spec: string, use: (board: Emulated) => Promise<void>) {
+export function withBoard(spec: string, use: (board: Emulated) => Promise<void>) {
   const folder = mkdtempSync(join(scratch, "board-"));
   const [port, textPort, drive] = [
     join(folder, "lcd"),
     join(folder, "text"),
     join(folder, "drive"),
   ];
-  const links = ["--link", port, "--text-link", textPort, "--drive", drive];
-  const emulator = spawn(setting("XTASK"), ["emulate", "--board", "xiao", spec, ...links], {
-    stdio: "ignore",
-  });
-  const ended = once(emulator, "exit");
-  const unplug = () => {
-    emulator.kill("SIGKILL");
-    return ended;
-  };
-  try {
-    await eventually(() => assert.ok(existsSync(port), "the emulator has made no port"));
-    await use({ port, textPort, drive, unplug });
-  } finally {
-    await unplug();
-  }
+  const words = ["emulate", "--board", "xiao", spec, "--text-link", textPort, "--drive", drive];
+  return serving([setting("XTASK"), ...words], port, (unplug) =>
+    use({ port, textPort, drive, unplug }),
+  );
+}
+
+/** The same with the command's simulator, whose serial number is not the emulator's. */
+export function withSimulator(spec: string, use: (port: string) => Promise<void>) {
+  const port = join(mkdtempSync(join(scratch, "simulator-")), "lcd");
+  return serving([setting("LCDBRIDGE"), "sim", spec], port, () => use(port));
 }
 
 declare global {

@@ -106,6 +106,7 @@ test("a figure can be held, and the drawn glyphs can be added again and again", 
     await expectText(page, "#problems", /bell/);
     await press(page, "Add my glyphs");
     await press(page, "Add my glyphs");
+    await expectText(page, "#glyphs-added", /Show one with \{\{ glyph\('heart'\)/);
     await page.getByText("Hold a figure").click();
     await page.locator("#held-figures textarea").fill("94");
     await expectGlassText(page, /^95.$/u);
@@ -114,6 +115,8 @@ test("a figure can be held, and the drawn glyphs can be added again and again", 
       'heart = "0,10,31,31,14,4,0,0"',
       'mine = "2"',
     ]);
+    await page.locator("#example").selectOption("mqtt.toml");
+    await page.locator("#glyphs-added").waitFor({ state: "hidden" });
   }));
 
 test("a template that runs away is stopped, and the page goes on", () =>

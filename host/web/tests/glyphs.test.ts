@@ -119,6 +119,13 @@ test("a pasted sketch and an opened picture fill blank slots, and show in text",
     await expectGlass(page, await simulated("20x4", "write", ...files, text));
   }));
 
+test("a file that is too large is refused by its name", () =>
+  visit(async (page) => {
+    await openPart(page, "Glyphs");
+    await page.locator("#glyph-file").setInputFiles(saved("`a`.txt", " ".repeat(2 ** 20 + 1)));
+    await expectText(page, "#glyph-failure", /from `a`.txt: it is over the limit of 1 MiB/);
+  }));
+
 test("the command reads each form that is copied", () =>
   visit(
     async (page) => {

@@ -4,7 +4,7 @@ import type { Page } from "playwright-core";
 import { expectGlass, expectGlassText, expectText, glass, openPart, visit } from "./browser.ts";
 
 const PARTS = ["Try it", "Glyphs", "Dashboards", "A board"];
-const MARKUP = "<img src=x id=made>";
+const MARKUP = "<img src=x id=made>`a`";
 
 async function fillEverything(page: Page, text: string) {
   await page.locator("#text").fill(`${text} {bell}`);
@@ -71,7 +71,7 @@ test("what was kept wrongly is passed over, and a refusal to keep is said", () =
 test("what is typed stays text", () =>
   visit(async (page) => {
     await fillEverything(page, MARKUP);
-    await expectGlassText(page, new RegExp(`^${MARKUP}`));
+    await expectGlassText(page, /^<img src=x id=made>/);
     await expectText(page, "#samples", new RegExp(MARKUP));
     await expectText(page, "#problems", new RegExp(MARKUP));
     assert.equal(await page.locator("#made").count(), 0);
@@ -94,6 +94,23 @@ test("no part is wider than a small phone", () =>
       }
     },
     { viewport: { width: 320, height: 640 } },
+  ));
+
+test("the names of the usual size and ROM are not cut on a phone", () =>
+  visit(
+    async (page) => {
+      for (const id of ["#size", "#rom"]) {
+        const spare = await page.locator(id).evaluate((menu: HTMLSelectElement) => {
+          const ruler = document.createElement("canvas").getContext("2d");
+          if (!ruler) return Number.NaN;
+          ruler.font = getComputedStyle(menu).font;
+          return menu.clientWidth - ruler.measureText(menu.selectedOptions[0]?.text ?? "").width;
+        });
+        // The padding and the arrow take this much.
+        assert.ok(spare >= 40, `${id} has ${spare} pixels to spare`);
+      }
+    },
+    { hasTouch: true, isMobile: true, viewport: { width: 375, height: 740 } },
   ));
 
 test("Tab reaches every control of every part", () =>

@@ -4,6 +4,7 @@ import type { Connection } from "../connection.ts";
 import { element, find, onClick } from "../dom.ts";
 import type { Lcd } from "../lcd.ts";
 import type { Catalogue, Change, Status } from "../messages.ts";
+import { kept, type Value } from "../value.ts";
 import type { Hardware } from "./wiring.ts";
 
 /** Ties a slider to a level, and returns what shows that level. */
@@ -42,7 +43,7 @@ function sizeOffer(lcd: Lcd, catalogue: Catalogue): (size: string) => void {
   return (size) => {
     offered = size;
     offer.hidden = size === lcd.size.get() || !catalogue.sizes.some(({ value }) => value === size);
-    const note = `The board is set to ${lcd.size.get()}, but you had chosen ${size} here.`;
+    const note = `The board is set to ${lcd.size.get()}, but this page was set to ${size}.`;
     element("other-size-note").textContent = note;
     element("use-size").textContent = `Set it to ${size}`;
   };
@@ -63,8 +64,26 @@ function changeNote(lcd: Lcd): (status: Status | null) => void {
     element("board-changed").hidden = !isChanged;
     // A wall of the user's own making cannot be made again from its name.
     element("put-back").hidden = before?.size?.includes("+") ?? true;
-    const note = `The board has changed too, and is not saved. It was set to ${before?.size} with ${before?.rom}.`;
+    const note = `The board has changed too, and is not saved. It was set to ${before?.size ?? "another size"} with ${before?.rom}.`;
     element("board-changed-note").textContent = note;
+  };
+}
+
+/**
+ * Keeps track of the board that some menus describe, so that what they say does not pass to another.
+ *
+ * What is set while a board is connected is that board's. What the user sets at other times is
+ * for whichever board comes next. Returns what gives the menus to a board that has just been
+ * connected, and says whether they were meant for it.
+ */
+function claim(name: string, menus: Value<string>[], connection: Connection) {
+  const [NOBODY, NEXT] = ["nobody", "next"];
+  const owner = kept(`${name}Owner`, NOBODY);
+  for (const menu of menus) menu.watch(() => owner.set(connection.status.get()?.serial ?? NEXT));
+  return ({ serial }: Status) => {
+    const wasMeant = [NEXT, serial].includes(owner.get());
+    owner.set(serial);
+    return wasMeant;
   };
 }
 
@@ -93,29 +112,35 @@ export function shareSettings(
   connection.status.watch(changeNote(lcd));
 
   const take = (status: Status) => {
+    isTaking = true;
     lcd.size.set(status.size ?? lcd.size.get());
     lcd.rom.set(status.rom);
     lcd.backlight.set(status.backlight);
     hardware.keys.set(status.keys);
+    isTaking = false;
     showLight(status.backlight);
     showContrast(status.contrast ?? 0);
     element("contrast-field").hidden = status.contrast === null;
     showDisplays(status);
   };
-  let lastBoardsKeys: string | null = null;
-  connection.status.watch((status) => {
-    const [isNew, size, keys] = [!isConnected, lcd.size.get(), hardware.keys.get()];
-    const isUsersChoice = keys !== lastBoardsKeys;
-    lastBoardsKeys = status?.keys ?? lastBoardsKeys;
-    isConnected = status !== null;
-    if (!status) return lcd.backlight.set(100);
-    isTaking = true;
+  const claimSize = claim("size", [lcd.size], connection);
+  const claimKeys = claim("keys", [hardware.keys], connection);
+  const claimModule = claim("module", [hardware.way, hardware.supply], connection);
+  const greet = (status: Status) => {
+    const size = claimSize(status) ? lcd.size.get() : null;
+    const keys = claimKeys(status) ? hardware.keys.get() : null;
+    if (!claimModule(status)) hardware.forgetModule();
     take(status);
-    isTaking = false;
-    if (!isNew) return;
-    offerSize(size);
     hardware.take(status);
+    offerSize(size ?? lcd.size.get());
     // The bridge cannot find keys by itself, so it is told of those that the user has wired.
-    if (status.keys === "off" && !status.isOld && isUsersChoice) hardware.keys.set(keys);
+    if (keys && status.keys === "off" && !status.isOld) hardware.keys.set(keys);
+  };
+  connection.status.watch((status) => {
+    const isNew = !isConnected;
+    isConnected = status !== null;
+    if (!status) lcd.backlight.set(100);
+    else if (isNew) greet(status);
+    else take(status);
   });
 }

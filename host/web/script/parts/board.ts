@@ -1,18 +1,13 @@
 /** A board that is connected: the doctor's findings, and its settings. */
 
 import { Connection } from "../connection.ts";
-import { coalesced, element, find, make, onClick, prose, say } from "../dom.ts";
+import { advise, coalesced, element, find, make, onClick, pair, prose, say } from "../dom.ts";
 import type { Lcd, Part } from "../lcd.ts";
 import type { Catalogue, Diagnosis, Findings, Status } from "../messages.ts";
 import { whyUnsupported } from "../port.ts";
 import type { Wasm } from "../wasm.ts";
 import { shareSettings } from "./board-settings.ts";
 import type { Hardware } from "./wiring.ts";
-
-const pair = (term: string, about: string) => [
-  make("dt", {}, term),
-  make("dd", {}, ...prose(about)),
-];
 
 function showFindings(findings: Findings | undefined) {
   const { warning = null, displays = [], symptoms = [] } = findings ?? {};
@@ -26,7 +21,9 @@ function showFindings(findings: Findings | undefined) {
   say(element("read-warning"), warning);
   element("check-choices").hidden = !displays[0]?.faults.length;
   element("findings").replaceChildren(...displays.flatMap(items));
-  element("symptoms").replaceChildren(...symptoms.flatMap(([look, cure]) => pair(look, cure)));
+  element("test-help").hidden = symptoms.length === 0;
+  element("symptoms").replaceChildren(...symptoms.flatMap(([look, cure]) => pair([look], cure)));
+  element("command-hint").hidden = !element("findings").querySelector("code");
 }
 
 function showStatus(status: Status | null, catalogue: Catalogue) {
@@ -54,7 +51,7 @@ export function boardPart(wasm: Wasm, lcd: Lcd, catalogue: Catalogue, hardware: 
   lcd.onDrawn = connection.draw;
   connection.status.watch((status) => showStatus(status, catalogue));
   connection.trouble.watch((trouble) => {
-    for (const id of ["board-trouble", "glass-trouble"]) say(element(id), trouble);
+    for (const id of ["board-trouble", "glass-trouble"]) advise(element(id), trouble);
   });
   shareSettings(connection, lcd, catalogue, hardware);
 
@@ -74,7 +71,7 @@ export function boardPart(wasm: Wasm, lcd: Lcd, catalogue: Catalogue, hardware: 
     say(news, "The port is free for other programs.");
   };
   const unsupported = whyUnsupported();
-  say(element("board-trouble"), unsupported);
+  advise(element("board-trouble"), unsupported);
   find("connect", HTMLButtonElement).disabled = unsupported !== null;
   onClick("connect", connect);
   onClick("disconnect", disconnect);
@@ -87,7 +84,7 @@ export function boardPart(wasm: Wasm, lcd: Lcd, catalogue: Catalogue, hardware: 
 
   const romHelp = find("rom-help", HTMLDetailsElement);
   romHelp.addEventListener("toggle", lcd.redraw);
-  element("rom-looks").append(...catalogue.looks.flatMap(([look, rom]) => pair(look, rom)));
+  element("rom-looks").append(...catalogue.looks.flatMap(([look, rom]) => pair([look], rom)));
   element("test-screen").textContent = catalogue.testScreen;
   return { scene: () => ({ kind: romHelp.open ? "romSample" : "testScreen" }) };
 }

@@ -90,7 +90,9 @@ export function offerFiles(
   const open = async (file: File) => {
     try {
       // UTF-16 takes up to twice the bytes of the text that the limit is for.
-      if (file.size > 2 * mostBytes) throw new Error("it is far over the limit of 64 KiB");
+      if (file.size > 2 * mostBytes) {
+        throw new Error(`it is far over the limit of ${mostBytes / 1024} KiB`);
+      }
       const text = await wasm.ask("readDashboard", { bytes: await bytesOf(file, file.size) });
       const { samples, glyphFiles } = work.get();
       replace({ name: file.name, file: text, samples, glyphFiles, changed: Date.now() });

@@ -1,6 +1,6 @@
 /** Dashboards: the editor, its problems, and the samples that stand for the sources. */
 
-import { element, find, make, onClick, prose, say } from "../dom.ts";
+import { advise, element, find, make, onClick, pair, prose } from "../dom.ts";
 import type { Lcd, Part } from "../lcd.ts";
 import type { Catalogue, Draft, Problem, Report } from "../messages.ts";
 import type { Contents } from "../packed.ts";
@@ -38,7 +38,7 @@ function problemList(editor: Editor): (report: Report) => void {
   const item = ({ line, message }: Problem) => {
     const button = make("button", { type: "button", class: "link" }, `Line ${line}`);
     button.addEventListener("click", () => editor.goTo(line));
-    return make("li", {}, button, ": ", ...prose(message));
+    return make("li", {}, button, `: ${message}`);
   };
   const list = element("problems");
   let listed = "";
@@ -73,7 +73,7 @@ export function dashboardPart(
   const work = keptWork("dashboard", examples.get(FIRST_EXAMPLE) ?? fresh(STARTING_FILE, ""));
   const change = (part: Partial<Draft>) =>
     work.set({ ...work.get(), ...part, changed: Date.now() });
-  offerFiles(wasm, lcd, work, examples, catalogue.mostFileBytes);
+  offerFiles(wasm, lcd, work, examples, catalogue.mostDashboardBytes);
 
   const box = find("file", HTMLTextAreaElement);
   const editor = new Editor(box, element("file-copy"));
@@ -81,12 +81,14 @@ export function dashboardPart(
   work.follow(({ file }) => editor.show(file));
   work.watch(lcd.redraw);
 
+  const added = element("glyphs-added");
+  work.watch(() => advise(added, null));
   onClick("add-glyphs", async () => {
     const table = await wasm.ask("writeGlyphs", { glyphs: glyphs.all.get(), form: "dashboard" });
     const first = table.match(/^"?(.*?)"? =/m)?.[1];
     if (first) change({ file: withGlyphs(work.get().file, table) });
-    const use = `They are under \`[glyph]\`. Show one with \`{{ glyph('${first}') }}\`.`;
-    say(element("glyphs-added"), first ? use : "You have drawn no glyph yet.");
+    const use = `They are under \`[glyph]\`, in place of any with the same names. Show one with \`{{ glyph('${first}') }}\`.`;
+    advise(added, first ? use : "You have drawn no glyph yet.");
   });
 
   const setSample = (name: string, text: string) =>
@@ -99,15 +101,12 @@ export function dashboardPart(
   const page = find("page", HTMLSelectElement);
   page.addEventListener("change", lcd.redraw);
   const showProblems = problemList(editor);
-  for (const [code, about] of contents.templateHelp) {
-    element("template-help").append(
-      make("dt", {}, ...prose(code)),
-      make("dd", {}, ...prose(about)),
-    );
-  }
-  for (const [name, about] of catalogue.figures) {
-    element("figures").append(make("dt", {}, make("code", {}, name)), make("dd", {}, about));
-  }
+  element("template-help").append(
+    ...contents.templateHelp.flatMap(([code, about]) => pair(prose(code), about)),
+  );
+  element("figures").append(
+    ...catalogue.figures.flatMap(([name, about]) => pair([make("code", {}, name)], about)),
+  );
 
   return {
     scene() {

@@ -20,8 +20,6 @@ import { keptChoice, keptWork } from "../value.ts";
 import type { Wasm } from "../wasm.ts";
 import { type GlyphSet, SLOTS } from "./glyph-set.ts";
 
-/** One byte over the limit, so that the wasm refuses the file. */
-const MOST_BYTES = 2 ** 20 + 1;
 /** Glyphs, and lists that were passed over, that are shown of one file. */
 const [MOST_GLYPHS, MOST_LISTS] = [256, 20];
 const PASTED = "pasted";
@@ -35,7 +33,7 @@ const FORMS = [
   { value: "dotArt", label: "A glyph file", file: "glyphs.txt" },
 ];
 
-export function offerPasting(wasm: Wasm, glyphs: GlyphSet) {
+export function offerPasting(wasm: Wasm, glyphs: GlyphSet, mostBytes: number) {
   const pasted = keptWork("pasted", "");
   const box = bindBox("glyph-source", pasted);
   let source = new File([pasted.get()], PASTED);
@@ -67,7 +65,8 @@ export function offerPasting(wasm: Wasm, glyphs: GlyphSet) {
     let failure = null;
     found = NOTHING;
     try {
-      const bytes = await bytesOf(file, MOST_BYTES);
+      // One byte over the limit is enough for the wasm to refuse the file.
+      const bytes = await bytesOf(file, mostBytes + 1);
       if (bytes.length > 0) found = await wasm.ask("readGlyphs", { name: file.name, bytes });
     } catch (error) {
       failure = `No glyph was read${file.name === PASTED ? "" : ` from ${file.name}`}: ${reason(error)}.`;

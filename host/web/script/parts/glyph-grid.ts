@@ -76,8 +76,13 @@ export class GlyphGrid {
     this.#glyphs.draw(rows, gesture);
   }
 
-  #focus(dot: number) {
+  /** Makes a dot the one at which Tab enters the grid. */
+  #enterAt(dot: number) {
     for (const [index, button] of this.#dots.entries()) button.tabIndex = index === dot ? 0 : -1;
+  }
+
+  #focus(dot: number) {
+    this.#enterAt(dot);
     this.#dots[dot]?.focus();
   }
 
@@ -87,7 +92,7 @@ export class GlyphGrid {
     this.#grid.setPointerCapture(event.pointerId);
     this.#stroke = { gesture: Symbol(), isDark: !this.#isDark(dot), last: event };
     this.#paint(dot, this.#stroke.isDark, this.#stroke.gesture);
-    for (const [index, button] of this.#dots.entries()) button.tabIndex = index === dot ? 0 : -1;
+    this.#enterAt(dot);
   }
 
   #continueStroke(event: PointerEvent) {

@@ -3,7 +3,7 @@
 import { element, find, make, onClick, say } from "../dom.ts";
 import { glyphPicture } from "../glass.ts";
 import type { Lcd, Part } from "../lcd.ts";
-import type { Glyph } from "../messages.ts";
+import type { Catalogue, Glyph } from "../messages.ts";
 import type { Wasm } from "../wasm.ts";
 import { offerCopying, offerPasting } from "./glyph-files.ts";
 import { GlyphGrid } from "./glyph-grid.ts";
@@ -57,7 +57,7 @@ function offerUndo(glyphs: GlyphSet) {
   });
 }
 
-export function glyphsPart(wasm: Wasm, lcd: Lcd, glyphs: GlyphSet): Part {
+export function glyphsPart(wasm: Wasm, lcd: Lcd, glyphs: GlyphSet, catalogue: Catalogue): Part {
   const grid = new GlyphGrid(element("dots"), glyphs);
   const showSlots = slotChoices(glyphs);
   const height = () => Math.max(lcd.cellHeight.get(), glyphs.chosen().rows.length);
@@ -78,7 +78,7 @@ export function glyphsPart(wasm: Wasm, lcd: Lcd, glyphs: GlyphSet): Part {
     name.setSelectionRange(caret, caret);
   });
   offerUndo(glyphs);
-  offerPasting(wasm, glyphs);
+  offerPasting(wasm, glyphs, catalogue.mostGlyphFileBytes);
   offerCopying(wasm, glyphs);
 
   const show = () => {

@@ -8,13 +8,12 @@ import {
   find,
   make,
   onClick,
-  prose,
   reason,
   say,
   sentence,
 } from "../dom.ts";
 import type { Lcd } from "../lcd.ts";
-import type { Catalogue, Status, Wiring, WiringChoices } from "../messages.ts";
+import type { Catalogue, Choice, Status, Wiring, WiringChoices } from "../messages.ts";
 import { unpack } from "../packed.ts";
 import { keptChoice, type Value } from "../value.ts";
 import type { Wasm } from "../wasm.ts";
@@ -26,25 +25,32 @@ const SUPPLIES = [
 
 /** What the user has said of their hardware. */
 export interface Hardware {
+  way: Value<string>;
+  supply: Value<string>;
   keys: Value<string>;
   choices(): WiringChoices;
+  /** Sets the module's menus as a new visitor finds them. */
+  forgetModule(): void;
   /** Sets the menus to what a bridge knows of itself. */
   take(status: Status): void;
 }
 
-function draw({ title, checkFirst, dependsOnSupply, wires, notes, secondDisplay, svg }: Wiring) {
+const asUrl = (svg: string) => `data:image/svg+xml,${encodeURIComponent(svg)}`;
+
+function draw({ title, rule, dependsOnSupply, wires, notes, secondDisplay, light, dark }: Wiring) {
   say(element("second-display"), secondDisplay);
-  say(element("check-first"), checkFirst);
+  say(element("wiring-rule"), rule);
   element("supply-field").hidden = !dependsOnSupply;
+  find("wiring-dark", HTMLSourceElement).srcset = asUrl(dark);
   const picture = find("wiring-picture", HTMLImageElement);
-  picture.src = `data:image/svg+xml,${encodeURIComponent(svg)}`;
+  picture.src = asUrl(light);
   picture.alt = `${title}. The table below lists the same wires.`;
   const row = ({ to, pin, part }: Wiring["wires"][number]) => {
     const cells = [pin ?? (part ? "" : "leave open"), part].map((cell) => make("td", {}, cell));
     return make("tr", {}, make("th", { scope: "row" }, to), ...cells);
   };
   element("wires").replaceChildren(...wires.map(row));
-  element("wiring-notes").replaceChildren(...notes.map((note) => make("li", {}, ...prose(note))));
+  element("wiring-notes").replaceChildren(...notes.map((note) => make("li", {}, note)));
 }
 
 /** A short name, because copies with a long one have hung on Windows. */
@@ -58,7 +64,7 @@ export function showWiring(
   catalogue: Catalogue,
   firmware: Record<string, string>,
 ): Hardware {
-  const menu = (id: string, choices: typeof SUPPLIES) => {
+  const menu = (id: string, choices: Choice[]) => {
     const value = keptChoice(id, choices);
     bindMenu(id, choices, value);
     return value;
@@ -68,8 +74,8 @@ export function showWiring(
   bindMenu("wiring-size", catalogue.sizes, lcd.size);
   element("volt-warning").textContent = catalogue.warning;
 
-  // On a phone, the picture's labels are too small to read without zooming.
-  find("wiring-table", HTMLDetailsElement).open = matchMedia("(max-width: 700px)").matches;
+  // A phone shows only a part of the picture at a time.
+  find("wiring-table", HTMLDetailsElement).open = matchMedia("(max-width: 860px)").matches;
   const setSupply = (isLow: boolean | undefined) => supply.set(isLow ? "3.3" : "5");
   const isUsuallyLow = () => catalogue.ways.find(({ value }) => value === way.get())?.isLowVoltage;
   // What was right for another kind of module could harm this one.
@@ -110,5 +116,9 @@ export function showWiring(
     way.set(status.way ?? way.get());
     if (status.isLowVoltage !== null) setSupply(status.isLowVoltage);
   };
-  return { keys, choices, take };
+  const forgetModule = () => {
+    way.set(catalogue.ways[0]?.value ?? "");
+    setSupply(isUsuallyLow());
+  };
+  return { way, supply, keys, choices, forgetModule, take };
 }

@@ -1,10 +1,13 @@
 //! What the page shows of a bridge: its settings, and the doctor's findings.
 
-use crate::catalogue::{size_name, wall_name};
+use crate::{
+    catalogue::{size_name, wall_name},
+    words::for_page,
+};
 use lcdbridge::{Booster, Bridge, DisplayNumber, Error, Health, Via, Wall};
 use lcdbridge_guide::{
     displays::on_display,
-    doctor::{self, Diagnosis},
+    doctor::{self, Diagnosis, WALL_SYMPTOMS},
     identify::likely_rom,
     names::{KEY_INPUTS, ROMS, VIAS, name_of},
     wiring::{Plan, Supply},
@@ -34,6 +37,7 @@ fn way(bridge: &mut Bridge) -> Result<Option<Via>, Error> {
     Ok(told.or(backpack.map(|backpack| backpack.via)).or(pins))
 }
 
+/// The bridge's settings, as the page's controls show them.
 pub fn status(bridge: &mut Bridge) -> Result<Value, Error> {
     let info = bridge.info()?;
     let (geometry, levels) = (&info.settings.geometry, info.settings.levels);
@@ -82,16 +86,28 @@ pub fn findings(bridge: &mut Bridge, plan: &Plan) -> Result<Value, Error> {
         ],
         _ => vec![first(bridge)?],
     };
-    let display = |diagnosis: &Diagnosis| {
-        let faults = diagnosis.faults().iter();
-        let faults = faults.map(|fault| json!({ "cause": fault.cause(), "cure": fault.cure() }));
-        json!({ "faults": faults.collect::<Value>(), "measurements": diagnosis.measurements() })
+    // Step 2 describes only the first display, so the second's cures stay commands.
+    let words = |index: usize, text: &str| match index {
+        0 => for_page(text),
+        _ => diagnoses[index].reword(text),
     };
-    let shown = diagnoses.get(bridge.chosen_display().unwrap_or_default() as usize);
+    let display = |(index, diagnosis): (usize, &Diagnosis)| {
+        let faults = diagnosis.faults().iter().map(|fault| {
+            json!({ "cause": words(index, &fault.cause()), "cure": words(index, fault.cure()) })
+        });
+        let measurements = diagnosis.measurements().into_iter().map(|line| words(index, &line));
+        json!({ "faults": faults.collect::<Value>(), "measurements": measurements.collect::<Value>() })
+    };
+    let shown = bridge.chosen_display().unwrap_or_default() as usize;
+    let own = diagnoses.get(shown).map(Diagnosis::symptoms).unwrap_or_default();
+    let mut symptoms: Vec<_> = own.iter().map(|&(look, cure)| (look, words(shown, cure))).collect();
+    if bridge.chosen_display().is_none() && bridge.wall() != Wall::Off {
+        symptoms.extend(WALL_SYMPTOMS.iter().map(|&(look, cure)| (look, for_page(cure))));
+    }
     Ok(json!({
         "warning": diagnoses.iter().find_map(Diagnosis::warning),
-        "displays": diagnoses.iter().map(display).collect::<Value>(),
-        "symptoms": shown.map(Diagnosis::symptoms).unwrap_or_default(),
+        "displays": diagnoses.iter().enumerate().map(display).collect::<Value>(),
+        "symptoms": symptoms,
         "status": status(bridge)?,
     }))
 }

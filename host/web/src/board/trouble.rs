@@ -8,7 +8,8 @@ use serde::Serialize;
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Trouble {
-    message: String,
+    /// `None` if there is no bridge. The script has the words, since it can lose the worker too.
+    message: Option<String>,
     /// Whether the port is of no more use.
     pub is_final: bool,
 }
@@ -16,8 +17,7 @@ pub struct Trouble {
 impl Trouble {
     /// The worker was replaced, and the bridge went with it.
     pub fn no_bridge() -> Self {
-        let message = "The page lost its link to the board. Connect again.".into();
-        Self { message, is_final: true }
+        Self { message: None, is_final: true }
     }
 }
 
@@ -32,7 +32,7 @@ impl From<SecondError> for Trouble {
 
 impl From<String> for Trouble {
     fn from(message: String) -> Self {
-        Self { message, is_final: false }
+        Self { message: Some(message), is_final: false }
     }
 }
 
@@ -63,6 +63,6 @@ impl From<Error> for Trouble {
             }
             other => return format!("The board refused: {other}.").into(),
         };
-        Self { message: message.into(), is_final: true }
+        Self { message: Some(message.into()), is_final: true }
     }
 }
