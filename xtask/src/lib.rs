@@ -20,4 +20,5 @@ pub mod soak;
 pub mod stack;
 mod toolchain;
 pub mod two_dashboards;
+mod venv;
 pub mod web;

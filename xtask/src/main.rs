@@ -63,7 +63,7 @@ enum Task {
     },
     /// Build the images, and run every test
     Test,
-    /// Run rustfmt, clippy and rustdoc on everything, with warnings denied
+    /// Run rustfmt, clippy and rustdoc on all but the page, with warnings denied
     Lint,
     /// Upset modules at random, and time their repair
     Soak {
@@ -84,7 +84,7 @@ enum Task {
     Compat,
     /// Build the wheel, run its checks, and take a blank board to a display with it
     Python,
-    /// Run LCDproc, lcd4linux and the MQTT example against a bridge
+    /// Run LCDproc, lcd4linux, the MQTT example and two dashboards against a bridge
     Interop,
     /// Install the real Home Assistant, and have it use the display and render our templates
     HomeAssistant {

@@ -3,6 +3,7 @@
 use crate::{
     emulate, image,
     shell::{self, root},
+    venv,
 };
 use anyhow::{Context, Result, ensure};
 use lcdbridge_emulator::{Board, Setup};
@@ -17,32 +18,11 @@ use std::{
 /// RPLCD is what the tests compare `CharLCD` with.
 const TOOLS: [&str; 5] =
     ["maturin>=1.9,<2", "mypy~=2.5.0", "pytest~=9.2", "ruff~=0.17.8", "RPLCD==1.4.0"];
-const PROGRAMS: &str = if cfg!(windows) { "Scripts" } else { "bin" };
 const SCRIPT: &str = "import lcdbridge\nwith lcdbridge.Bridge() as lcd:\n    lcd.write('Größe\\n21°C')\n    print(lcd.read().text)\n    lcd.backlight = 100\n";
-
-fn make_environment(folder: &Path) -> Result<()> {
-    shell::run(
-        Command::new(if cfg!(windows) { "python" } else { "python3" })
-            .args(["-m", "venv"])
-            .arg(folder),
-    )
-    .context("the Python package needs python3 with its venv module")
-}
 
 /// A program from the environment in `target/python`, which is made or updated on first use.
 fn tool(name: &str) -> Result<Command> {
-    let folder = root().join("target/python");
-    let programs = folder.join(PROGRAMS);
-    let (installed, wanted) = (folder.join("tools.txt"), TOOLS.join("\n"));
-    if !fs::read_to_string(&installed).is_ok_and(|tools| tools == wanted) {
-        make_environment(&folder)?;
-        shell::run(
-            Command::new(programs.join("python"))
-                .args(["-m", "pip", "install", "--quiet", "--disable-pip-version-check"])
-                .args(TOOLS),
-        )?;
-        fs::write(installed, wanted)?;
-    }
+    let programs = venv::with_packages("target/python", &TOOLS)?;
     let mut command = shell::at_root(programs.join(name));
     command.env("PYTHONDONTWRITEBYTECODE", "1").env("RUFF_CACHE_DIR", "target/ruff");
     Ok(command)
@@ -73,21 +53,12 @@ pub fn check() -> Result<()> {
     shell::run(tool("ruff")?.args(["format", "--quiet", "--check", "host/python"]))?;
     shell::run(tool("mypy")?.arg("host/python/lcdbridge"))?;
     let wheel = build_wheel(folder.path())?;
-    let install = [
-        "-m",
-        "pip",
-        "install",
-        "--quiet",
-        "--disable-pip-version-check",
-        "--no-index",
-        "--force-reinstall",
-    ];
-    shell::run(tool("python")?.args(install).arg(&wheel))?;
+    let install = [&venv::PIP_INSTALL[..], &["--no-index", "--force-reinstall"]].concat();
+    shell::run(tool("python")?.args(&install).arg(&wheel))?;
     shell::run(tool("python")?.args(["-m", "mypy.stubtest", "lcdbridge"]).current_dir(&folder))?;
     shell::run(tool("pytest")?.args(["--quiet", "--import-mode=importlib"]))?;
 
-    make_environment(&folder.path().join("new"))?;
-    let programs = folder.path().join("new").join(PROGRAMS);
+    let programs = venv::make(&folder.path().join("new"))?;
     let link = folder.path().join("lcd");
     // With nothing else on its PATH, it can reach no Rust.
     let user = |program: &str| {
@@ -95,7 +66,7 @@ pub fn check() -> Result<()> {
         command.current_dir(&folder).env("PATH", &programs).env("LCDBRIDGE_DEVICE", &link);
         command
     };
-    shell::run(user("python").args(install).arg(&wheel))?;
+    shell::run(user("python").args(&install).arg(&wheel))?;
     let mut emulator = emulate::blank(Setup::new(Board::Xiao, "16x2,via=pcf8574".parse()?))?;
     let session = || {
         let setup = ["setup", "--yes", "--size", "1602", "--drive", "drive"];

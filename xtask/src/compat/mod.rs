@@ -123,7 +123,10 @@ fn check_with_second_display(old: &Build, new: &Build) -> Result<()> {
 
 /// Serves the first released image, while `work` uses its port.
 pub(crate) fn serve_first_release(work: impl FnOnce(&Path) -> Result<()> + Send) -> Result<()> {
-    serve(&RELEASES[0].build()?.image, |bench| work(&bench.folder.join("lcd"))).map(drop)
+    serve(&image::compile(BOARD, &RELEASES[0].check_out()?)?.0.image, |bench| {
+        work(&bench.folder.join("lcd"))
+    })
+    .map(drop)
 }
 
 impl Release {
@@ -197,9 +200,9 @@ impl Release {
         serve_on(emulator.power_cycled(), update).map(drop)
     }
 
-    fn build(&self) -> Result<Build> {
-        let releases = root().join("target/releases");
-        let folder = releases.join(self.commit);
+    /// Returns the folder of its source.
+    fn check_out(&self) -> Result<PathBuf> {
+        let folder = root().join("target/releases").join(self.commit);
         if !folder.join("Cargo.toml").exists() {
             fs::create_dir_all(&folder)?;
             let archive = folder.with_extension("tar");
@@ -208,13 +211,18 @@ impl Release {
             shell::run(&mut git).context("this needs the whole git history")?;
             shell::run(Command::new("tar").arg("-xf").arg(&archive).current_dir(&folder))?;
         }
+        Ok(folder)
+    }
+
+    fn build(&self) -> Result<Build> {
+        let folder = self.check_out()?;
         // One target folder serves all, so that the crates that they share are compiled once.
         let mut cargo =
             shell::cargo("build --quiet --locked --package lcdbridge-cli --target-dir ../target");
         shell::run(cargo.args(shell::UNOPTIMISED).current_dir(&folder))?;
         let name = format!("lcdbridge{}", std::env::consts::EXE_SUFFIX);
         let cli = folder.join(&name);
-        fs::copy(releases.join("target/debug").join(name), &cli)?;
+        fs::copy(folder.with_file_name("target").join("debug").join(name), &cli)?;
         Ok(Build { cli, image: image::compile(BOARD, &folder)?.0.image })
     }
 }

@@ -4,6 +4,7 @@ use super::{Session, is_bar};
 use crate::shell::Background;
 use anyhow::Result;
 
+pub const PROGRAM: &str = "/usr/sbin/lcd4linux";
 const HEART: [u8; 8] = [0x00, 0x0A, 0x1F, 0x1F, 0x0E, 0x04, 0x00, 0x00];
 
 pub fn check(session: &mut Session<'_>) -> Result<()> {
@@ -19,9 +20,8 @@ pub fn check(session: &mut Session<'_>) -> Result<()> {
         ("proc_stat::cpu('busy', 500)", "40"),
     ];
     let configuration = session.configuration("lcd4linux.conf", &changes)?;
-    let _daemon = Background::start(
-        session.daemon("lcd4linux", "lcd4linux")?.args(["-F", "-q", "-f"]).arg(configuration),
-    )?;
+    let _daemon =
+        Background::start(session.daemon(PROGRAM)?.args(["-F", "-q", "-f"]).arg(configuration))?;
 
     let text = session.dots_of("Hello, glass");
     session.expect("text", |dots| dots[0].starts_with(&text))?;

@@ -14,6 +14,7 @@ use std::{
     path::Path,
 };
 
+pub const PROGRAM: &str = "/usr/sbin/LCDd";
 /// The segments a to g that each digit lights, with a in bit 0.
 const SEGMENTS: [(u8, u8); 2] = [(0, 0x3F), (8, 0x7F)];
 
@@ -21,7 +22,7 @@ const SEGMENTS: [(u8, u8); 2] = [(0, 0x3F), (8, 0x7F)];
 fn start(session: &mut Session<'_>) -> Result<(Background, TcpStream)> {
     let (columns, rows) = session.size();
     let port = free_port()?;
-    let mut daemon = session.daemon("LCDd", "lcdproc")?;
+    let mut daemon = session.daemon(PROGRAM)?;
     let changes = [
         ("Size=20x4", &format!("Size={columns}x{rows}")[..]),
         ("Port=13666", &format!("Port={port}")),

@@ -24,7 +24,7 @@ const PATIENCE: Duration = Duration::from_secs(20);
 const FULL: [u8; 8] = [0x1F; 8];
 
 const PACKAGES: [(&str, &str); 2] =
-    [("/usr/sbin/LCDd", "lcdproc"), ("/usr/sbin/lcd4linux", "lcd4linux")];
+    [(lcdproc::PROGRAM, "lcdproc"), (lcd4linux::PROGRAM, "lcd4linux")];
 
 type Client = fn(&mut Session<'_>) -> Result<()>;
 /// Each cell's dot rows.
@@ -126,15 +126,8 @@ impl Session<'_> {
     }
 
     /// A daemon's command, which logs to this session's folder.
-    fn daemon(&self, name: &str, package: &str) -> Result<Command> {
-        let path = std::env::var_os("PATH").unwrap_or_default();
-        let mut places = std::env::split_paths(&path)
-            .chain(["/usr/sbin".into()])
-            .map(|folder| folder.join(name));
-        let program = places.find(|place| place.is_file());
-        let mut command = Command::new(
-            program.with_context(|| format!("{name} is missing; install the {package} package"))?,
-        );
+    fn daemon(&self, program: &str) -> Result<Command> {
+        let mut command = Command::new(program);
         let log = fs::File::create(self.folder.path().join("log"))?;
         command.stdin(Stdio::null()).stdout(log.try_clone()?).stderr(log);
         Ok(command)

@@ -4,6 +4,7 @@ use super::{debian, wine::Wine};
 use crate::{
     dist::platform::{Platform, System},
     shell::output,
+    venv,
 };
 use anyhow::{Context, Result, bail};
 use std::{
@@ -75,13 +76,13 @@ impl Computer {
             Self::Wine(wine) => return wine.python(),
             Self::This { .. } => {
                 let home = folder.join("venv");
-                output(Command::new("python3").args(["-m", "venv"]).arg(&home))?;
+                let programs = venv::make(&home)?;
                 Python {
-                    interpreter: home.join("bin/python"),
-                    pip: vec![home.join("bin/pip")],
+                    interpreter: programs.join("python"),
+                    pip: vec![programs.join("pip")],
                     pip_options: &[],
                     packages: first_in(&home.join("lib"))?.join("site-packages"),
-                    lcdbridge: vec![home.join("bin/lcdbridge")],
+                    lcdbridge: vec![programs.join("lcdbridge")],
                 }
             }
             Self::Qemu { root, .. } => {
