@@ -5,6 +5,7 @@ use crate::{
     glyph::Glyph,
     screen::Screen,
     slots::{self, Entry, StandIns},
+    stored::stored_runs,
 };
 use lcdbridge_protocol::{Bank, Font, Position, Refusal, ScreenState, Slot};
 
@@ -48,20 +49,22 @@ pub fn compose(
     let mut presented = Presented::of(screen);
     for &controller in geometry.controllers() {
         let (before, bank) = (&old.banks[controller as usize], &mut new.banks[controller as usize]);
-        let stored =
-            |row| (0..geometry.stored_columns(row)).map(move |column| Position { row, column });
-        let entry = |position: Position| {
-            let offset = usize::from(
-                geometry.locate(position).filter(|place| place.controller == controller)?.offset,
-            );
-            let (cell, field) = match screen.cell(position) {
-                (Cell::Transparent, _) => (kept(before, bank, offset, screen.charset.font), None),
-                drawn => drawn,
-            };
-            Some((offset, Entry { row: position.row.into(), cell, field }))
-        };
-        let (offsets, mut entries): (Vec<_>, Vec<_>) =
-            (0..geometry.rows()).flat_map(stored).filter_map(entry).unzip();
+        let room = before.memory.text().len();
+        let (mut offsets, mut entries) = (Vec::with_capacity(room), Vec::with_capacity(room));
+        let runs = (0..geometry.rows()).flat_map(|row| stored_runs(geometry, row));
+        for run in runs.filter(|run| run.controller == controller) {
+            let row = run.start.row;
+            for (column, offset) in (run.start.column..).zip(run.offsets) {
+                let (cell, field) = match screen.cell(Position { row, column }) {
+                    (Cell::Transparent, _) => {
+                        (kept(before, bank, offset, screen.charset.font), None)
+                    }
+                    drawn => drawn,
+                };
+                offsets.push(offset);
+                entries.push(Entry { row: row.into(), cell, field });
+            }
+        }
         presented.add(slots::assign(&mut entries, bank, screen.charset)?);
         for (offset, entry) in offsets.into_iter().zip(entries) {
             bank.memory.text_mut()[offset] = entry.cell.code().unwrap_or(b' ');

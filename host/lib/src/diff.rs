@@ -1,5 +1,6 @@
 //! The edits that turn one wanted screen into another.
 
+use crate::stored::stored_codes;
 use lcdbridge_protocol::{
     Edit, Edits, Expiry, Geometry, Position, Refusal, ScreenState, Slot, frame::LONGEST_MESSAGE,
 };
@@ -66,10 +67,12 @@ fn span(
     new: &ScreenState,
     row: u8,
 ) -> Option<(Position, Vec<u8>)> {
-    let code = |screen: &ScreenState, column| screen.code(geometry, Position { row, column });
-    let mut changed = (0..geometry.stored_columns(row))
-        .filter(|&column| old.is_none_or(|old| code(old, column) != code(new, column)));
+    let mut codes = stored_codes(geometry, new, row);
+    let before = old.map(|old| stored_codes(geometry, old, row)).unwrap_or_default();
+    let mut changed = (0..codes.len()).filter(|&column| before.get(column) != codes.get(column));
     let first = changed.next()?;
     let last = changed.next_back().unwrap_or(first);
-    Some(((row, first).into(), (first..=last).filter_map(|column| code(new, column)).collect()))
+    codes.truncate(last + 1);
+    codes.drain(..first);
+    Some(((row, first as u8).into(), codes))
 }

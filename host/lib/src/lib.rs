@@ -40,6 +40,7 @@ mod screen;
 #[cfg(feature = "sim")]
 pub mod sim;
 mod slots;
+mod stored;
 mod text;
 
 pub use attached::Attached;

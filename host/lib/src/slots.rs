@@ -101,12 +101,17 @@ fn sort_slots(
     charset: Charset,
 ) -> (Vec<(Drawn, Slot)>, Vec<Slot>) {
     let (font, mut pinned, mut free) = (charset.font, Vec::new(), Vec::new());
-    for slot in
-        (0..charset.slots()).map(Slot).filter(|&slot| !bank.is_reserved(slot)).collect::<Vec<_>>()
-    {
-        let shows = |entry: &Entry| {
-            entry.cell.code().and_then(|code| Slot::shown_by(code, font)) == Some(slot)
-        };
+    let slot_of = |entry: &Entry| Slot::shown_by(entry.cell.code()?, font);
+    let shown: Vec<_> = entries.iter().filter_map(slot_of).collect();
+    for slot in (0..charset.slots()).map(Slot) {
+        if bank.is_reserved(slot) {
+            continue;
+        }
+        if !shown.contains(&slot) {
+            free.push(slot);
+            continue;
+        }
+        let shows = |entry: &Entry| slot_of(entry) == Some(slot);
         let kept = Drawn {
             glyph: held(bank, slot, font),
             rank: Rank::Kept,
@@ -120,10 +125,8 @@ fn sort_slots(
             });
             moving.for_each(|entry| entry.cell = Cell::Drawn(kept));
             bank.memory.set_glyph(slot, font, &[]);
-        } else if entries.iter().any(shows) {
-            pinned.push((kept, slot));
         } else {
-            free.push(slot);
+            pinned.push((kept, slot));
         }
     }
     (pinned, free)
@@ -134,8 +137,9 @@ pub fn choose(entries: &mut [Entry], pinned: &[(Drawn, Slot)], room: usize) -> V
     let is_same_word = |left: &Entry, right: &Entry| {
         left.row == right.row && left.cell.is_in_word() && right.cell.is_in_word()
     };
-    let mut groups: Vec<_> = entries.chunk_by_mut(is_same_word).collect();
-    groups.retain(|group| group[0].cell.is_in_word() || drawn(&group[0]).is_some());
+    let groups = entries.chunk_by_mut(is_same_word);
+    let mut groups: Vec<_> =
+        groups.filter(|group| group[0].cell.is_in_word() || drawn(&group[0]).is_some()).collect();
     groups.sort_by_key(|group| group.iter().find_map(drawn).map(|drawn| drawn.rank));
     let mut chosen: Vec<Drawn> = Vec::new();
     for group in groups {
@@ -181,9 +185,11 @@ fn load(
     });
     // A slot that no cell shows goes first, so that no cell flashes the wrong glyph. An empty one
     // goes before a used one, whose glyph may be wanted again.
-    free.sort_by_key(|&slot| {
-        (bank.memory.shows(slot, font), !held(bank, slot, font).rows().is_empty())
-    });
+    if !chosen.is_empty() {
+        free.sort_by_cached_key(|&slot| {
+            (bank.memory.shows(slot, font), !held(bank, slot, font).rows().is_empty())
+        });
+    }
     for (drawn, slot) in chosen.into_iter().zip(free) {
         bank.memory.set_glyph(slot, font, drawn.glyph.rows());
         slots.push((drawn, slot));

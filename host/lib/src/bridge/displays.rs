@@ -5,7 +5,10 @@
 //! Settings and reports are those of the *lead*, which is the first of them.
 
 use super::{Bridge, mirror::Mirror, own::OwnChanges};
-use crate::{error::Error, screen::Screen};
+use crate::{
+    error::Error,
+    screen::{ExpiryMessage, Screen},
+};
 use lcdbridge_protocol::{
     DisplayNumber::{self, First, Second},
     Settings, Sharing, Wall,
@@ -26,6 +29,7 @@ pub struct Display {
     pub is_known: bool,
     /// Whether the last screen that was drawn will expire.
     pub has_expiry: bool,
+    pub expiry_message: ExpiryMessage,
     /// What the bridge last said of other programs. Firmware before protocol 3 says nothing.
     pub sharing: Option<Sharing>,
     /// Whether draws in this session must name the cells that they write.

@@ -102,16 +102,11 @@ impl Bridge {
         let shares_exactly = self.shares_exactly();
         let known = &mut self.displays[display];
         debug_assert!(old.is_none() || old == known.mirror.current());
-        let codes = source.and_then(|screen| {
+        let expiry = source.and_then(|screen| {
             let (time, message) = screen.expiry.as_ref()?;
-            let corners = screen.corners()?;
-            Some((corners, millis(*time), screen.sized(corners).expiry_codes(message)))
-        });
-        let expiry = codes.as_ref().map(|&((first, last), millis, ref codes)| Expiry {
-            first,
-            last,
-            millis,
-            codes,
+            let corners @ (first, last) = screen.corners()?;
+            let codes = known.expiry_message.codes(screen, corners, message);
+            Some(Expiry { first, last, millis: millis(*time), codes })
         });
         // A clear sends the text port's next line to the top, and ends what would have expired.
         let may_matter = known.mirror.is_fetched() || known.has_expiry && expiry.is_none();

@@ -13,14 +13,16 @@ impl Screen {
     pub fn bar(&mut self, area: Area, fraction: f32) {
         let area = self.clip(area);
         let length = dots(fraction, area.columns.len() * WIDTH);
-        let cell = |index: usize| {
-            let filled = length.saturating_sub(index * WIDTH).min(WIDTH);
+        let cell = |filled: usize| {
             let glyph =
                 Glyph::from_dots(&lcdbridge_charset::bar(filled, self.charset.graph_height()));
             let rank = if filled == WIDTH { Rank::Picture } else { Rank::Bar };
             self.charset.drawn(glyph, rank, if 2 * filled > WIDTH { b"#" } else { b" " })
         };
-        let row: Vec<_> = (0..area.columns.len()).map(cell).collect();
+        let mut row = Vec::with_capacity(area.columns.len() + 1);
+        row.resize(length / WIDTH, cell(WIDTH));
+        row.push(cell(length % WIDTH));
+        row.resize(area.columns.len(), cell(0));
         self.fill(&area, vec![row; area.rows.len()], Align::Left);
     }
 

@@ -2,11 +2,13 @@
 
 mod area;
 mod big;
+mod expiry;
 mod graphs;
 mod prose;
 mod wall;
 
 pub use area::{Align, Area};
+pub(crate) use expiry::ExpiryMessage;
 
 use crate::{
     cell::{Cell, Field, Rank},
@@ -180,10 +182,9 @@ impl Screen {
 
     /// Undoes all drawing. Named glyphs stay.
     pub fn clear(&mut self) {
-        self.cells = vec![
-            (self.ground, Field::default());
-            usize::from(self.rows()) * usize::from(self.columns)
-        ];
+        let count = usize::from(self.rows) * usize::from(self.columns);
+        self.cells.clear();
+        self.cells.resize(count, (self.ground, Field::default()));
         (self.is_cut, self.pen) = Default::default();
     }
 
@@ -214,7 +215,7 @@ impl Screen {
     }
 
     /// The glass's cells that it has drawn on or blanks.
-    fn covered(&self) -> impl Iterator<Item = Position> + Clone {
+    fn covered(&self) -> impl Iterator<Item = Position> {
         let (origin, columns) = (self.origin.unwrap_or_default(), usize::from(self.columns));
         let covered =
             self.cells.iter().enumerate().filter(|(_, (cell, _))| *cell != Cell::Transparent);
@@ -230,16 +231,23 @@ impl Screen {
 
     /// The top left and bottom right of the least rectangle around the cells that it covers.
     pub(crate) fn corners(&self) -> Option<(Position, Position)> {
-        let rows = self.covered().map(|cell| cell.row);
-        let columns = self.covered().map(|cell| cell.column);
-        Some((
-            (rows.clone().min()?, columns.clone().min()?).into(),
-            (rows.max()?, columns.max()?).into(),
-        ))
+        let origin = self.origin.unwrap_or_default();
+        let is_covered = |(cell, _): &(Cell, Field)| !matches!(cell, Cell::Transparent);
+        let rows = (origin.row..).zip(self.cells.chunks(usize::from(self.columns).max(1)));
+        let spans = rows.filter_map(|(row, cells)| {
+            let at = |index: usize| Position { row, column: origin.column + index as u8 };
+            Some((at(cells.iter().position(is_covered)?), at(cells.iter().rposition(is_covered)?)))
+        });
+        spans.reduce(|(top, bottom), (left, right)| {
+            (
+                Position { column: top.column.min(left.column), ..top },
+                Position { column: bottom.column.max(right.column), ..right },
+            )
+        })
     }
 
     /// An empty screen like this one, the size of the rectangle between two corners.
-    pub(crate) fn sized(&self, (first, last): (Position, Position)) -> Self {
+    fn sized(&self, (first, last): (Position, Position)) -> Self {
         let (rows, columns) = (last.row - first.row + 1, last.column - first.column + 1);
         let mut screen = Self { rows, columns, ..self.clone() };
         screen.clear();
@@ -292,11 +300,14 @@ impl Screen {
         let has_ink = |cells: &[Cell]| !cells.iter().all(Cell::is_blank);
         for row in area.rows.clone() {
             let line = lines.next().unwrap_or_default();
-            let mut cells = vec![Cell::Space; align.indent(line.len(), width)];
-            cells.extend(line);
-            self.is_cut |= cells.get(width..).is_some_and(has_ink);
-            cells.resize(width, Cell::Space);
-            self.place(row, area.columns.start, &cells);
+            let indent = align.indent(line.len(), width);
+            let (shown, rest) = line.split_at(line.len().min(width - indent));
+            self.is_cut |= has_ink(rest);
+            if let Some(start) = self.index(row, area.columns.start) {
+                let cells = &mut self.cells[start..start + width];
+                cells.fill((Cell::Space, self.field));
+                cells[indent..].iter_mut().zip(shown).for_each(|((cell, _), new)| *cell = *new);
+            }
         }
         self.is_cut |= lines.any(|line| has_ink(&line));
     }

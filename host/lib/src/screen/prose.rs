@@ -5,7 +5,7 @@ use crate::{
     cell::Cell,
     text::{self, Language},
 };
-use lcdbridge_protocol::{Expiry, Position};
+use lcdbridge_protocol::Position;
 use std::fmt;
 
 /// Blanks between the end of a marquee's text and its start.
@@ -39,7 +39,10 @@ impl Screen {
     /// Fills an area with text, one line to a row.
     pub fn text(&mut self, area: Area, text: &str, align: Align) {
         let area = self.clip(area);
-        let lines = self.lay_out(text, &area, |cells| vec![trimmed(&cells).to_vec()]);
+        let lines = self.lay_out(text, &area, |mut cells| {
+            cells.truncate(trimmed(&cells).len());
+            [cells]
+        });
         self.fill(&area, lines, align);
     }
 
@@ -74,7 +77,7 @@ impl Screen {
                 cells.rotate_left(step % length);
                 cells.truncate(width);
             }
-            vec![cells]
+            [cells]
         });
         self.fill(&area, lines, Align::Left);
         longest_loop
@@ -86,11 +89,11 @@ impl Screen {
     }
 
     /// The rows for an area, and the first one past it that is not blank.
-    fn lay_out(
+    fn lay_out<Rows: IntoIterator<Item = Vec<Cell>>>(
         &self,
         text: &str,
         area: &Area,
-        break_up: impl FnMut(Vec<Cell>) -> Vec<Vec<Cell>>,
+        break_up: impl FnMut(Vec<Cell>) -> Rows,
     ) -> Vec<Vec<Cell>> {
         let language = self.language.of(text).unwrap_or_default();
         let mut rows =
@@ -124,36 +127,13 @@ impl Screen {
         (rows, is_cut)
     }
 
-    /// The message of an expiring screen in the ROM's codes, with 0x0A between its rows.
-    pub(crate) fn expiry_codes(&self, message: &str) -> Vec<u8> {
-        let code = |cell: &Cell| match cell {
-            Cell::Drawn(drawn) => drawn.stand_in.map_or(b'?', |stand_in| stand_in.codes()[0]),
-            Cell::Letter(_, spelling) => spelling.codes()[0],
-            cell => cell.code().filter(|&code| code >= b' ').unwrap_or(b'?'),
-        };
-        // The first word of a message would say nothing.
-        let is_cut = self.wrap_to_rows(message, Align::Left, self.rows.into()).1;
-        let message = if is_cut { "--" } else { message };
-        let lay_out = |align| {
-            let rows = self.wrap_to_rows(message, align, self.rows.into()).0;
-            rows.iter()
-                .map(|row| row.iter().map(code).collect())
-                .collect::<Vec<Vec<_>>>()
-                .join(&b'\n')
-        };
-        let centred = Some(lay_out(Align::Center)).filter(|codes| codes.len() <= Expiry::LONGEST);
-        let mut codes = centred.unwrap_or_else(|| lay_out(Align::Left));
-        codes.truncate(Expiry::LONGEST);
-        codes
-    }
-
     pub(super) fn shape(&self, line: &str) -> Vec<Cell> {
         self.shape_in(line, self.language.of(line).unwrap_or_default())
     }
 
     fn shape_in(&self, line: &str, language: Language) -> Vec<Cell> {
         let line = text::plain(line);
-        let mut cells = Vec::new();
+        let mut cells = Vec::with_capacity(line.len().min(LONGEST_LINE));
         let mut shaped = 0;
         for (open, _) in line.match_indices('{') {
             let inside = &line[open + 1..];

@@ -44,6 +44,10 @@ impl Charset {
     fn ascii_cell(self, byte: u8) -> Option<Cell> {
         match byte {
             b' ' => Some(Cell::Space),
+            // Nearly all are at their own codes, which saves a search.
+            b'!'..=b'~' if charset::character(self.rom, byte) == Some(byte.into()) => {
+                Some(Cell::Code(byte))
+            }
             b'!'..=b'~' => charset::code(self.rom, byte.into()).map(Cell::Code),
             _ => None,
         }

@@ -1,7 +1,8 @@
 //! From characters to codes and glyphs. Expected codes are read off the datasheets' charts.
 
 use crate::Panel;
-use std::collections::HashMap;
+use lcdbridge::sim::Rig;
+use std::{collections::HashMap, time::Duration};
 
 fn codes(rom: &str, text: &str) -> Vec<u8> {
     Panel::showing(&format!("40x2,rom={rom}"), text).codes()
@@ -117,4 +118,19 @@ fn a_silent_letter_in_a_transliteration_gets_no_box() {
     let mut panel = Panel::new("16x2");
     assert!(panel.bridge.write("سلام").unwrap().approximated > 0);
     assert_eq!(panel.codes(), b"slm");
+}
+
+#[test]
+fn an_expirys_message_keeps_the_words_that_the_rom_has() {
+    for (rom, message, shown) in [
+        ("cyrillic", "Привет", &b"\xA8p\xB8\xB3e\xBF"[..]),
+        ("a00", "Привет", b"Privet"),
+        ("st7032", "kΩ", b"k\x1E"),
+    ] {
+        let mut panel = Panel::new(&format!("8x1,rom={rom}"));
+        let screen = panel.bridge.screen().expiring(Duration::from_secs(1), message);
+        panel.bridge.present(&screen).unwrap();
+        panel.cable.rig().run_for(Duration::from_millis(1100));
+        assert_eq!(panel.codes().trim_ascii_start(), shown, "{rom}");
+    }
 }

@@ -112,7 +112,9 @@ impl Reader<'_> {
             .map_err(|error| format!("cannot read {}: {error}", paths::shown(self.path)))
             .and_then(|bytes| bytes.ok_or_else(|| TOO_MUCH.into()));
         self.taken.take_if(|_| !was_in_time);
-        self.is_quiet = self.taken.as_ref() == Some(&reading);
-        (!self.is_quiet).then_some(reading)
+        let is_same = self.taken.as_ref() == Some(&reading);
+        // A change of which a standing watch said nothing may mean that it is on the wrong file.
+        self.is_quiet = is_same || !self.is_quiet;
+        (!is_same).then_some(reading)
     }
 }

@@ -6,6 +6,7 @@
 use super::{Bell, Change};
 use crate::run::{lock, throttle::Throttle};
 use rustix::{
+    event::{PollFd, PollFlags, Timespec, poll},
     fs::inotify::{self, CreateFlags, ReadFlags, WatchFlags},
     io::Errno,
 };
@@ -22,6 +23,10 @@ const FILE_EVENTS: WatchFlags = WatchFlags::MODIFY
     .union(WatchFlags::ATTRIB)
     .union(WatchFlags::MOVE_SELF);
 const FOLDER_EVENTS: WatchFlags = WatchFlags::CREATE.union(WatchFlags::MOVED_TO);
+/// How long a write waits for the close that usually follows, so that both ring once.
+const CLOSING: Timespec = Timespec { tv_sec: 0, tv_nsec: 2_000_000 };
+/// The most events that wait like that.
+const LONGEST_BATCH: usize = 4;
 
 /// Serves all of a runner's watches with one thread, which runs only while there are any.
 #[derive(Clone, Default)]
@@ -68,7 +73,10 @@ impl Watcher {
                 Err(Errno::INTR) => continue,
                 Err(_) => return,
             }
-            if !reader.is_buffer_empty() {
+            let is_unfinished = batch.last().is_some_and(|&(_, events)| has_begun(events));
+            if !reader.is_buffer_empty()
+                || is_unfinished && batch.len() < LONGEST_BATCH && more_follows(inotify)
+            {
                 continue;
             }
             let mut state = lock(&self.0);
@@ -79,10 +87,9 @@ impl Watcher {
             }
             for (number, bell) in &state.bells {
                 if let Some((_, events)) = batch.iter().rfind(|(other, _)| other == number) {
-                    let has_begun = events.intersects(ReadFlags::MODIFY | ReadFlags::CREATE);
                     due.push((
                         bell.clone(),
-                        if has_begun { Change::Begun } else { Change::Finished },
+                        if has_begun(*events) { Change::Begun } else { Change::Finished },
                     ));
                 }
             }
@@ -93,6 +100,14 @@ impl Watcher {
             throttle.count();
         }
     }
+}
+
+fn has_begun(events: ReadFlags) -> bool {
+    events.intersects(ReadFlags::MODIFY | ReadFlags::CREATE)
+}
+
+fn more_follows(inotify: &OwnedFd) -> bool {
+    poll(&mut [PollFd::new(inotify, PollFlags::IN)], Some(&CLOSING)) == Ok(1)
 }
 
 impl Watch {
