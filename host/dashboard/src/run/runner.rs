@@ -223,7 +223,10 @@ impl Runner {
         }
         let news = self.surroundings.inbox.take();
         for (name, state) in news.values {
-            self.engine.set(&name, state);
+            // A source in the file hides the program's value of that name.
+            if self.engine.dashboard().source(&name).is_none() {
+                self.engine.set(&name, state);
+            }
         }
         for (key, failure) in news.key_failures {
             self.remark(None, &format!("the command of key {key} {failure}"));
@@ -331,6 +334,17 @@ mod tests {
         let kept = before.sources().iter().filter(|source| after.sources().contains(source));
         assert_eq!(kept.map(|(name, _)| name).collect::<Vec<_>>(), ["lasting"]);
         assert!(after.is_sound());
+    }
+
+    #[test]
+    fn a_source_hides_a_programs_value_of_its_name() {
+        let file = "source.job.command = 'echo own'\npage = [{ rows = ['{{ job }}'] }]";
+        let mut runner = Runner::from_text(file, &Options::new().with_names(["job"])).unwrap();
+        let mut screen = Screen::new(&Settings::default());
+        assert!(runner.wait_for_sources(PATIENCE));
+        runner.values().set("job", "other").unwrap();
+        runner.draw(&mut screen);
+        assert_eq!(runner.engine.value("job", &screen, &runner.moment()), Some(Data::from("own")));
     }
 
     #[test]
