@@ -27,6 +27,16 @@ fn the_roms_own_codes_come_first() {
 }
 
 #[test]
+fn ascii_up_to_z_is_at_its_own_codes_in_every_rom() {
+    let ascii: Vec<_> = (b'!'..=b'z').filter(|&byte| byte != b'\\').collect();
+    for rom in ["a00", "a02", "cyrillic", "st7032"] {
+        for row in ascii.chunks(40) {
+            assert_eq!(codes(rom, str::from_utf8(row).unwrap()), row, "{rom}");
+        }
+    }
+}
+
+#[test]
 fn a_code_that_shows_something_else_is_not_used() {
     for (rom, text) in
         [("a00", "\\~"), ("a02", "█Øø¨"), ("cyrillic", "\\~{|}"), ("st7032", "█µßπ\\~€")]
