@@ -1,7 +1,8 @@
 //! From characters to codes and glyphs. Expected codes are read off the datasheets' charts.
 
 use crate::Panel;
-use std::collections::HashMap;
+use lcdbridge::sim::Rig;
+use std::{collections::HashMap, time::Duration};
 
 fn codes(rom: &str, text: &str) -> Vec<u8> {
     Panel::showing(&format!("40x2,rom={rom}"), text).codes()
@@ -23,6 +24,16 @@ fn the_roms_own_codes_come_first() {
         b"\xDF\x1E\x84\x94\x81\x8E\x82\x9B\xEE\x5C\x7E\xFE\xF8\xF5\xF9\xFA"
     );
     assert_eq!(codes("a00", "コンニチハ、パン。"), b"\xBA\xDD\xC6\xC1\xCA\xA4\xCA\xDF\xDD\xA1");
+}
+
+#[test]
+fn ascii_up_to_z_is_at_its_own_codes_in_every_rom() {
+    let ascii: Vec<_> = (b'!'..=b'z').filter(|&byte| byte != b'\\').collect();
+    for rom in ["a00", "a02", "cyrillic", "st7032"] {
+        for row in ascii.chunks(40) {
+            assert_eq!(codes(rom, str::from_utf8(row).unwrap()), row, "{rom}");
+        }
+    }
 }
 
 #[test]
@@ -117,4 +128,19 @@ fn a_silent_letter_in_a_transliteration_gets_no_box() {
     let mut panel = Panel::new("16x2");
     assert!(panel.bridge.write("سلام").unwrap().approximated > 0);
     assert_eq!(panel.codes(), b"slm");
+}
+
+#[test]
+fn an_expirys_message_keeps_the_words_that_the_rom_has() {
+    for (rom, message, shown) in [
+        ("cyrillic", "Привет", &b"\xA8p\xB8\xB3e\xBF"[..]),
+        ("a00", "Привет", b"Privet"),
+        ("st7032", "kΩ", b"k\x1E"),
+    ] {
+        let mut panel = Panel::new(&format!("8x1,rom={rom}"));
+        let screen = panel.bridge.screen().expiring(Duration::from_secs(1), message);
+        panel.bridge.present(&screen).unwrap();
+        panel.cable.rig().run_for(Duration::from_millis(1100));
+        assert_eq!(panel.codes().trim_ascii_start(), shown, "{rom}");
+    }
 }
