@@ -20,6 +20,7 @@ use lcdbridge_dashboard::{
     run::{Device, Options, Runner},
     starting_file,
 };
+use lcdbridge_guide::displays::for_display;
 use serde_json::json;
 use std::{
     fs::File,
@@ -158,6 +159,7 @@ fn show(live: &mut Live, runner: &mut Runner, is_due: bool) -> Result<(Light, bo
 pub fn init(target: &mut Target, args: &Monitor) -> Result<Output> {
     let path = args.file.as_deref().context("name the file to write")?;
     let text = write_starter(&Live::new(target, &args.sharing)?.screen()?, path)?;
+    let text = for_display(&text, target.bridge.chosen_display());
     Ok(Output::new(text, json!({ "file": path.display().to_string() })))
 }
 

@@ -22,7 +22,7 @@ const SHORTEST_PAUSE: Duration = Duration::from_millis(10);
 const FIRST_BURST: Duration = Duration::from_millis(250);
 
 /// The reason of a source that gives too much at once.
-pub const TOO_MUCH: &str = "it gives more than 64 KiB";
+pub const TOO_MUCH: &str = Feed::TOO_MUCH;
 
 /// The source is no longer wanted.
 pub struct Stopped;
