@@ -79,7 +79,10 @@ test("the warning comes first and once, and a dark phone can read the wiring", (
       await expectText(page, "#wiring-rule", /level shifter/);
       assert.match(await page.locator("#board-part .note").first().innerText(), /5 V on a pin/);
       await eventually(async () => assert.match(await wiringPicture(page), /Shifter LV/));
-      const [words, svg] = [await page.locator("#board-part").innerText(), await wiringPicture(page)];
+      const [words, svg] = [
+        await page.locator("#board-part").innerText(),
+        await wiringPicture(page),
+      ];
       assert.equal(`${words}${svg}`.match(/5 V on a pin/g)?.length, 1);
       assert.match(svg.match(/<rect [^>]*fill="(#\w+)"/)?.[1] ?? "", /^#([01].){3}$/);
       const scale = await page
