@@ -38,8 +38,9 @@ pub enum Request<'a> {
     Save(StartupScreen),
     /// Applies and stores the default settings.
     FactoryReset,
-    /// Goes straight to a controller. Painting and repair pause until the next draw. When they
-    /// pause, the address counter is at the cursor's cell, or at 0 on the other controller.
+    /// Goes straight to a controller. Painting and repair pause until the next draw, notice or text
+    /// on the text port. When they pause, the address counter is at the cursor's cell, or at 0 on
+    /// the other controller.
     Raw(Controller, #[serde(borrow)] RawAccess<'a>),
     /// Measures the wiring into [`Reply::Examination`], then redraws the screen.
     Examine,

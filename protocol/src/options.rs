@@ -192,13 +192,13 @@ options! {
     2 light_timeout_s: u32,
     /// The way to the module.
     3 via: Via,
-    /// The backpack's address, if it is not to be searched for. A second display is never searched for.
+    /// The I²C address, if it is not to be searched for. A second display is never searched for.
     4 address: Option<I2cAddress>,
     /// A PCF8574's mapping, if it is not to be found out.
     5 mapping: Option<Mapping>,
     /// The polarity of a backpack's light, if it is not to be found out.
     6 polarity: Option<Polarity>,
-    /// The I²C clock in kHz, if not the expander's rated one.
+    /// The I²C clock in kHz, if not the usual one for the device.
     7 i2c_khz: Option<u16>,
     /// What is on the key pins.
     8 keys: KeyInput,

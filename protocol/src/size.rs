@@ -74,7 +74,7 @@ const CONTROLLERS: &[&str] = &[
 /// Dots across and down, as graphic modules are named.
 const GRAPHIC: &[&str] = &[
     "12864", "12832", "12232", "14432", "16032", "16064", "16080", "19232", "19264", "24064",
-    "25664", "128128", "160128", "160160", "240128", "320240", "10016", "8448", "5110",
+    "25664", "128128", "160128", "160160", "240128", "320240", "10016", "8448", "5110", "128064",
 ];
 
 impl UnknownModule {
@@ -191,7 +191,7 @@ fn part_number(text: &str) -> Result<(u32, u32), Reason> {
     let maker = MAKERS.iter().find(|(name, _)| letters().eq(name.bytes()));
     let number =
         |from: usize, to: usize| digits.get(from..to).and_then(|part| part.parse::<u32>().ok());
-    if GRAPHIC.iter().any(|dots| digits.starts_with(dots)) || digits.starts_with("128064") {
+    if GRAPHIC.iter().any(|dots| digits.starts_with(dots)) {
         return Err(Reason::Graphic);
     }
     let (columns, rows) = match (maker.map(|&(_, order)| order), digits.len()) {

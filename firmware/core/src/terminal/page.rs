@@ -140,7 +140,7 @@ impl<'a> Page<'a> {
             0x0C => self.clear(),
             b'\r' => self.pen.at.column = 0,
             0x08..0x10 => {}
-            // ROM A02 has ÿ there.
+            // ROM A02 and the ST7032's have other characters there.
             FULL_BLOCK => self.print_character('█'),
             _ => self.print(Content::Code(byte)),
         }

@@ -67,7 +67,7 @@ fn blind_repair_can_be_turned_off<C: TestRig>() {
     assert_eq!(desk.writes(), 0);
 }
 
-/// How wrong a healthy glass is over two rounds of upkeep, and for what share of the time.
+/// How wrong a healthy glass is over whole rounds of upkeep, and for what share of the time.
 fn watch_upkeep<C: TestRig>(
     spec: &str,
     text: &str,

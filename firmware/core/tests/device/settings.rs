@@ -195,7 +195,6 @@ fn a_power_cut_during_the_first_option_over_a_version_1_record_loses_nothing() {
     assert!(outcomes.contains(&true) && outcomes.contains(&false));
 }
 
-/// The record has room for the longest settings, a screen and every option at once.
 fn options_come_back_and_a_reset_drops_them() {
     let mut desk = Desk::<Simulator>::new(
         "40x4,via=pcf8574,address=0x21,mapping=dual,polarity=low,keys=encoder",
