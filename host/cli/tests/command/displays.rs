@@ -106,9 +106,8 @@ fn the_doctor_speaks_of_the_display_that_is_faulty() {
 fn setup_finds_a_second_display_and_an_80x4() {
     let json = run(&["--sim=80x4", "--json", "setup", "--yes", "--size", "80x4", "--volts", "3.3"]);
     assert_eq!(json.succeeded().json()["size"], "80x4");
-    let spec = "--sim=16x2,via=pcf8574+20x4,via=pcf8574,address=0x26";
     assert_eq!(
-        run(&[spec, "--display", "2", "setup", "--yes", "--size", "20x4"]).rows()[0],
+        run(&[TWO, "--display", "2", "setup", "--yes", "--size", "20x4"]).rows()[0],
         "Ready ✓"
     );
 }

@@ -32,8 +32,13 @@ pub fn eventually(mut is_so: impl FnMut() -> bool) -> bool {
     })
 }
 
+/// Sends a signal, which is named as for `kill`.
+pub fn signal(child: &Child, name: &str) {
+    assert!(Command::new("kill").args([name, &child.id().to_string()]).status().unwrap().success());
+}
+
 pub fn terminate(child: &mut Child) {
-    assert!(Command::new("kill").arg(child.id().to_string()).status().unwrap().success());
+    signal(child, "-TERM");
     assert!(child.wait().unwrap().success());
 }
 
@@ -203,9 +208,7 @@ fn a_signal_that_was_ignored_stays_so() {
         .current_dir(&served.folder);
     let mut clock = command.stdin(Stdio::null()).stdout(Stdio::null()).spawn().unwrap();
     served.wait_for(":");
-    assert!(
-        Command::new("kill").args(["-HUP", &clock.id().to_string()]).status().unwrap().success()
-    );
+    signal(&clock, "-HUP");
     for _ in 0..2 {
         let before = served.read();
         assert!(eventually(|| served.read() != before && served.read()[0].contains(':')));

@@ -1,11 +1,11 @@
 //! Programs that keep running, beside each other and through what happens to the bridge.
 
-use crate::served::{Served, eventually, terminate};
+use crate::served::{Served, eventually, signal, terminate};
 use lcdbridge::Bridge;
 use std::{
     fs::{self, File},
     io::Write,
-    process::{Child, Command},
+    process::Child,
     thread,
     time::Duration,
 };
@@ -22,12 +22,6 @@ fn monitor(served: &Served, name: &str, options: &str, dashboard: &str) -> Child
 
 fn say(program: &mut Child, line: &str) {
     writeln!(program.stdin.as_mut().unwrap(), "{line}").unwrap();
-}
-
-fn signal(program: &Child, name: &str) {
-    assert!(
-        Command::new("kill").args([name, &program.id().to_string()]).status().unwrap().success()
-    );
 }
 
 #[track_caller]

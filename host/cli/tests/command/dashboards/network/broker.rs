@@ -1,7 +1,7 @@
 //! The real Mosquitto, and its own clients.
 
 use super::certificates::Certificates;
-use crate::served::eventually;
+use crate::served::{eventually, signal};
 use std::{
     fs::{self, File},
     io::Write,
@@ -77,9 +77,8 @@ impl Broker {
         self.child.take().iter_mut().for_each(|it| _ = it.kill().and_then(|()| it.wait()).unwrap());
     }
 
-    pub fn signal(&self, signal: &str) {
-        let process = self.child.as_ref().unwrap().id().to_string();
-        assert!(Command::new("kill").args([signal, &process]).status().unwrap().success());
+    pub fn signal(&self, name: &str) {
+        signal(self.child.as_ref().unwrap(), name);
     }
 
     /// The table for a dashboard.

@@ -6,8 +6,8 @@ use super::{
     certificates::Certificates,
     check_in, page, sources_in,
 };
-use crate::served::eventually;
-use std::{fs, process::Command};
+use crate::served::{eventually, signal};
+use std::fs;
 
 /// A monitor that shows the topics `a` and `b`, with TLS and a password or with neither.
 fn two_topics(certificates: Option<&Certificates>) -> (Broker, Monitor) {
@@ -99,16 +99,14 @@ fn a_new_connection_brings_back_no_value_that_has_run_out_or_been_cleared() {
     let monitor =
         Monitor::start(&(sources.to_owned() + &broker.table() + &page(&["{{ a }} {{ b }}"])));
     monitor.expect_note("source a: it has given nothing for 5s");
-    // It must meet the message as a retained one, so it may not connect sooner.
-    let signal =
-        |name: &str| Command::new("kill").args([name, &monitor.child.id().to_string()]).status();
     broker.kill();
     monitor.expect_note("source b: the broker 127.0.0.1");
-    assert!(signal("-STOP").unwrap().success());
+    // It must meet the message as a retained one, so it may not connect sooner.
+    signal(&monitor.child, "-STOP");
     broker.start();
     broker.retain("a", "1");
     broker.retain("b", "2");
-    assert!(signal("-CONT").unwrap().success());
+    signal(&monitor.child, "-CONT");
     assert!(eventually(|| monitor.served.read()[0].ends_with('2')));
     assert_eq!(monitor.served.read()[0], "-- 2");
     broker.publish("b", "");
