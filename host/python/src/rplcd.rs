@@ -110,6 +110,12 @@ fn lay_out(mut screen: Screen, rows: &[Vec<Cell>], is_drawn: impl Fn((u8, u8)) -
             match cell {
                 _ if !is_drawn((row, column)) => {}
                 Cell::Code(code) => screen.codes((row, column), &[*code]),
+                // Half a number would be read as another: ⅓ as 1.
+                Cell::Character(text)
+                    if text.starts_with(char::is_numeric) && screen.width_of(text) > 1 =>
+                {
+                    screen.codes((row, column), b"?");
+                }
                 Cell::Character(text) => {
                     screen.text(Area::new(row..=row, column..=column), text, Align::Left);
                 }

@@ -29,6 +29,11 @@ def test_a_full_row_takes_its_line_end_along(lcd, rows):
     assert rows(lcd.bridge) == ["0123456789abcdef", "next"]
 
 
+def test_a_number_that_needs_several_cells_is_not_cut_to_another(lcd, rows):
+    lcd.write_string("1⅓ 1½")
+    assert rows(lcd.bridge) == ["1? 1½", ""]
+
+
 def test_a_clear_goes_with_the_next_text_or_by_itself(port, rows):
     lcd, watcher = CharLCD(), Bridge(port)
     lcd.write_string("old text")

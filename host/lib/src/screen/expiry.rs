@@ -55,7 +55,11 @@ fn without_slots(cells: Vec<Cell>) -> Vec<u8> {
     slots::choose(&mut entries, &[], 0);
     let code = |entry: Entry| match entry.cell {
         Cell::Replaced(stand_in) | Cell::Drawn(Drawn { stand_in: Some(stand_in), .. }) => {
-            stand_in.codes()[0]
+            match stand_in.codes() {
+                // Half a number would be read as another.
+                codes @ [_, _, ..] if codes.iter().any(u8::is_ascii_digit) => b'?',
+                codes => codes[0],
+            }
         }
         // Lower codes show the slots.
         cell => cell.code().filter(|&code| code >= 0x10).unwrap_or(b'?'),

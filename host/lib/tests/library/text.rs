@@ -136,6 +136,7 @@ fn an_expirys_message_keeps_the_words_that_the_rom_has() {
         ("cyrillic", "Привет", &b"\xA8p\xB8\xB3e\xBF"[..]),
         ("a00", "Привет", b"Privet"),
         ("st7032", "kΩ", b"k\x1E"),
+        ("a00", "½ h old", b"? h old"),
     ] {
         let mut panel = Panel::new(&format!("8x1,rom={rom}"));
         let screen = panel.bridge.screen().expiring(Duration::from_secs(1), message);
