@@ -239,7 +239,7 @@ fn pass_due_times(real: &Real, model: &mut Model, clear: u32) {
 fn play(history: &History) -> Result<(), String> {
     let failed = |error: Error| error.to_string();
     let mut real = Real::start(history).map_err(failed)?;
-    let mut model = Model::new(history.times_out, 0);
+    let mut model = Model::new(history.times_out);
     for step in &history.steps {
         pass_due_times(&real, &mut model, LONGEST_STEP);
         let start = real.now();

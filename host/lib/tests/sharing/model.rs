@@ -96,12 +96,12 @@ pub struct Model {
 }
 
 impl Model {
-    pub fn new(times_out: bool, now: u32) -> Self {
+    pub fn new(times_out: bool) -> Self {
         let saved = Settings { size: SIZES[0], level: Level(255), color: Color::default() };
         let programs = std::array::from_fn(|birth| Program { birth, ..Program::default() });
         let bridge = Volatile::default();
         let mut model =
-            Self { now, times_out, saved, settings: saved, bridge, programs, births: PROGRAMS };
+            Self { now: 0, times_out, saved, settings: saved, bridge, programs, births: PROGRAMS };
         model.wake();
         model
     }
