@@ -1,4 +1,4 @@
-//! Each mistake that the emulator must catch, made by a small program of its own.
+//! Mistakes that the emulator must catch, each made by a small program of its own.
 
 use lcdbridge_emulator::{Board, Emulator, Failure, Image, Problem, Setup};
 use lcdbridge_sim::{Rig, Spec};
@@ -26,6 +26,13 @@ const NVM_ADDRESS: u32 = 0x4100_401C;
 const GENERATOR_CONTROL: u32 = 0x4000_0C04;
 
 type Step = (u16, u32, u32);
+
+const WAIT_STATE: Step = (STORE, NVM_CONTROL, 2);
+const SPEED_UP: [Step; 3] = [
+    (STORE, 0x4000_082C, 48_000),
+    (STORE_HALF, 0x4000_0824, 0x26),
+    (STORE, GENERATOR_CONTROL, 0x1_0700),
+];
 
 /// Runs the accesses one after another, and then spins.
 fn run(steps: &[Step]) -> Option<Failure> {
@@ -81,13 +88,22 @@ fn a_peripheral_without_its_clock() {
 
 #[test]
 fn full_speed_without_the_wait_state() {
-    let speed_up = [
-        (STORE, 0x4000_082C, 48_000),
-        (STORE_HALF, 0x4000_0824, 0x26),
-        (STORE, GENERATOR_CONTROL, 0x1_0700),
-    ];
-    assert_fails(&speed_up, Problem::NoWaitState);
-    assert_eq!(run(&[&[(STORE, NVM_CONTROL, 2)], &speed_up[..]].concat()), None);
+    assert_fails(&SPEED_UP, Problem::NoWaitState);
+    assert_eq!(run(&[&[WAIT_STATE], &SPEED_UP[..]].concat()), None);
+}
+
+#[test]
+fn a_misuse_of_the_sercom() {
+    let clocks = [(STORE, 0x4000_0420, 1 << 2), (STORE_HALF, 0x4000_0C02, 0x4014)];
+    let (enable, start) = ((STORE, 0x4200_0800, 0x16), (STORE, 0x4200_0824, 0x4E));
+    for (steps, mistake) in [
+        (&[start][..], "the SERCOM is not enabled"),
+        (&[enable, start], "a start while the bus state is unknown"),
+        (&[enable, (LOAD_BYTE, 0x4200_0828, 0)], "DATA read before a byte has come"),
+    ] {
+        let steps = [&[WAIT_STATE], &SPEED_UP[..], &clocks, steps].concat();
+        assert_fails(&steps, Problem::I2c(mistake));
+    }
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! The modules with I²C built in, driven with the bytes that their makers' sheets and demos send.
+//! The rules of I²C, and the modules that have it built in, driven with their makers' own bytes.
 
 use lcdbridge_sim::model::{Module, Rule};
 use std::time::Duration;
@@ -84,6 +84,35 @@ fn a_read_hangs_the_bus() {
             (module.i2c_lines()[0], module.violations()[0].rule),
             (Some(false), Rule::I2cRead)
         );
+    }
+}
+
+#[test]
+fn the_clock_is_held_to_each_chips_rating() {
+    for (via, address, shortest) in [
+        ("pcf8574", 0x27, 10_000),
+        ("mcp23008", 0x20, 2500),
+        ("rgb-plate", 0x20, 2500),
+        ("aip31068", 0x3E, 2500),
+        ("st7032", 0x3E, 2500),
+    ] {
+        for (nanos, rules) in [(shortest - 1, &[Rule::I2cClock][..]), (shortest, &[])] {
+            let mut master = Master::new(&format!("via={via}"));
+            master.period = Duration::from_nanos(nanos);
+            assert!(master.write(address, &[]));
+            assert_eq!(master.rules(), rules, "{via}, {nanos} ns");
+        }
+    }
+}
+
+#[test]
+fn a_line_that_is_driven_high_breaks_a_rule_unless_nothing_is_on_it() {
+    for (options, rules) in
+        [("via=st7032", &[Rule::I2cDrivenHigh][..]), ("via=st7032,fault=no-module", &[])]
+    {
+        let mut master = Master::new(options);
+        master.module.i2c_driven_high(master.now);
+        assert_eq!(master.rules(), rules, "{options}");
     }
 }
 
