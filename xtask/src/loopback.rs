@@ -69,8 +69,8 @@ fn check_display(bridge: &mut Bridge) -> Result<usize> {
     ensure!(
         bridge.info()?.wiring != Wiring::Grounded,
         "the loopback reads the module back, which cannot be done while its R/W pin is grounded \
-         (or E is open, or a backpack has no track to it); R/W may go to the board only from a 3.3 V \
-         module, or through a level translator, as docs/hardware.md shows"
+         (or E is open, or a backpack has no track to it), nor with I²C built in; R/W may go to the \
+         board only from a 3.3 V module, or through a level translator, as docs/hardware.md shows"
     );
     let geometry = bridge.settings().geometry.clone();
     let (mut checked, mut faults) = (0, Vec::new());

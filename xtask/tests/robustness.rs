@@ -1,4 +1,4 @@
-//! The fuzz targets, on seeded mutations of good input.
+//! The fuzz targets of the firmware and the library, on seeded mutations of good input.
 
 #[path = "../fuzz/src/lib.rs"]
 mod targets;

@@ -9,7 +9,7 @@ use std::ops::Range;
 pub struct SettingsFlash {
     bytes: Vec<u8>,
     operations: usize,
-    /// The operation that loses power, and the chance that each of its bytes is reached first.
+    /// The operation that loses power, and the chance that each of its bits is reached first.
     cut: Option<(usize, f32)>,
 }
 

@@ -1,4 +1,4 @@
-//! What the fuzz targets do with an input. Each panics on a finding. The test suite runs them too.
+//! The fuzz targets that the test suite runs too. Each panics on a finding.
 
 use lcdbridge::{
     Align, Area, Bridge, Error, Glyph, GlyphFile, Screen, Settings, TextPort,

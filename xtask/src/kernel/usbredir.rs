@@ -48,7 +48,7 @@ pub struct Adapter {
     socket: UnixStream,
     input: Vec<u8>,
     has_hello: bool,
-    pub is_connected: bool,
+    is_connected: bool,
     /// The type and the start of the body of each message whose transfer is under way.
     pending: HashMap<u64, (u32, Vec<u8>)>,
     /// Whether a control transfer has ended, and nothing has been sent to the device since.

@@ -71,7 +71,7 @@ impl Relay {
     }
 
     /// Whether a control transfer or a reset is queued.
-    pub fn has_control_work(&self) -> bool {
+    fn has_control_work(&self) -> bool {
         self.queues.get(&0).is_some_and(|queue| !queue.is_empty())
     }
 

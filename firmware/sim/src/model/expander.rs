@@ -32,7 +32,7 @@ pub struct Outputs {
 }
 
 pub struct Expander {
-    pub part: Part,
+    part: Part,
     /// A PCF8574 has only port A's latch.
     ports: [[u8; REGISTERS]; 2],
     pointer: u8,

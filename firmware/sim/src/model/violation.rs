@@ -25,7 +25,7 @@ pub enum Rule {
     Busy,
     /// Two outputs never drive a data line at once.
     Contention,
-    /// The bus stays quiet for 40 ms after power-on, or 50 ms for an AiP31068.
+    /// The bus stays quiet after power-on: for 40 ms, 50 ms on an AiP31068, or 500 ms on a WS0010.
     PowerOnWait,
     /// The first three 8-bit function sets are 4.1 ms and 100 µs apart.
     StartUpGap,

@@ -77,6 +77,9 @@ impl Spec {
             (true, false) | (false, true) => {
                 Some("both displays must be on the pins, or both on I²C, which needs the same pins")
             }
+            (false, false) if [self.address(), second.address()] == [0x26; 2] => {
+                Some("the two displays need different addresses; give the first another than 0x26")
+            }
             (false, false) if self.address() == second.address() => {
                 Some("the two displays need different addresses; add address=0x26 to the second")
             }
