@@ -25,7 +25,7 @@ use std::{
 
 const FLASH_LIMIT: usize = 128 * 1024;
 /// `memory.x` sets this much aside, at the start of RAM.
-pub const STACK_LIMIT: u32 = 8 * 1024;
+const STACK_LIMIT: u32 = 8 * 1024;
 /// What `memory.x` leaves for static data, above the stack.
 const DATA_LIMIT: u32 = 24 * 1024 - 256 - 64;
 const RAM_START: u32 = 0x2000_0000;
@@ -49,7 +49,7 @@ pub fn path(board: Board, extension: &str) -> PathBuf {
 
 /// Builds a board's image from the source as it is now, once in each process.
 pub fn build(board: Board) -> Result<Arc<Built>> {
-    static BUILT: Mutex<[Option<Arc<Built>>; 4]> = Mutex::new([const { None }; 4]);
+    static BUILT: Mutex<[Option<Arc<Built>>; Board::ALL.len()]> = Mutex::new([const { None }; _]);
     let kept = &mut BUILT.lock().unwrap_or_else(PoisonError::into_inner)[board as usize];
     let built = kept.clone().map_or_else(|| compile_and_write(board).map(Arc::new), Ok)?;
     Ok(kept.insert(built).clone())

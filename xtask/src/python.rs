@@ -29,7 +29,7 @@ fn tool(name: &str) -> Result<Command> {
 }
 
 /// Builds the wheel, with the images in it, into `folder`. Returns its path.
-pub fn build_wheel(folder: &Path) -> Result<PathBuf> {
+fn build_wheel(folder: &Path) -> Result<PathBuf> {
     let images = root().join("host/python/lcdbridge/firmware");
     fs::create_dir_all(&images)?;
     for board in Board::ALL {
@@ -50,7 +50,7 @@ pub fn build_wheel(folder: &Path) -> Result<PathBuf> {
 pub fn check() -> Result<()> {
     let folder = tempfile::tempdir()?;
     shell::run(tool("ruff")?.args(["check", "--quiet", "."]))?;
-    shell::run(tool("ruff")?.args(["format", "--quiet", "--check", "host/python"]))?;
+    shell::run(tool("ruff")?.args(["format", "--quiet", "--check", "host", "xtask"]))?;
     shell::run(tool("mypy")?.arg("host/python/lcdbridge"))?;
     let wheel = build_wheel(folder.path())?;
     let install = [&venv::PIP_INSTALL[..], &["--no-index", "--force-reinstall"]].concat();

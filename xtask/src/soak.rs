@@ -127,7 +127,8 @@ pub fn simulated(seed: u64, way: Way) -> Result<Duration> {
 /// The same on the image. Each board in turn gets a backpack.
 pub fn emulated(seed: u64, way: Way) -> Result<Duration> {
     let spec = spec(seed, way);
-    let board = if way.is_i2c() { Board::ALL[seed as usize % 4] } else { Board::Feather };
+    let board =
+        if way.is_i2c() { Board::ALL[seed as usize % Board::ALL.len()] } else { Board::Feather };
     let cable = image::boot(Setup::new(board, spec.parse()?))?;
     trial(&cable, seed, way).with_context(|| format!("seed {seed}, {spec}, emulated {board}"))
 }
