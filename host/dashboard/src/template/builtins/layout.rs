@@ -9,7 +9,7 @@ use super::{
 use crate::{
     layout::{self, DASHES, Inline, Piece, Sample, Stretch},
     template::Dialect,
-    value::{Fault, ITEM_WEIGHT, Missing, Value, fail},
+    value::{Fault, ITEM_WEIGHT, Missing, Number, Value, fail},
     words::{search_work, unknown},
 };
 use lcdbridge::{Align, Glyph};
@@ -176,18 +176,26 @@ fn field(call: &mut Call<'_, '_>, align: Align) -> Result<Value, Fault> {
 /// Whether a field would cut a number into another. Text is taken for a number only at the right,
 /// since `left` is also the way to keep the start of a code.
 fn would_lose_digits(value: &Value, width: u8, align: Align) -> bool {
-    let is_figure = match value {
-        Value::Text(text) => align == Align::Right && text.number().is_ok(),
-        _ => value.as_number().is_some(),
+    let points: &[char] = match value {
+        Value::Text(_) if align != Align::Right => return false,
+        Value::Text(text) if text.number().is_ok() => &['.', ','],
+        Value::Text(text) if has_thousands(text) => &['.'],
+        _ if value.as_number().is_some() => &['.'],
+        _ => return false,
     };
     let text = value.text().unwrap_or_default();
-    let is_digit = |each: char| each.is_ascii_digit();
-    let whole = if text.contains(['e', 'E']) {
-        &*text
-    } else {
-        text.split(['.', ',']).next().unwrap_or_default()
+    let whole = match text.contains(['e', 'E']) {
+        true => &*text,
+        false => text.split(points).next().unwrap_or_default(),
     };
-    is_figure && whole.chars().skip(width.into()).any(is_digit)
+    whole.chars().skip(width.into()).any(|each| each.is_ascii_digit())
+}
+
+/// Whether a text would be a reading but for commas between its thousands, as `{:,}` writes them.
+fn has_thousands(text: &str) -> bool {
+    let is_group = |part: &str| part.bytes().take_while(u8::is_ascii_digit).count() == 3;
+    text.split_once(',').is_some_and(|(_, rest)| rest.split(',').all(is_group))
+        && Number::reading(&text.replace(',', "")).is_ok()
 }
 
 /// Text that is made to be joined to more. If it is missing, the rest still shows.
