@@ -1,7 +1,7 @@
 //! Other people's text, made fit for the glass and for messages.
 
 /// Characters of someone's text that a message quotes.
-const MOST_QUOTED: usize = 200;
+pub const MOST_QUOTED: usize = 200;
 /// Longer words are not typed by hand, and comparing them is slow.
 const LONGEST_WORD: usize = 40;
 

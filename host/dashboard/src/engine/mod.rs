@@ -141,14 +141,14 @@ impl Engine {
 
     fn await_new_sources(&mut self) {
         for name in self.dashboard.sources().iter().map(Source::name) {
-            self.values.entry(name.into()).or_insert_with(|| waiting(name));
+            self.values.entry(name.into()).or_insert_with(|| Value::waiting(name));
         }
     }
 
     /// Gives a source, a figure or one of the program's own names its value, or says why it has none.
     pub fn set(&mut self, name: &str, state: impl Into<State>) {
         let value = match state.into() {
-            State::Waiting => waiting(name),
+            State::Waiting => Value::waiting(name),
             State::Current(Data(value)) => {
                 self.reports.note_recovery(name);
                 value
@@ -253,7 +253,7 @@ impl Engine {
     fn add_entities(&mut self, ids: BTreeSet<String>) {
         for id in ids {
             self.dashboard.add_entity(&id, None);
-            let value = waiting(&id);
+            let value = Value::waiting(&id);
             self.values.insert(id, value);
         }
     }
@@ -266,8 +266,4 @@ impl Engine {
         pages.try_all();
         reports::all(&self.dashboard, &pages.world.into_failures())
     }
-}
-
-fn waiting(name: &str) -> Value {
-    Value::Missing(Missing::new(Cause::Waiting(name.into())))
 }

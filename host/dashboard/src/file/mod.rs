@@ -63,7 +63,6 @@ pub struct Dashboard {
     sources: Vec<Source>,
     keys: HashMap<Key, String>,
     figures: BTreeSet<Figure>,
-    names: BTreeSet<String>,
 }
 
 #[derive(Debug)]
@@ -139,11 +138,10 @@ impl Dashboard {
         let page_time = file.get("page_time").map(|entry| entry.duration()).transpose()?;
         let pages = pages(&file, &mut compiler)?;
 
-        let Used { mut names, mut entities } = compiler.into_used();
+        let Used { names, mut entities } = compiler.into_used();
         let is_hidden = |figure: &Figure| outside.clone().any(|name| name == figure.name());
         let figures = names.iter().filter_map(|name| Figure::named(name));
         let figures = figures.filter(|figure| !is_hidden(figure)).collect();
-        names.retain(|name| own_names.contains(name));
         let most_sources = sources.len() + MOST_ENTITIES;
         let mut dashboard = Self {
             pages,
@@ -157,7 +155,6 @@ impl Dashboard {
             sources,
             keys,
             figures,
-            names,
         };
         entities.sort_by_key(|&(_, line)| line);
         for (id, line) in entities {
@@ -179,11 +176,6 @@ impl Dashboard {
     /// Whether any template uses a figure. One that none uses need not be measured.
     pub fn uses(&self, figure: Figure) -> bool {
         self.figures.contains(&figure)
-    }
-
-    /// Those of the [program's own names](Options::with_names) that its templates use.
-    pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.names.iter().map(String::as_str)
     }
 
     /// Whether any row has a graph, and so needs [samples](crate::Engine::sample).

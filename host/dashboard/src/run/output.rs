@@ -1,11 +1,8 @@
 //! Turns the bytes that commands and files give into text.
 
 use super::{process, saved};
-use crate::words::{printable, quoted};
+use crate::words::{MOST_QUOTED, printable, quoted};
 use encoding_rs::Encoding;
-
-/// Characters of a complaint that a reason quotes.
-const MOST_QUOTED: usize = 200;
 
 /// The text of a file, in whichever encoding makes sense of it.
 pub fn of_file(bytes: &[u8]) -> String {

@@ -4,7 +4,7 @@ use super::{Site, builtins::Pattern};
 use crate::{
     Figure, Locale,
     source::entity::{self, MOST_ENTITIES},
-    value::{Cause, Fault, Limit, Missing, Value, fail},
+    value::{Cause, Fault, Limit, Value, fail},
     words::quoted,
 };
 use jiff::{
@@ -12,7 +12,6 @@ use jiff::{
     tz::{TimeZone, TimeZoneDatabase},
 };
 use lcdbridge::Glyph;
-
 use std::{
     collections::{BTreeSet, HashMap, HashSet},
     sync::{Arc, Mutex},
@@ -141,10 +140,10 @@ impl<'a> World<'a> {
             return Err(fail(entity::TOO_MANY));
         }
         self.new_entities.insert(id.into());
-        Ok(Value::Missing(Missing::new(Cause::Waiting(id.into()))))
+        Ok(Value::waiting(id))
     }
 
-    /// The ids of those.
+    /// The ids of the entities that have been asked for, and are no sources yet.
     pub fn take_new_entities(&mut self) -> BTreeSet<String> {
         std::mem::take(&mut self.new_entities)
     }

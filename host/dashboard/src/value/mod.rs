@@ -98,6 +98,11 @@ impl Value {
         Self::Missing(Missing::new(Cause::Other(reason.into())))
     }
 
+    /// What stands for a source that has not answered yet.
+    pub fn waiting(source: &str) -> Self {
+        Self::Missing(Missing::new(Cause::Waiting(source.into())))
+    }
+
     pub fn written(number: Number, text: &str) -> Self {
         match number {
             Number::Int(_) if !text.starts_with("-0") => Self::Number(number),

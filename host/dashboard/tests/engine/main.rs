@@ -30,6 +30,10 @@ fn parse(file: &str) -> Dashboard {
     Dashboard::parse(file, options).unwrap_or_else(|error| panic!("{error}, in\n{file}"))
 }
 
+fn refusal(file: &str) -> String {
+    Dashboard::parse(file, Options::new()).expect_err(file).to_string()
+}
+
 fn page(rows: &[&str]) -> String {
     format!("[[page]]\nrows = {}\n", serde_json::json!(rows))
 }

@@ -1,12 +1,8 @@
 //! A mistake in the file is refused with its line, its cause and its cure.
 
-use crate::{Bench, page, parse};
+use crate::{Bench, page, parse, refusal};
 use lcdbridge_dashboard::{Dashboard, Figure, Options, Origin};
 use std::time::Duration;
-
-fn refusal(file: &str) -> String {
-    Dashboard::parse(file, Options::new()).expect_err(file).to_string()
-}
 
 #[track_caller]
 fn check(cases: &[(&str, &str)], file: impl Fn(&str) -> String) {
@@ -134,9 +130,9 @@ fn a_windows_path_in_a_command_gets_a_warning() {
 fn the_file_says_what_it_needs() {
     let sources = "source.fan.file = '~/fan'\nsource.max = { stream = 'x', every = '1,5 min' }\n";
     let file = sources.to_owned() + &page(&["{{ fan }} {{ max(max, cpu) }} {{ pond }}"]);
-    let dashboard = Dashboard::parse(&file, Options::new().with_names(["pond", "air"])).unwrap();
+    let dashboard = Dashboard::parse(&file, Options::new().with_names(["pond"])).unwrap();
     let used: Vec<_> = Figure::ALL.iter().filter(|&&figure| dashboard.uses(figure)).collect();
-    assert_eq!((used, dashboard.names().collect()), (vec![&Figure::Cpu], vec!["pond"]));
+    assert_eq!(used, [&Figure::Cpu]);
     let [fan, max] = dashboard.sources() else { panic!() };
     assert_eq!(
         (fan.origin(), fan.timeout()),

@@ -1,13 +1,9 @@
 //! The tables for other machines, with no network.
 
-use crate::{Bench, page, parse};
-use lcdbridge_dashboard::{Dashboard, Options, Origin};
+use crate::{Bench, page, parse, refusal};
+use lcdbridge_dashboard::Origin;
 
 const HOME: &str = "home_assistant = { url = 'http://home', token = 'hunter2' }\n";
-
-fn refusal(file: &str) -> String {
-    Dashboard::parse(file, Options::new()).unwrap_err().to_string()
-}
 
 #[test]
 fn a_mistake_names_its_cure_and_no_secret() {

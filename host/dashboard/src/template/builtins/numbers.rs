@@ -10,7 +10,7 @@ use crate::{
 };
 
 pub const BYTE_UNITS: &[&str] = &["bytes", "Bytes", "B", "B/s"];
-const WITH_DEFAULT: &[&str] = &["value", "default"];
+pub const WITH_DEFAULT: &[&str] = &["value", "default"];
 const WITH_AMOUNT: &[&str] = &["value", "amount", "default"];
 
 pub const FILTERS: &[Builtin] = &[

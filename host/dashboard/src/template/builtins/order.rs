@@ -9,24 +9,22 @@ use crate::value::{Fault, Value, absent};
 use std::{cmp::Ordering, collections::HashSet};
 
 const BY_FIELD: &[&str] = &["value", "case_sensitive", "attribute"];
+const MIN: Builtin =
+    builtin("min", BY_FIELD, 1, |call| extreme(keyed_by_field(call)?, Ordering::Less));
+const MAX: Builtin =
+    builtin("max", BY_FIELD, 1, |call| extreme(keyed_by_field(call)?, Ordering::Greater));
 
 pub const FILTERS: &[Builtin] = &[
     builtin("sort", &["value", "reverse", "case_sensitive", "attribute"], 1, sort),
     builtin("dictsort", &["value", "case_sensitive", "by", "reverse"], 1, dictsort),
     builtin("groupby", &["value", "attribute", "default", "case_sensitive"], 2, groupby),
     builtin("unique", BY_FIELD, 1, unique),
-    builtin("min", BY_FIELD, 1, |call| extreme(keyed_by_field(call)?, Ordering::Less)),
-    builtin("max", BY_FIELD, 1, |call| extreme(keyed_by_field(call)?, Ordering::Greater)),
+    MIN,
+    MAX,
 ];
 
-pub const FUNCTIONS: &[Builtin] = &[
-    builtin("min", BY_FIELD, 1, |call| extreme(keyed_by_field(call)?, Ordering::Less))
-        .named_after(1)
-        .taking_more(),
-    builtin("max", BY_FIELD, 1, |call| extreme(keyed_by_field(call)?, Ordering::Greater))
-        .named_after(1)
-        .taking_more(),
-];
+pub const FUNCTIONS: &[Builtin] =
+    &[MIN.named_after(1).taking_more(), MAX.named_after(1).taking_more()];
 
 /// An item, after what it is compared by.
 type Keyed = (Value, Value);

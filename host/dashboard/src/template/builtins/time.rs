@@ -4,7 +4,7 @@
 
 use super::{
     call::{Builtin, Call, Constant, builtin, unary},
-    numbers::float,
+    numbers::{WITH_DEFAULT, float},
 };
 use crate::{
     locale,
@@ -26,7 +26,6 @@ const UNIT_LENGTHS: [f64; 7] = [864e8, 1e6, 1.0, 1e3, 6e7, 36e8, 6048e8];
 /// The most text that one byte of a pattern gives.
 const PATTERN_WORK: usize = 64;
 
-const WITH_DEFAULT: &[&str] = &["value", "default"];
 const PATTERN: &[(usize, Constant)] = &[(1, Constant::TimePattern)];
 const ZONE: &[(usize, Constant)] = &[(1, Constant::Zone)];
 

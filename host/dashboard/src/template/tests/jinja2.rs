@@ -2,6 +2,8 @@
 //!
 //! Each part of a template is compared too. A template is judged only if Jinja2 can work out all
 //! its parts, since what becomes of a failed part is our own rule, and `ours.txt` has that.
+//!
+//! For a longer or another run, set `JINJA2_ROUNDS` or `JINJA2_SEED`.
 
 use super::{VALUES, lines, rendered};
 use std::{
