@@ -1,6 +1,8 @@
 //! A bridge's two displays, and the wall that they can make. They came with version 3.
 
-use crate::{Address, Controller, Font, Geometry, LineMode, Refusal, Request, Run, Settings};
+use crate::{
+    Address, BuiltIn, Controller, Font, Geometry, LineMode, Refusal, Request, Run, Settings,
+};
 use crate::{Options, Via, size::Size};
 use core::fmt;
 use serde::{Deserialize, Serialize, Serializer};
@@ -151,10 +153,11 @@ impl Options {
     pub fn check_beside(&self, second: &Self) -> Result<(), Refusal> {
         let is_on_pins = second.via == Via::Pins;
         let is_on_i2c = !matches!(self.via, Via::Auto | Via::Pins);
+        let own = self.address.or(self.via.is_built_in().then_some(BuiltIn::ADDRESS));
         match second.address.filter(|_| !is_on_pins) {
             None if is_on_pins && is_on_i2c => Err(Refusal::MixedWays),
             Some(_) if self.via == Via::Pins => Err(Refusal::MixedWays),
-            Some(address) if self.address == Some(address) => Err(Refusal::AddressInUse(address)),
+            Some(address) if own == Some(address) => Err(Refusal::AddressInUse(address)),
             _ => Ok(()),
         }
     }

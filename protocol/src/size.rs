@@ -29,7 +29,7 @@ enum Reason {
     )]
     Wall,
     #[error(
-        "that is more than two controllers hold; the largest sizes are 40x4, 80x2 and 80x4, and `lcdbridge modules` lists the usual ones"
+        "that is more than two controllers hold; the largest sizes are 40x4, 80x2 and 80x4, and `lcdbridge modules` lists the usual ones. Two displays make a larger glass with `lcdbridge config --wall`"
     )]
     TooLarge,
     #[error("that names the controller, not a size; count the cells, and write it like 16x2")]

@@ -2,8 +2,8 @@
 
 use crate::image;
 use anyhow::Result;
-use lcdbridge_boards::Board;
 use lcdbridge_cli::flash::{self, Job};
+use lcdbridge_emulator::Board;
 use lcdbridge_emulator::Setup;
 use std::path::Path;
 

@@ -198,21 +198,23 @@ impl Displays {
 
     /// Gives a display new settings, and starts again whichever module is driven otherwise now.
     ///
-    /// A wall that begins, ends or turns empties both, since half of a figure would be a wrong one.
+    /// A wall that begins, ends, turns or changes its size empties both, since half of a figure
+    /// would be a wrong one. Returns whether that has happened.
     pub fn configure(
         &mut self,
         board: &mut impl Board,
         number: DisplayNumber,
         settings: Settings,
         options: Options,
-    ) {
+    ) -> bool {
         for number in self.in_use() {
             self.both[number as usize].module_mut().leave_i2c(board);
         }
         let (wall, had_second) = (self.wall(), self.has_second());
+        let is_resized = settings.geometry != self[number].settings().geometry;
         self.both[number as usize].set(settings, options);
         let places = self.arrange(board);
-        let is_other_glass = self.wall() != wall;
+        let is_other_glass = self.wall() != wall || is_resized && wall != Wall::Off;
         let has_lost_second = had_second && !self.has_second();
         for (number, place) in DisplayNumber::BOTH.into_iter().zip(places) {
             let display = self.get(board, number);
@@ -222,6 +224,7 @@ impl Displays {
             display.follow_settings(board, place);
             display.module_mut().leave_i2c(board);
         }
+        is_other_glass
     }
 
     /// Works out where each display is, and claims the second's pins.

@@ -97,9 +97,9 @@ impl<'a> Live<'a> {
     }
 
     /// A blank screen the size of this program's area, or of the glass while the area is off it.
-    pub fn screen(&self) -> Result<Screen> {
+    pub fn screen(&self) -> Screen {
         let bridge = &self.target.bridge;
-        Ok(self.layout.screen(bridge).unwrap_or_else(|| bridge.screen()))
+        self.layout.screen(bridge).unwrap_or_else(|| bridge.screen())
     }
 
     /// Shows what `draw` puts on a screen. It is called once the port is this program's, so that

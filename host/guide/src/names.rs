@@ -1,7 +1,7 @@
 //! The names by which settings are typed and printed.
 
 use lcdbridge::{
-    Backpack, Booster, BuiltIn, KeyInput, LightKind, Mapping, Polarity, Rom, Via, Wall,
+    Backpack, Booster, BuiltIn, CursorStyle, KeyInput, LightKind, Mapping, Polarity, Rom, Via, Wall,
 };
 
 /// Each value of a type, by name.
@@ -53,6 +53,13 @@ pub const KEY_INPUTS: Names<KeyInput> = &[
     ("buttons", KeyInput::Buttons),
     ("encoder", KeyInput::Encoder),
     ("half-step-encoder", KeyInput::HalfStepEncoder),
+];
+/// The looks of the cursor.
+pub const CURSOR_STYLES: Names<CursorStyle> = &[
+    ("off", CursorStyle::Hidden),
+    ("underline", CursorStyle::Underline),
+    ("blink", CursorStyle::Blink),
+    ("both", CursorStyle::Both),
 ];
 
 /// The name of a value in a list.

@@ -55,13 +55,7 @@ fn display_number(number: Option<i64>) -> PyResult<Option<DisplayNumber>> {
 
 /// The cursor's style that has this name.
 pub fn cursor_style(name: &str) -> PyResult<CursorStyle> {
-    let styles = [
-        ("off", CursorStyle::Hidden),
-        ("underline", CursorStyle::Underline),
-        ("blink", CursorStyle::Blink),
-        ("both", CursorStyle::Both),
-    ];
-    named("a cursor's style", name, &styles)
+    named("a cursor's style", name, lcdbridge_guide::names::CURSOR_STYLES)
 }
 
 /// A blank screen of the size that the bridge has now, or had last if it cannot be asked.

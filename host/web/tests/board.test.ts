@@ -268,7 +268,7 @@ test("a fault is named with its cure, and the drive can be called up", () =>
   }));
 
 test("a cure for which the page has no control says how to run its command", () =>
-  atDesk("16x2,khz=120", async (page) => {
+  atDesk("16x2,khz=120,saved=no", async (page) => {
     await connect(page, /lcdbridge config save --timing slow/);
     await expectText(page, "#command-hint", /Press Disconnect/);
   }));

@@ -16,6 +16,7 @@ use std::{
 const WRITES: usize = 101;
 const FOLLOWED_LINES: usize = 1_000_000;
 const WATCH: Duration = Duration::from_secs(20);
+
 /// Prints the figures. They depend on the machine, so none of them can fail the run.
 pub fn run() -> Result<()> {
     let cli = shell::build_cli()?;

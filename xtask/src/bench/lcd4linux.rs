@@ -6,7 +6,10 @@ use super::{
     sharing::spread,
     usage::{cpu_time, peak_memory},
 };
-use crate::shell::{self, Background, wait_for};
+use crate::{
+    interop::lcd4linux::PROGRAM as LCD4LINUX,
+    shell::{self, Background, wait_for},
+};
 use anyhow::{Context, Result, ensure};
 use lcdbridge_sim::{Rig, Server, Simulator, Spec};
 use std::{
@@ -19,7 +22,6 @@ use std::{
     time::{Duration, Instant},
 };
 
-const LCD4LINUX: &str = "/usr/sbin/lcd4linux";
 const WATCH: Duration = Duration::from_secs(60);
 const REWRITES: usize = 60;
 const PATIENCE: Duration = Duration::from_secs(10);

@@ -15,7 +15,7 @@ use lcd1602_driver::{
 use std::{cell::RefCell, time::Duration};
 
 /// The shortest poll interval that lcd1602-driver takes for its start-up.
-const START_UP_POLL_US: u32 = 10;
+pub const START_UP_POLL_US: u32 = 10;
 
 pub fn measure(case: &'static str) -> Result<Vec<Figure>> {
     type Driver = fn(&RefCell<Bus>, u32) -> Result<Vec<Sample>>;

@@ -77,7 +77,7 @@ fn lcd1602(mut bus: Bus<'_>, run: &mut dyn FnMut(Draw<'_>) -> Result<()>) -> Res
         &mut sender,
         &mut delay,
         Config::default().set_data_width(DataWidth::Bit4),
-        Some(10),
+        Some(super::peers::START_UP_POLL_US),
     );
     display.set_poll_interval(0);
     run(&mut |codes| {

@@ -1,6 +1,6 @@
 //! The real LCDproc, lcd4linux and Mosquitto, with the example files from the docs.
 
-mod lcd4linux;
+pub(crate) mod lcd4linux;
 mod lcdproc;
 mod mqtt;
 

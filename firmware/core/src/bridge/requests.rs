@@ -166,9 +166,7 @@ impl Bridge {
             lights.yield_color();
         }
         settings.levels = lights.merge(display.settings().levels, settings.levels);
-        let wall = self.displays.wall();
-        self.displays.configure(board, number, settings, options);
-        if self.displays.wall() != wall {
+        if self.displays.configure(board, number, settings, options) {
             self.text_port.follow_new_size();
         }
         lights.wake();

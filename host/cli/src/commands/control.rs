@@ -4,7 +4,7 @@ use super::report;
 use crate::{
     args::{
         Direction, Look, Raw,
-        values::{CellArg, Names, name_of, within},
+        values::{CellArg, name_of, within},
     },
     output::{Output, advise, note},
     target::is_whole_wall,
@@ -13,15 +13,8 @@ use anyhow::Result;
 use lcdbridge::{
     Bridge, BuiltIn, Color, Controller, CursorStyle, DisplayNumber, Level, RawAccess, Shift, Via,
 };
-use lcdbridge_guide::displays::on_display;
+use lcdbridge_guide::{displays::on_display, names::CURSOR_STYLES};
 use serde_json::json;
-
-const STYLES: Names<CursorStyle> = &[
-    ("off", CursorStyle::Hidden),
-    ("underline", CursorStyle::Underline),
-    ("blink", CursorStyle::Blink),
-    ("both", CursorStyle::Both),
-];
 
 pub fn backlight(
     bridge: &mut Bridge,
@@ -117,7 +110,7 @@ pub fn cursor(bridge: &mut Bridge, look: Option<Look>, at: Option<CellArg>) -> R
         None if at.is_some() && cursor.style == CursorStyle::Hidden => CursorStyle::Underline,
         None => cursor.style,
     };
-    let style = name_of(STYLES, cursor.style);
+    let style = name_of(CURSOR_STYLES, cursor.style);
     let json =
         json!({ "row": cursor.position.row, "column": cursor.position.column, "style": style });
     if look.is_none() && at.is_none() {

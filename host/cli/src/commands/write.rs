@@ -100,7 +100,7 @@ pub fn write(bridge: &mut Bridge, message: &Message, args: &Write) -> Result<Out
 
 pub fn marquee(target: &mut Target, message: &Message, args: &Marquee) -> Result<Output> {
     let mut live = Live::new(target, &args.sharing)?;
-    let rows = live.screen()?.rows();
+    let rows = live.screen().rows();
     if message.text.trim_end().lines().count() > rows.into() {
         note(format_args!("only the first {rows} rows fit"));
     }

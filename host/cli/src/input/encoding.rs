@@ -5,7 +5,7 @@ pub use saved::unmarked_utf16;
 use crate::output::note;
 use anyhow::{Error, Result, anyhow};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
-use lcdbridge_dashboard::run::saved::{self, TextError};
+use lcdbridge_dashboard::saved::{self, TextError};
 
 /// The text, and the encoding that it was read in.
 pub fn decode(

@@ -11,7 +11,7 @@ use crate::output::{note, quoted};
 use anyhow::{Context, Result, anyhow, ensure};
 use encoding_rs::Encoding;
 use lcdbridge::Glyph;
-use lcdbridge_dashboard::run::saved::{self, Glyphs, GlyphsError, read_within};
+use lcdbridge_dashboard::saved::{self, Glyphs, GlyphsError, read_within};
 use std::{
     fs::File,
     io::{self, IsTerminal},

@@ -260,7 +260,7 @@ impl Engine {
 
     /// Every failure of a template now, in the order of the lines, whether or not it has been said.
     ///
-    /// It tries every page but those whose `when` is false.
+    /// It tries every page but those whose `when` is false, and always a page that was chosen.
     pub fn check(&self, screen: &Screen, moment: &Moment) -> Vec<Diagnosis> {
         let mut pages = self.pages(screen, moment);
         pages.try_all();

@@ -177,7 +177,7 @@ impl<'a> Pages<'a> {
     /// Works out all that any page could show, for the sake of its failures.
     pub fn try_all(&mut self) {
         for (number, page) in self.dashboard.pages.iter().enumerate() {
-            if self.holds(page) != Some(false) {
+            if self.fixed == Some(number) || self.holds(page) != Some(false) {
                 page.templates().iter().for_each(|template| drop(template.render(&mut self.world)));
                 self.light(number);
             }

@@ -56,8 +56,6 @@ mod throttle;
 mod ticker;
 mod watch;
 
-#[doc(hidden)]
-pub use crate::saved;
 pub use check::{Report, read_figures};
 pub use inbox::{UnknownName, Values};
 pub use loader::LoadError;
@@ -67,6 +65,7 @@ pub use note::Note;
 pub use options::Options;
 pub use runner::Runner;
 
+use crate::saved;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// No lock here guards anything that a panic could leave half made.

@@ -143,7 +143,7 @@ impl Runner {
         self.fit(screen);
         if self.reloads.tick() {
             self.reload();
-            if self.sleeps.take_sleep().is_some() {
+            if self.sleeps.take_sleep() {
                 self.catch_up_after_sleep();
             }
         }

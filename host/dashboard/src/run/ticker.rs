@@ -53,11 +53,10 @@ impl Sleeps {
         Self(Instant::now(), SystemTime::now())
     }
 
-    /// For how long it has slept since the last call, if it has.
-    pub fn take_sleep(&mut self) -> Option<Duration> {
+    /// Whether it has slept since the last call.
+    pub fn take_sleep(&mut self) -> bool {
         let Self(moment, time) = std::mem::replace(self, Self::new());
-        let passed = self.1.duration_since(time).ok()?;
-        passed.checked_sub(self.0 - moment).filter(|&sleep| sleep >= SHORTEST_SLEEP)
+        self.1.duration_since(time).is_ok_and(|passed| passed >= self.0 - moment + SHORTEST_SLEEP)
     }
 }
 
@@ -69,8 +68,7 @@ mod tests {
     fn a_sleep_is_time_of_day_that_the_steady_clock_has_missed() {
         let hour = Duration::from_secs(3600);
         let mut sleeps = Sleeps(Instant::now(), SystemTime::now() - hour);
-        assert!(sleeps.take_sleep().unwrap().abs_diff(hour) < SHORTEST_SLEEP);
-        assert_eq!(sleeps.take_sleep(), None);
+        assert_eq!([sleeps.take_sleep(), sleeps.take_sleep()], [true, false]);
     }
 
     #[test]

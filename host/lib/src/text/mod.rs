@@ -57,6 +57,9 @@ impl Charset {
         // Where each character's cells were first put. Working them out takes microseconds.
         let mut seen = HashMap::<&str, Range<usize>>::new();
         for cluster in text.graphemes(true) {
+            if self.runs_into(cells.last(), cluster) {
+                cells.push(Cell::Code(b' '));
+            }
             match cluster {
                 " " => cells.push(Cell::Space),
                 "\t" => cells.resize((cells.len() / TAB_STOP + 1) * TAB_STOP, Cell::Space),
@@ -146,12 +149,24 @@ impl Charset {
         Some(cell)
     }
 
+    /// Whether a number that has no glyph would run into the digit before it: 1⅓ as 11/3.
+    fn runs_into(self, before: Option<&Cell>, cluster: &str) -> bool {
+        let is_spelt_number = |first: char| {
+            // Fractions and Roman numerals; numbers in circles; and the dingbats' ones.
+            matches!(first, '⅐'..='↉' | '①'..='⒛' | '⓪'..='⓿' | '❶'..='➓')
+                && self.own_cell(first).is_none()
+        };
+        matches!(before, Some(Cell::Code(b'0'..=b'9') | Cell::Spelt { code: b'0'..=b'9', .. }))
+            && cluster.starts_with(is_spelt_number)
+    }
+
     /// A power or a fraction whose plain stand-in would run into the number before it: 10² as 102.
     fn after_digit(self, cluster: &str, before: Option<&Cell>) -> Option<Cell> {
         let Some(Cell::Code(b'0'..=b'9')) = before else { return None };
         let character = cluster.parse().ok()?;
         let joint = match character {
             '²' | '³' | '¹' | '⁰' | '⁴'..='⁹' | '⁺' | '⁻' => b'^',
+            '₀'..='₉' => b'_',
             '¼'..='¾' => b' ',
             _ => return None,
         };

@@ -124,6 +124,12 @@ fn every_european_letter_takes_one_cell_and_looks_like_no_other() {
 }
 
 #[test]
+fn a_spelt_fraction_or_number_does_not_run_into_the_digit_before_it() {
+    assert_eq!(codes("a00", "1⅓ ⅓ 2⅛ 1① ①②"), b"1 1/3 1/3 2 1/8 1 1 1 2");
+    assert_eq!(codes("a00", "1２ ٤٢ 𝟒𝟐"), b"12 42 42");
+}
+
+#[test]
 fn a_silent_letter_in_a_transliteration_gets_no_box() {
     let mut panel = Panel::new("16x2");
     assert!(panel.bridge.write("سلام").unwrap().approximated > 0);

@@ -193,6 +193,22 @@ fn a_wall_that_begins_ends_or_turns_leaves_no_half_of_anything() {
 }
 
 #[test]
+fn a_new_size_for_one_half_of_a_wall_empties_the_other_too() {
+    for display in DisplayNumber::BOTH {
+        let mut panel = Panel::new("16x2+16x2,wall=side-by-side");
+        panel.bridge.write("Power drawn:  1234567 W").unwrap();
+        panel.bridge.choose_display(Some(display)).unwrap();
+        let mut settings = panel.bridge.settings().clone();
+        settings.geometry = "8x2".parse().unwrap();
+        panel.bridge.configure(settings).unwrap();
+        assert_eq!(panel.bridge.wall(), Wall::SideBySide);
+        panel.cable.rig().run_for(Duration::from_millis(20));
+        let codes = panel.cable.rig().seen(Some(display.other())).0.codes();
+        assert_eq!(codes, [[b' '; 16]; 2], "{display}");
+    }
+}
+
+#[test]
 fn text_that_one_display_refuses_is_not_left_on_the_other() {
     let mut panel = Panel::new("16x2+16x2,wall=side-by-side");
     let mut write = |position: (u8, u8), text| {

@@ -6,7 +6,7 @@ use crate::{
 };
 use anyhow::{Result, bail, ensure};
 use lcdbridge::{
-    Bridge, BuiltIn,
+    Bridge,
     DisplayNumber::{self, First, Second},
     Error, Options, Refusal, Settings, StartupScreen, Via, Wall,
 };
@@ -50,18 +50,6 @@ pub fn check_wall(
         bail!("{error}; set each with `lcdbridge --display 1 config` or `--display 2 config`");
     }
     Ok(())
-}
-
-/// Refuses a way with I²C built in whose usual address the other display has.
-pub fn check_address(bridge: &mut Bridge, options: &Options) -> Result<(), Error> {
-    if bridge.displays().len() < 2 || !options.via.is_built_in() || options.address.is_some() {
-        return Ok(());
-    }
-    let other = bridge.chosen_display().unwrap_or_default().other();
-    match on_display(bridge, other, Bridge::options)?.address {
-        Some(BuiltIn::ADDRESS) => Err(Refusal::AddressInUse(BuiltIn::ADDRESS).into()),
-        _ => Ok(()),
-    }
 }
 
 /// Finds the second display's address if only its kind was given, and blanks it before it goes out of use.

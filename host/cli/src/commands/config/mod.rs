@@ -160,9 +160,6 @@ fn apply(bridge: &mut Bridge, args: &Config, share: Share, wall: Option<Wall>) -
     if share == Share::All && bridge.chosen_display() == Some(Second) {
         displays::prepare_second(bridge, args, &mut options)?;
     }
-    if options != options_before {
-        displays::check_address(bridge, &options)?;
-    }
     if options.via == Via::St7032 && settings.rom != before.rom && !settings.rom.is_st7032() {
         note(
             "an ST7032 has a ROM of its own; with any other, some letters and all bars show wrongly",

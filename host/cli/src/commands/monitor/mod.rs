@@ -66,7 +66,7 @@ pub fn run(target: &mut Target, args: &Monitor, file: Option<Runner>) -> Result<
         target.take_keyboard();
     }
     let mut live = Live::new(target, &args.sharing)?;
-    let mut runner = or_built_in(file, args, &live.screen()?)?;
+    let mut runner = or_built_in(file, args, &live.screen())?;
     let mut panel = Panel::default();
     if args.once {
         if wait_for_sources(&mut runner, Duration::MAX) {
@@ -108,7 +108,7 @@ fn keep_showing(
         // Keys count from the first look at them, so that must come before the first screen.
         for key in panel.take_keys(live)? {
             device.press(key);
-            runner.press(key, &live.screen()?);
+            runner.press(key, &live.screen());
         }
         if device.due_in().is_zero() {
             live.attempt(|bridge| device.serve(bridge))?;
@@ -139,7 +139,7 @@ fn show(live: &mut Live, runner: &mut Runner, is_due: bool) -> Result<(Light, bo
         runner.take_notes().into_iter().for_each(note);
         (light, runner.has_changed())
     };
-    let mut screen = live.screen()?;
+    let mut screen = live.screen();
     let (mut light, has_changed) = draw(&mut screen);
     if !has_changed && !is_due {
         return Ok((light, false));
@@ -158,7 +158,7 @@ fn show(live: &mut Live, runner: &mut Runner, is_due: bool) -> Result<(Light, bo
 /// `monitor --init`.
 pub fn init(target: &mut Target, args: &Monitor) -> Result<Output> {
     let path = args.file.as_deref().context("name the file to write")?;
-    let text = write_starter(&Live::new(target, &args.sharing)?.screen()?, path)?;
+    let text = write_starter(&Live::new(target, &args.sharing)?.screen(), path)?;
     let text = for_display(&text, target.bridge.chosen_display());
     Ok(Output::new(text, json!({ "file": path.display().to_string() })))
 }

@@ -176,10 +176,13 @@ fn field(call: &mut Call<'_, '_>, align: Align) -> Result<Value, Fault> {
 /// Whether a field would cut a number into another. Text is taken for a number only at the right,
 /// since `left` is also the way to keep the start of a code.
 fn would_lose_digits(value: &Value, width: u8, align: Align) -> bool {
+    const GAPS: [char; 5] = [' ', '\u{A0}', '\u{202F}', '\'', '’'];
     let points: &[char] = match value {
         Value::Text(_) if align != Align::Right => return false,
         Value::Text(text) if text.number().is_ok() => &['.', ','],
-        Value::Text(text) if has_thousands(text) => &['.'],
+        Value::Text(text) if has_thousands(text, ',') => &['.'],
+        Value::Text(text) if has_thousands(text, '.') => &[','],
+        Value::Text(text) if GAPS.iter().any(|&gap| has_thousands(text, gap)) => &['.', ','],
         _ if value.as_number().is_some() => &['.'],
         _ => return false,
     };
@@ -191,11 +194,12 @@ fn would_lose_digits(value: &Value, width: u8, align: Align) -> bool {
     whole.chars().skip(width.into()).any(|each| each.is_ascii_digit())
 }
 
-/// Whether a text would be a reading but for commas between its thousands, as `{:,}` writes them.
-fn has_thousands(text: &str) -> bool {
-    let is_group = |part: &str| part.bytes().take_while(u8::is_ascii_digit).count() == 3;
-    text.split_once(',').is_some_and(|(_, rest)| rest.split(',').all(is_group))
-        && Number::reading(&text.replace(',', "")).is_ok()
+/// Whether a text would be a reading but for a mark between its thousands.
+fn has_thousands(text: &str, mark: char) -> bool {
+    let digits = |part: &str| part.bytes().take_while(u8::is_ascii_digit).count();
+    text.contains(mark)
+        && text.split(mark).skip(1).all(|part| matches!(digits(part), 0 | 3))
+        && Number::reading(&text.replace(mark, "")).is_ok()
 }
 
 /// Text that is made to be joined to more. If it is missing, the rest still shows.
