@@ -7,7 +7,7 @@ use super::{
     usage::{cpu_time, peak_memory},
 };
 use crate::{
-    interop::lcd4linux::PROGRAM as LCD4LINUX,
+    interop::LCD4LINUX,
     shell::{self, Background, wait_for},
 };
 use anyhow::{Context, Result, ensure};

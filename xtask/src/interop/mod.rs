@@ -1,8 +1,10 @@
 //! The real LCDproc, lcd4linux and Mosquitto, with the example files from the docs.
 
-pub(crate) mod lcd4linux;
+mod lcd4linux;
 mod lcdproc;
 mod mqtt;
+
+pub(crate) use lcd4linux::PROGRAM as LCD4LINUX;
 
 use crate::{
     image,
