@@ -336,6 +336,21 @@ mod tests {
         assert!(after.is_sound());
     }
 
+    /// Each source's thread holds the inbox.
+    #[test]
+    fn a_files_thread_ends_with_its_runner() {
+        let file = "source.a = { file = 'Cargo.toml', every = '1d' }\npage = [{ rows = ['x'] }]";
+        let mut runner = Runner::from_text(file, &Options::new()).unwrap();
+        assert!(runner.wait_for_sources(PATIENCE));
+        thread::sleep(FIRST_POLL);
+        let (inbox, start) = (Arc::downgrade(&runner.surroundings.inbox), Instant::now());
+        drop(runner);
+        while inbox.strong_count() > 0 {
+            assert!(start.elapsed() < PATIENCE);
+            thread::sleep(FIRST_POLL);
+        }
+    }
+
     #[test]
     fn a_source_hides_a_programs_value_of_its_name() {
         let file = "source.job.command = 'echo own'\npage = [{ rows = ['{{ job }}'] }]";

@@ -38,6 +38,7 @@ struct Reader<'a> {
 
 pub fn run(task: &mut Task, path: &Path) -> Result<Infallible, Stopped> {
     let watch = task.surroundings().watcher.watch(path);
+    task.wake_with(watch.waker());
     let mut reader = Reader { task, path, watch, taken: None, is_quiet: false };
     let mut throttle = Throttle::new();
     loop {
@@ -64,13 +65,13 @@ impl Reader<'_> {
     /// Waits for a change until the next reading is due, and gives its writer a moment to finish.
     fn next_change(&mut self, last_due: Instant) -> Result<Option<Change>, Stopped> {
         let Self { task, watch, .. } = self;
-        let change = task.wait_for(task.pause_since(last_due), || watch.take_change())?;
+        let change = task.wait_in(task.pause_since(last_due), |time| watch.wait(time))?;
         self.is_quiet &= change.is_none();
         if change != Some(Change::Begun) {
             return Ok(change);
         }
-        let finish = || watch.take_change().filter(|&next| next == Change::Finished);
-        Ok(task.wait_for(SETTLING, finish)?.or(change))
+        let finish = |time| watch.wait(time).filter(|&next| next == Change::Finished);
+        Ok(task.wait_in(SETTLING, finish)?.or(change))
     }
 
     /// Takes a reading. If it gives nothing of use, it takes another a moment later in its place.

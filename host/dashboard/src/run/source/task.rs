@@ -1,8 +1,8 @@
 //! What a source's thread works with.
 //!
 //! The thread owns a [`Task`], and shares only a [`Slot`] with the runner. It waits for everything
-//! in [`Task::wait_for`], so that a stop ends it at once and values run out on time. Whatever it
-//! waits for must unpark it.
+//! in [`Task::wait_for`] or [`Task::wait_in`], so that a stop ends it at once and values run out on
+//! time. Whatever it waits for must wake it.
 
 use super::Surroundings;
 use crate::{
@@ -20,6 +20,8 @@ use std::{
 const SHORTEST_PAUSE: Duration = Duration::from_millis(10);
 /// Programs often start with a few messages at once, so one first message is not yet the answer.
 const FIRST_BURST: Duration = Duration::from_millis(250);
+/// Some of the system's calls cannot wait for weeks at a time.
+const LONGEST_WAIT: Duration = Duration::from_secs(3600);
 
 /// The reason of a source that gives too much at once.
 pub const TOO_MUCH: &str = Feed::TOO_MUCH;
@@ -41,6 +43,7 @@ struct Contents {
     call: Option<(Instant, Duration)>,
     remark: Option<String>,
     is_stopped: bool,
+    waker: Option<Box<dyn Fn() + Send>>,
 }
 
 /// One source's feed, and the means to wait.
@@ -61,9 +64,16 @@ fn too_slow(timeout: Duration) -> String {
 
 impl Slot {
     pub fn new(inbox: Arc<Inbox>) -> Self {
-        let (has_changed, answered, call, remark, is_stopped) = Default::default();
-        let contents =
-            Contents { state: State::Waiting, has_changed, answered, call, remark, is_stopped };
+        let (has_changed, answered, call, remark, is_stopped, waker) = Default::default();
+        let contents = Contents {
+            state: State::Waiting,
+            has_changed,
+            answered,
+            call,
+            remark,
+            is_stopped,
+            waker,
+        };
         Self { contents: Mutex::new(contents), inbox }
     }
 
@@ -100,7 +110,9 @@ impl Slot {
     }
 
     pub fn stop(&self) {
-        lock(&self.contents).is_stopped = true;
+        let mut contents = lock(&self.contents);
+        contents.is_stopped = true;
+        contents.waker.iter().for_each(|wake| wake());
     }
 }
 
@@ -217,6 +229,22 @@ impl Task {
         limit: Duration,
         mut poll: impl FnMut() -> Option<T>,
     ) -> Result<Option<T>, Stopped> {
+        self.wait_in(limit, |time| {
+            let outcome = poll();
+            if outcome.is_none() && !time.is_zero() {
+                thread::park_timeout(time);
+            }
+            outcome
+        })
+    }
+
+    /// The same with a call that itself waits, for up to the time that it is given. Unless
+    /// unparking ends that wait, name what does with [`wake_with`](Self::wake_with).
+    pub fn wait_in<T>(
+        &mut self,
+        limit: Duration,
+        mut wait: impl FnMut(Duration) -> Option<T>,
+    ) -> Result<Option<T>, Stopped> {
         let end = self.now().saturating_add(limit);
         loop {
             if lock(&self.slot.contents).is_stopped {
@@ -226,15 +254,17 @@ impl Task {
             if self.next_expiry.is_some_and(|expiry| expiry <= now) {
                 self.publish(Duration::ZERO);
             }
-            match poll() {
+            let wake = self.next_expiry.map_or(end, |expiry| expiry.min(end));
+            match wait(wake.saturating_sub(now).min(LONGEST_WAIT)) {
                 None if now < end => {}
                 outcome => return Ok(outcome),
             }
-            match self.next_expiry.map_or(end, |expiry| expiry.min(end)) {
-                Duration::MAX => thread::park(),
-                wake => thread::park_timeout(wake.saturating_sub(now)),
-            }
         }
+    }
+
+    /// Has a stop call `waker`.
+    pub fn wake_with(&self, waker: impl Fn() + Send + 'static) {
+        lock(&self.slot.contents).waker = Some(Box::new(waker));
     }
 
     pub fn sleep(&mut self, time: Duration) -> Result<(), Stopped> {

@@ -2,20 +2,24 @@
 //!
 //! It watches the file itself, and its folder only while the file is missing. So a busy folder
 //! such as /tmp costs nothing. The `notify` crate would wake us whenever anything there is opened.
+//!
+//! A user may have only 128 inotify instances, so a runner's watches share one. It has no thread
+//! of its own. The system wakes one of the threads that wait, and that passes each event on.
 
-use super::{Bell, Change};
+use super::Change;
 use crate::run::{lock, throttle::Throttle};
 use rustix::{
-    event::{PollFd, PollFlags, Timespec, poll},
+    event::{EventfdFlags, Timespec, epoll, eventfd},
     fs::inotify::{self, CreateFlags, ReadFlags, WatchFlags},
-    io::Errno,
+    io,
 };
 use std::{
     mem::MaybeUninit,
     os::fd::OwnedFd,
     path::{Path, PathBuf},
-    sync::{Arc, Mutex},
+    sync::{Arc, Mutex, OnceLock},
     thread,
+    time::Duration,
 };
 
 const FILE_EVENTS: WatchFlags = WatchFlags::MODIFY
@@ -23,12 +27,13 @@ const FILE_EVENTS: WatchFlags = WatchFlags::MODIFY
     .union(WatchFlags::ATTRIB)
     .union(WatchFlags::MOVE_SELF);
 const FOLDER_EVENTS: WatchFlags = WatchFlags::CREATE.union(WatchFlags::MOVED_TO);
-/// How long a write waits for the close that usually follows, so that both ring once.
-const CLOSING: Timespec = Timespec { tv_sec: 0, tv_nsec: 2_000_000 };
-/// The most events that wait like that.
-const LONGEST_BATCH: usize = 4;
+/// As many events as the system queues. A flood must not keep a thread from its own work.
+const MOST_EVENTS: usize = 16_384;
+/// What has woken a thread.
+const INOTIFY: u64 = 0;
+const BELL: u64 = 1;
 
-/// Serves all of a runner's watches with one thread, which runs only while there are any.
+/// What a runner's watches share.
 #[derive(Clone, Default)]
 pub struct Watcher(Arc<Mutex<State>>);
 
@@ -39,81 +44,71 @@ struct State {
     bells: Vec<(i32, Arc<Bell>)>,
 }
 
-/// A watch on one path, which unparks the thread that made it.
+/// Holds the latest change for one watch.
+#[derive(Default)]
+struct Bell {
+    change: Mutex<Option<Change>>,
+    eventfd: OnceLock<OwnedFd>,
+}
+
+/// A watch on one path.
 pub struct Watch {
     watcher: Watcher,
     path: PathBuf,
     bell: Arc<Bell>,
+    /// What waits for the inotify instance and the bell, unless the system has none to give.
+    epoll: Option<OwnedFd>,
+    throttle: Throttle,
 }
 
 impl Watcher {
     pub fn watch(&self, path: &Path) -> Watch {
-        Watch { watcher: self.clone(), path: path.into(), bell: Arc::new(Bell::for_this_thread()) }
+        let (bell, epoll, throttle) = (Arc::default(), None, Throttle::new());
+        Watch { watcher: self.clone(), path: path.into(), bell, epoll, throttle }
     }
 
     fn inotify(&self) -> Option<Arc<OwnedFd>> {
+        let start = || inotify::init(CreateFlags::CLOEXEC | CreateFlags::NONBLOCK).ok();
         let mut state = lock(&self.0);
-        if state.inotify.is_none() {
-            let inotify = Arc::new(inotify::init(CreateFlags::CLOEXEC).ok()?);
-            let (watcher, own) = (self.clone(), inotify.clone());
-            thread::Builder::new().spawn(move || watcher.serve(&own)).ok()?;
-            state.inotify = Some(inotify);
-        }
+        state.inotify = state.inotify.take().or_else(|| start().map(Arc::new));
         state.inotify.clone()
     }
 
-    fn serve(&self, inotify: &OwnedFd) {
+    /// Gives each event that has come to its bells, and rings all of those but the caller's own.
+    fn pass_events_on(&self, own: &Arc<Bell>) {
+        let state = lock(&self.0);
+        let Some(inotify) = &state.inotify else { return };
         let mut buffer = [MaybeUninit::uninit(); 4096];
-        let (mut reader, mut throttle) =
-            (inotify::Reader::new(inotify, &mut buffer), Throttle::new());
-        let (mut batch, mut due) = (Vec::new(), Vec::new());
-        loop {
-            match reader.next() {
-                Ok(event) => batch.push((event.wd(), event.events())),
-                Err(Errno::INTR) => continue,
-                Err(_) => return,
-            }
-            let is_unfinished = batch.last().is_some_and(|&(_, events)| has_begun(events));
-            if !reader.is_buffer_empty()
-                || is_unfinished && batch.len() < LONGEST_BATCH && more_follows(inotify)
-            {
-                continue;
-            }
-            let mut state = lock(&self.0);
-            // Removing the last watch gives an event too.
-            if state.bells.is_empty() {
-                state.inotify = None;
-                return;
-            }
-            for (number, bell) in &state.bells {
-                if let Some((_, events)) = batch.iter().rfind(|(other, _)| other == number) {
-                    due.push((
-                        bell.clone(),
-                        if has_begun(*events) { Change::Begun } else { Change::Finished },
-                    ));
+        let mut reader = inotify::Reader::new(inotify, &mut buffer);
+        for _ in 0..MOST_EVENTS {
+            let Ok(event) = reader.next() else { break };
+            let change = match event.events().intersects(ReadFlags::MODIFY | ReadFlags::CREATE) {
+                true => Change::Begun,
+                false => Change::Finished,
+            };
+            for (_, bell) in state.bells.iter().filter(|(number, _)| *number == event.wd()) {
+                let is_news = lock(&bell.change).replace(change).is_none();
+                if is_news && !Arc::ptr_eq(bell, own) {
+                    bell.ring();
                 }
             }
-            // A thread that was woken sooner would only wait for the lock.
-            drop(state);
-            due.drain(..).for_each(|(bell, change)| bell.ring(change));
-            batch.clear();
-            throttle.count();
         }
     }
 }
 
-fn has_begun(events: ReadFlags) -> bool {
-    events.intersects(ReadFlags::MODIFY | ReadFlags::CREATE)
-}
-
-fn more_follows(inotify: &OwnedFd) -> bool {
-    poll(&mut [PollFd::new(inotify, PollFlags::IN)], Some(&CLOSING)) == Ok(1)
+impl Bell {
+    fn ring(&self) {
+        if let Some(eventfd) = self.eventfd.get() {
+            let _ = io::write(eventfd, &1_u64.to_ne_bytes());
+        }
+    }
 }
 
 impl Watch {
     /// Watches what is at the path now. Call it again after each change, since a file may be replaced.
     pub fn renew(&mut self) {
         let Some(inotify) = self.watcher.inotify() else { return };
+        self.epoll = self.epoll.take().or_else(|| self.new_epoll(&inotify).ok());
         // No lock is held here, as a dead mount never answers.
         let add = |path, events| inotify::add_watch(&inotify, path, events).ok();
         let number = add(&*self.path, FILE_EVENTS).or_else(|| {
@@ -123,9 +118,41 @@ impl Watch {
         self.move_to(number);
     }
 
-    /// What has happened since the last call.
-    pub fn take_change(&self) -> Option<Change> {
-        self.bell.take()
+    /// What has happened since the last call. If nothing has, it waits for up to `limit`.
+    pub fn wait(&mut self, limit: Duration) -> Option<Change> {
+        if !limit.is_zero() && lock(&self.bell.change).is_none() {
+            self.pause(limit);
+        }
+        lock(&self.bell.change).take()
+    }
+
+    /// What ends a wait early, together with unparking its thread.
+    pub fn waker(&self) -> impl Fn() + Send + use<> {
+        let bell = self.bell.clone();
+        move || bell.ring()
+    }
+
+    fn new_epoll(&self, inotify: &OwnedFd) -> io::Result<OwnedFd> {
+        use epoll::{EventData, EventFlags};
+        let (epoll, bell) =
+            (epoll::create(epoll::CreateFlags::CLOEXEC)?, eventfd(0, EventfdFlags::CLOEXEC)?);
+        let wakes_one = EventFlags::IN | EventFlags::EXCLUSIVE;
+        epoll::add(&epoll, inotify, EventData::new_u64(INOTIFY), wakes_one)?;
+        // Each ring is an edge, so its count need not be read.
+        epoll::add(&epoll, &bell, EventData::new_u64(BELL), EventFlags::IN | EventFlags::ET)?;
+        self.bell.eventfd.get_or_init(|| bell);
+        Ok(epoll)
+    }
+
+    fn pause(&mut self, limit: Duration) {
+        let Some(epoll) = &self.epoll else { return thread::park_timeout(limit) };
+        let (mut room, limit) = ([MaybeUninit::uninit(); 2], Timespec::try_from(limit).ok());
+        if let Ok((ready, _)) = epoll::wait(epoll, &mut room, limit.as_ref())
+            && ready.iter().any(|event| event.data.u64() == INOTIFY)
+        {
+            self.watcher.pass_events_on(&self.bell);
+            self.throttle.count();
+        }
     }
 
     fn move_to(&self, number: Option<i32>) {

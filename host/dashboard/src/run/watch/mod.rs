@@ -9,12 +9,6 @@ mod system;
 
 pub use system::{Watch, Watcher};
 
-use super::lock;
-use std::{
-    sync::Mutex,
-    thread::{self, Thread},
-};
-
 /// What has happened to a file.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Change {
@@ -24,23 +18,36 @@ pub enum Change {
     Finished,
 }
 
-/// Holds the latest change for one thread.
-struct Bell {
-    change: Mutex<Option<Change>>,
-    thread: Thread,
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::{fs, sync::mpsc, thread, time::Duration};
 
-impl Bell {
-    fn for_this_thread() -> Self {
-        Self { change: Mutex::new(None), thread: thread::current() }
-    }
+    const PATIENCE: Duration = Duration::from_secs(30);
 
-    fn ring(&self, change: Change) {
-        *lock(&self.change) = Some(change);
-        self.thread.unpark();
-    }
-
-    fn take(&self) -> Option<Change> {
-        lock(&self.change).take()
+    /// The system may wake any of the threads, and the first watch has none, as on a dead mount.
+    #[test]
+    fn each_of_several_watches_hears_of_its_own_file() {
+        let (folder, watcher) = (tempfile::tempdir().unwrap(), Watcher::default());
+        let path = |number: usize| folder.path().join(number.to_string());
+        let mut unattended = watcher.watch(&path(0));
+        unattended.renew();
+        let (starts, (news, heard)) = (mpsc::channel(), mpsc::channel());
+        for number in 1..=4 {
+            let (watcher, path, start, news) =
+                (watcher.clone(), path(number), starts.0.clone(), news.clone());
+            fs::write(&path, "").unwrap();
+            thread::spawn(move || {
+                let mut watch = watcher.watch(&path);
+                watch.renew();
+                start.send(()).unwrap();
+                while news.send((number, watch.wait(2 * PATIENCE).is_some())).is_ok() {}
+            });
+        }
+        assert_eq!(starts.1.iter().take(4).count(), 4);
+        for number in [4, 2, 1, 3] {
+            fs::write(path(number), "x").unwrap();
+            while heard.recv_timeout(PATIENCE).unwrap() != (number, true) {}
+        }
     }
 }
