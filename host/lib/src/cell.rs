@@ -77,6 +77,16 @@ impl StandIn {
         let length = self.codes.iter().position(|&code| code == 0).unwrap_or(self.codes.len());
         &self.codes[..length.max(1)]
     }
+
+    /// The code to show where there is room for only one.
+    pub fn in_one_cell(&self) -> u8 {
+        match self.codes() {
+            // Half of a number, or of a sign such as `>=` or `+-`, would be read as another.
+            codes @ [_, _, ..] if codes.iter().any(u8::is_ascii_digit) => b'?',
+            [first @ (b'+' | b'-' | b'<' | b'>' | b'='), second, ..] if first != second => b'?',
+            codes => codes[0],
+        }
+    }
 }
 
 impl Cell {

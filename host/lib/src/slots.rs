@@ -19,7 +19,7 @@
 //! ROM's `a`), then à. The first two get the slots, and à is shown as `a`.
 
 use crate::{
-    cell::{Cell, Drawn, Field, Rank},
+    cell::{Cell, Drawn, Field, Rank, StandIn},
     glyph::Glyph,
     text::Charset,
 };
@@ -80,7 +80,7 @@ pub fn assign(
             }
         };
         stand_ins.for_slots += 1;
-        spread(&mut entries[index..], stand_in.codes());
+        spread(&mut entries[index..], stand_in);
     }
     debug_assert!(entries.iter().all(|entry| entry.cell.code().is_some()));
     Ok(stand_ins)
@@ -212,7 +212,8 @@ fn nearest_graph(wanted: Drawn, slots: &[(Drawn, Slot)]) -> Option<&(Drawn, Slot
 
 /// Puts a stand-in in the first cell. If it is longer than one, the text after it moves right into
 /// the next wide gap of its field. Without such a gap, only its first letter is shown.
-fn spread(entries: &mut [Entry], codes: &[u8]) {
+fn spread(entries: &mut [Entry], stand_in: StandIn) {
+    let codes = stand_in.codes();
     let Entry { row, field, .. } = entries[0];
     let is_in_field = |entry: &Entry| {
         let is_ground =
@@ -239,9 +240,7 @@ fn spread(entries: &mut [Entry], codes: &[u8]) {
             (1..gap).rev().for_each(|index| entries[index + extra].cell = entries[index].cell);
             codes
         }
-        // Half a number would be read as another.
-        None if extra > 0 && codes.iter().any(u8::is_ascii_digit) => b"?",
-        None => &codes[..1],
+        None => &[stand_in.in_one_cell()],
     };
     entries.iter_mut().zip(shown).for_each(|(entry, &code)| entry.cell = Cell::Code(code));
 }

@@ -4,7 +4,8 @@
 pub fn symbol_in_ascii(text: &str) -> Option<&'static str> {
     Some(match text {
         "\\" => "/",
-        "~" => "-",
+        // A hyphen would make ~5 a negative number.
+        "~" => "?",
         "{" => "(",
         "}" => ")",
         "|" => "!",

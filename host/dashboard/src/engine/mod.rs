@@ -20,7 +20,7 @@ use crate::{
 };
 use jiff::ZonedDateTime;
 use lcdbridge::{Key, Light, Screen};
-use motion::{Motions, Place};
+use motion::Motions;
 use pages::{Pages, Turn};
 use reports::Reports;
 use std::{
@@ -133,10 +133,9 @@ impl Engine {
 
         let new = &self.dashboard;
         let is_kept = |source: &Source| new.source(source.name()).is_none_or(|it| it == source);
-        let are_sources_kept = old.sources().iter().all(is_kept);
-        self.motions.keep_samples(|Place { page, row, .. }| {
-            are_sources_kept && old.graph_code(page, row) == new.graph_code(page, row)
-        });
+        if !old.sources().iter().all(is_kept) {
+            self.motions.forget_samples();
+        }
     }
 
     fn await_new_sources(&mut self) {
@@ -181,6 +180,11 @@ impl Engine {
     pub fn sample(&mut self, screen: &Screen, moment: &Moment) {
         let samples = self.pages(screen, moment).samples();
         self.motions.add_samples(samples);
+    }
+
+    /// Leaves a gap in every graph, for samples that were due but not taken.
+    pub fn skip_samples(&mut self, count: usize) {
+        self.motions.skip_samples(count);
     }
 
     /// Obeys a key. If it has a command, that is returned for the caller to run; else the page turns.

@@ -17,18 +17,18 @@ const HISTORY: usize = 160;
 /// Texts on other pages whose progress is kept.
 const MOST_SCROLLS: usize = 1000;
 
-/// A graph or a text: its page, its row there, and its place among that row's others.
+/// A text: its page, its row there, and its place among that row's others.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Place {
-    pub page: usize,
-    pub row: usize,
-    pub index: usize,
+struct Place {
+    page: usize,
+    row: usize,
+    index: usize,
 }
 
 #[derive(Debug, Default)]
 pub struct Motions {
-    /// Each graph's series, and its samples.
-    histories: HashMap<Place, (u64, Vec<Option<f32>>)>,
+    /// The samples of each graph's series.
+    histories: HashMap<u64, Vec<Option<f32>>>,
     has_new_samples: bool,
     /// The texts that moved in the last frame, and those that are to go on later.
     moving: HashMap<Place, Scroll>,
@@ -53,27 +53,38 @@ pub struct FrameMotion<'a> {
     top: (usize, usize),
     now: Duration,
     moving: HashMap<Place, Scroll>,
+    has_new_samples: bool,
     has_moved: bool,
 }
 
 impl Motions {
     /// Takes a sample for each graph that there is, and forgets the others.
-    pub fn add_samples(&mut self, samples: Vec<(Place, Sample)>) {
+    pub fn add_samples(&mut self, samples: Vec<Sample>) {
         let mut old = std::mem::take(&mut self.histories);
-        for (place, Sample { series, height }) in samples {
-            let kept = old.remove(&place).filter(|(other, _)| *other == series);
-            let (_, mut history) = kept.unwrap_or_default();
-            history.push(height);
-            history.drain(..history.len().saturating_sub(HISTORY));
-            self.histories.insert(place, (series, history));
+        // Two rows with the same template have the same series.
+        for Sample { series, height } in samples {
+            self.histories.entry(series).or_insert_with(|| {
+                let mut history = old.remove(&series).unwrap_or_default();
+                history.push(height);
+                history.drain(..history.len().saturating_sub(HISTORY));
+                history
+            });
         }
         self.has_new_samples = true;
     }
 
-    /// Forgets the samples of all graphs but those that are `kept`.
-    pub fn keep_samples(&mut self, kept: impl Fn(Place) -> bool) {
-        self.histories.retain(|&place, _| kept(place));
+    /// Leaves a gap in every graph.
+    pub fn skip_samples(&mut self, count: usize) {
+        for history in self.histories.values_mut() {
+            history.resize(history.len() + count.min(HISTORY), None);
+            history.drain(..history.len().saturating_sub(HISTORY));
+        }
         self.has_new_samples = true;
+    }
+
+    /// Has every graph start afresh.
+    pub fn forget_samples(&mut self) {
+        (self.histories, self.has_new_samples) = (HashMap::new(), true);
     }
 
     pub fn start_frame(
@@ -83,9 +94,8 @@ impl Motions {
         now: Duration,
     ) -> FrameMotion<'_> {
         let top = turn.map_or((usize::MAX, 0), |turn| (turn.page, turn.part * usize::from(height)));
-        let has_moved = std::mem::take(&mut self.has_new_samples)
-            && self.histories.keys().any(|place| place.page == top.0);
-        FrameMotion { motions: self, top, now, moving: HashMap::new(), has_moved }
+        let (has_new_samples, moving) = (std::mem::take(&mut self.has_new_samples), HashMap::new());
+        FrameMotion { motions: self, top, now, moving, has_new_samples, has_moved: false }
     }
 }
 
@@ -115,11 +125,9 @@ fn steps_since(start: Duration, now: Duration) -> usize {
 }
 
 impl Motion for FrameMotion<'_> {
-    fn samples(&self, row: u8, index: usize, series: u64) -> &[Option<f32>] {
-        match self.motions.histories.get(&self.place(row, index)) {
-            Some((own, history)) if *own == series => history,
-            _ => &[],
-        }
+    fn samples(&mut self, series: u64) -> &[Option<f32>] {
+        self.has_moved |= self.has_new_samples;
+        self.motions.histories.get(&series).map_or(&[], Vec::as_slice)
     }
 
     fn scroll(

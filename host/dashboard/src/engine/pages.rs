@@ -1,6 +1,5 @@
 //! A dashboard's pages at one moment: which are shown, their rows, and their light.
 
-use super::motion::Place;
 use crate::{
     Dashboard,
     file::{Body, Page},
@@ -151,27 +150,16 @@ impl<'a> Pages<'a> {
     }
 
     /// The present sample of every graph.
-    pub fn samples(&mut self) -> Vec<(Place, Sample)> {
-        let mut samples = Vec::new();
-        for (page, contents) in self.dashboard.pages.iter().enumerate() {
-            let templates = contents.templates().iter().enumerate();
-            for (first_row, template) in templates.filter(|(_, template)| template.has_graph()) {
-                let pieces = template.render(&mut self.world);
-                let rows = match contents.body {
-                    Body::Rows(_) => vec![pieces],
-                    Body::Text(_) => layout::split_rows(pieces),
-                };
-                for (row, pieces) in (first_row..).zip(rows) {
-                    let graphs = pieces.into_iter().filter_map(|piece| match piece {
-                        Piece::Stretch { kind: Stretch::Graph(sample), .. } => Some(sample),
-                        _ => None,
-                    });
-                    samples.extend((0..).map(|index| Place { page, row, index }).zip(graphs));
-                    samples.truncate(MOST_GRAPHS);
-                }
-            }
-        }
-        samples
+    pub fn samples(&mut self) -> Vec<Sample> {
+        let templates = self.dashboard.pages.iter().flat_map(Page::templates);
+        let pieces = templates
+            .filter(|template| template.has_graph())
+            .flat_map(|template| template.render(&mut self.world));
+        let samples = pieces.filter_map(|piece| match piece {
+            Piece::Stretch { kind: Stretch::Graph(sample), .. } => Some(sample),
+            _ => None,
+        });
+        samples.take(MOST_GRAPHS).collect()
     }
 
     /// Works out all that any page could show, for the sake of its failures.

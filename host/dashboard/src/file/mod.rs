@@ -200,14 +200,6 @@ impl Dashboard {
         }
     }
 
-    /// The text of the template that makes a page's row, if it has a graph.
-    pub(crate) fn graph_code(&self, page: usize, row: usize) -> Option<&str> {
-        match &self.pages.get(page)?.body {
-            Body::Rows(rows) => rows.get(row)?.graph_code(),
-            Body::Text(text) => text.graph_code(),
-        }
-    }
-
     pub(crate) fn source(&self, name: &str) -> Option<&Source> {
         self.sources.iter().find(|source| source.name == name)
     }

@@ -11,10 +11,10 @@ const MOST_PIECES: usize = 255;
 
 /// What a row shows that is not in its pieces, since it depends on what came before.
 ///
-/// A graph or a scrolling text is known by its row, and by its place among that row's others.
+/// A scrolling text is known by its row, and by its place among that row's others.
 pub trait Motion {
-    /// A graph's samples of one series, the newest last.
-    fn samples(&self, row: u8, place: usize, series: u64) -> &[Option<f32>];
+    /// The samples of a graph's series, the newest last.
+    fn samples(&mut self, series: u64) -> &[Option<f32>];
 
     /// Calls `draw` with the cells by which a text has moved. That returns whether it is too long.
     /// It must move by `overhang` cells for its end to show.
@@ -45,9 +45,9 @@ pub fn draw(screen: &mut Screen, rows: &[Vec<Piece>], motion: &mut impl Motion) 
     for (row, pieces) in (0..screen.rows()).zip(rows) {
         let Range { start: mut left, end } = free[usize::from(row)].clone();
         let (blocks, fixed): (Vec<_>, Vec<_>) = blocks(screen, pieces).take(MOST_PIECES).unzip();
-        let (mut graphs, mut scrolls) = (0, 0);
-        for (block, width) in blocks.iter().zip(widths(&blocks, fixed, (end - left).into())) {
-            let columns = left..left + width.min((end - left).into()) as u8;
+        let mut scrolls = 0;
+        for (block, wanted) in blocks.iter().zip(widths(&blocks, fixed, (end - left).into())) {
+            let columns = left..left + wanted.min((end - left).into()) as u8;
             let (area, width) = (Area::new(row..=row, columns.clone()), columns.len());
             left = columns.end;
             let mut scroll = |screen: &mut Screen, line: &Line| {
@@ -62,7 +62,12 @@ pub fn draw(screen: &mut Screen, rows: &[Vec<Piece>], motion: &mut impl Motion) 
                 scrolls += 1;
             };
             match block {
-                Block::Text(line, align) => line.draw(screen, row, columns, *align),
+                Block::Text(line, align) => {
+                    // The filter `left` is also the way to keep the start of a code.
+                    let is_asked = *align == Align::Left && width == wanted;
+                    let safe = (!is_asked).then(|| line.without_cut_number(screen, width));
+                    safe.flatten().as_ref().unwrap_or(line).draw(screen, row, columns, *align);
+                }
                 Block::Fill(with) => {
                     let mut line = Line::default();
                     while with.width > 0 && line.width < width {
@@ -71,16 +76,10 @@ pub fn draw(screen: &mut Screen, rows: &[Vec<Piece>], motion: &mut impl Motion) 
                     line.draw(screen, row, columns, Align::Left);
                 }
                 Block::Bar(fraction) => screen.bar(area, *fraction),
-                Block::Graph(newest) => {
-                    match newest.height {
-                        Some(_) => screen.sparkline(
-                            area,
-                            &heights(motion.samples(row, graphs, newest.series), width),
-                        ),
-                        None => screen.text(area, DASHES, Align::Left),
-                    }
-                    graphs += 1;
+                Block::Graph(Sample { series, height: Some(_) }) => {
+                    screen.sparkline(area, &heights(motion.samples(*series), width));
                 }
+                Block::Graph(_) => screen.text(area, DASHES, Align::Left),
                 Block::Scroll(line) => scroll(screen, line),
                 Block::Labelled(value, labels) => {
                     let room = width.saturating_sub(value.width);
@@ -166,5 +165,21 @@ fn widths(blocks: &[Block<'_>], mut widths: Vec<Option<usize>>, room: usize) -> 
             widths[index] = Some(spare(&widths) / sharers);
         }
     }
-    widths.into_iter().flatten().collect()
+    let mut widths: Vec<_> = widths.into_iter().flatten().collect();
+    for index in 2..widths.len() {
+        if let [Block::Text(before, align), _, Block::Text(after, next)] =
+            &blocks[index - 2..=index]
+            && widths[index - 1] == 0
+            && !matches!(&blocks[index - 1], Block::Text(..) | Block::Big(..))
+        {
+            // Two numbers must not run together where the piece between them has shrunk away.
+            let is_digit = |each: char| each.is_ascii_digit();
+            let ends_in_digit = before.text.ends_with(is_digit)
+                && (*align == Align::Right || before.width >= widths[index - 2]);
+            let starts_with_digit = after.text.starts_with(is_digit)
+                && (*next == Align::Left || after.width >= widths[index]);
+            widths[index - 1] = usize::from(ends_in_digit && starts_with_digit);
+        }
+    }
+    widths
 }

@@ -1,6 +1,10 @@
 //! A run of text and glyphs, ready to draw.
 
-use super::{DASHES, Inline, LONGEST_TEXT, cut, indent, symbols};
+use super::{
+    DASHES, Inline, LONGEST_TEXT, cut, indent,
+    numbers::{is_misread, numbers_in},
+    symbols,
+};
 use lcdbridge::{Align, Area, Glyph, Screen};
 use std::ops::Range;
 use unicode_segmentation::UnicodeSegmentation;
@@ -8,7 +12,7 @@ use unicode_segmentation::UnicodeSegmentation;
 /// Keeps a cell in the text for a glyph, which is then drawn over it. Every ROM has it.
 const KEPT_CELL: char = '#';
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Line {
     pub text: String,
     /// Each glyph, with the cells before it.
@@ -57,6 +61,22 @@ impl Line {
         self.glyphs.extend(other.glyphs.iter().map(|&(cell, glyph)| (start + cell, glyph)));
         self.text.extend(std::iter::repeat_n(' ', gap).chain(other.text.chars()));
         self.width = start + other.width;
+    }
+
+    /// A copy with `#` for the number that a cut after `width` cells would make a wrong one, if any.
+    pub fn without_cut_number(&self, screen: &Screen, width: usize) -> Option<Self> {
+        if self.width <= width {
+            return None;
+        }
+        // The digit keeps blanks before it from being trimmed.
+        let cells_before = |start: usize| screen.width_of(&self.text[..=start]).saturating_sub(1);
+        let numbers = numbers_in(&self.text).map(|number| (cells_before(number.start), number));
+        let (cell, number) = numbers.take_while(|&(cell, _)| cell < width).last()?;
+        is_misread(&self.text[number.clone()], width - cell).then(|| {
+            let mut line = self.clone();
+            line.text.replace_range(number.clone(), &"#".repeat(number.len()));
+            line
+        })
     }
 
     pub fn draw(&self, screen: &mut Screen, row: u8, columns: Range<u8>, align: Align) {

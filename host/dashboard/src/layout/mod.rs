@@ -2,6 +2,7 @@
 
 mod draw;
 mod line;
+pub mod numbers;
 pub mod symbols;
 
 pub use draw::{Motion, draw};
@@ -58,7 +59,7 @@ pub enum Stretch {
 /// The newest sample of a graph.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Sample {
-    /// Tells it from another graph that may take its place in the row.
+    /// Names its history, wherever on a page it is.
     pub series: u64,
     /// From 0 to 1, unless it is missing.
     pub height: Option<f32>,

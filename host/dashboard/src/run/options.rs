@@ -31,6 +31,7 @@ impl Options {
     }
 
     /// Sets the time between two readings of the figures, which is also one cell of a graph.
+    /// A program that draws less often should say so here, or its graphs will have gaps.
     #[must_use]
     pub fn with_interval(self, interval: Duration) -> Self {
         Self { interval, ..self }

@@ -9,7 +9,7 @@ use super::{
     options::Options,
     process::Keeper,
     source::{Surroundings, Worker},
-    ticker::{Sleeps, Ticker},
+    ticker::{MissedTicks, Sleeps, Ticker},
     watch::Watcher,
 };
 use crate::{Dashboard, Engine, Light, Moment, State};
@@ -18,7 +18,7 @@ use std::{
     path::Path,
     sync::Arc,
     thread,
-    time::{Duration, Instant},
+    time::{Duration, Instant, SystemTime},
 };
 
 /// How often the file is looked at.
@@ -41,6 +41,7 @@ pub struct Runner {
     start: Instant,
     has_started: bool,
     readings: Ticker,
+    missed_samples: MissedTicks,
     reloads: Ticker,
     sleeps: Sleeps,
     /// When the last screen was drawn, and how long it stays right.
@@ -92,6 +93,7 @@ impl Runner {
             start: Instant::now(),
             has_started: false,
             readings: Ticker::new(options.interval),
+            missed_samples: MissedTicks::default(),
             reloads: Ticker::new(RELOAD_POLL),
             sleeps: Sleeps::new(),
             last_drawn: None,
@@ -155,6 +157,8 @@ impl Runner {
                 self.engine.set(figure.name(), state);
             }
             if self.engine.dashboard().has_graphs() {
+                let missed = self.missed_samples.count(&self.readings, SystemTime::now());
+                self.engine.skip_samples(missed);
                 self.engine.sample(screen, &moment);
             }
         }

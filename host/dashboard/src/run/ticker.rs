@@ -5,6 +5,8 @@ use std::time::{Duration, Instant, SystemTime};
 /// Work that is due this soon is done now, which saves waking up twice.
 const SLACK: Duration = Duration::from_millis(5);
 const SHORTEST_INTERVAL: Duration = Duration::from_millis(10);
+/// A busy computer can make a tick this late.
+const SHORTEST_PAUSE: Duration = Duration::from_secs(2);
 /// A smaller jump of the time of day is only a correction.
 const SHORTEST_SLEEP: Duration = Duration::from_secs(30);
 
@@ -33,6 +35,24 @@ impl Ticker {
             self.last = Some((Instant::now(), gap(self.interval, clock)));
         }
         is_due
+    }
+}
+
+/// Counts the ticks that were missed while the computer slept, or the program could not go on.
+#[derive(Default)]
+pub struct MissedTicks(Option<SystemTime>);
+
+impl MissedTicks {
+    /// Notes a tick, and returns how many were due since the last. One that is a little late has
+    /// missed none.
+    pub fn count(&mut self, ticker: &Ticker, now: SystemTime) -> usize {
+        let passed = self.0.replace(now).and_then(|last| now.duration_since(last).ok());
+        let late = passed.unwrap_or_default().saturating_sub(ticker.interval);
+        if late < SHORTEST_PAUSE {
+            0
+        } else {
+            late.div_duration_f64(ticker.interval).round() as usize
+        }
     }
 }
 
@@ -69,6 +89,15 @@ mod tests {
         let hour = Duration::from_secs(3600);
         let mut sleeps = Sleeps(Instant::now(), SystemTime::now() - hour);
         assert_eq!([sleeps.take_sleep(), sleeps.take_sleep()], [true, false]);
+    }
+
+    #[test]
+    fn only_a_long_pause_has_missed_ticks() {
+        let (ticker, mut missed) = (Ticker::new(Duration::from_secs(1)), MissedTicks::default());
+        let counts = [100_000, 101_000, 103_500, 113_500, 50_000].map(|millis| {
+            missed.count(&ticker, SystemTime::UNIX_EPOCH + Duration::from_millis(millis))
+        });
+        assert_eq!(counts, [0, 0, 0, 9, 0]);
     }
 
     #[test]

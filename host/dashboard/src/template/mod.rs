@@ -59,8 +59,7 @@ pub struct Site {
 pub struct Template {
     body: Vec<Statement>,
     site: Arc<Site>,
-    /// Its text, if it has a graph.
-    graph_code: Option<String>,
+    has_graph: bool,
 }
 
 impl Code {
@@ -71,12 +70,7 @@ impl Code {
 
 impl Template {
     pub fn has_graph(&self) -> bool {
-        self.graph_code.is_some()
-    }
-
-    /// Its text, if it has a graph.
-    pub fn graph_code(&self) -> Option<&str> {
-        self.graph_code.as_deref()
+        self.has_graph
     }
 
     /// Whether it is one expression, with no text round it.

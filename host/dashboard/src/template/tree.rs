@@ -99,8 +99,8 @@ impl Expression {
 pub enum Callee {
     Builtin(&'static Builtin),
     Test(&'static Builtin),
-    /// `graph()`, and its number among its template's.
-    Graph(&'static Builtin, usize),
+    /// `graph()`, with a hash of its template's text and of its place in that.
+    Graph(&'static Builtin, u64),
     Macro(String),
     Namespace,
     /// `loop(items)`, in a recursive loop.

@@ -25,6 +25,27 @@ fn functions_and_filters_lay_a_row_out() {
 }
 
 #[test]
+fn no_cut_and_no_lack_of_room_makes_a_number_another() {
+    for (row, shown) in [
+        ("Temperature {{ fill() }}{{ 12345 }}", "Temperature ####"),
+        ("Größe in all {{ 21.46 }}", "Größe in all 21."),
+        ("Traffic in   {{ 1200000 | bytes }}", "Traffic in   ###"),
+        ("Total of all 1,234", "Total of all ###"),
+        ("IP 192.168.100.123", "IP #############"),
+        ("Started at 12:35:10", "Started at 12:35"),
+        ("Finished at 12:35", "Finished at ####"),
+        ("1 and 2 and 3 and 4", "1 and 2 and 3 an"),
+        ("{{ 12345678 }}{{ fill() }}{{ 12345678 }}", "12345678 #######"),
+        ("Temperature{{ fill() }}{{ 12345 }}", "Temperature12345"),
+        ("{{ '12:05' | right(4) }}|{{ '$1234' | center(3) }}|", "####|$##|"),
+        ("{{ '1200 RPM' | left(3) }}|{{ '1.2M' | left(3) }}|", "###|###|"),
+        ("{{ 'a1b23456' | left(5) }}|{{ '20261224' | left(4) }}|", "a1b23|2026|"),
+    ] {
+        assert_eq!(with_output("", "", &[row]).top(), shown, "{row}");
+    }
+}
+
+#[test]
 fn a_filter_after_layout_works() {
     for (row, shown) in [
         ("[{{ 'attic' | left(4) | upper }}]", "[ATTI]"),
@@ -132,6 +153,39 @@ fn a_graph_that_takes_anothers_place_starts_afresh() {
         assert_eq!(bench.sample().output("s", "a=50").sample().top(), "▁█▄", "{row}");
         assert_eq!(bench.output("s", "b=100").top(), "▁▁▁", "{row}");
         assert_eq!(bench.sample().top(), "▁▁█", "{row}");
+    }
+}
+
+#[test]
+fn a_graph_keeps_its_history_when_the_one_before_it_goes() {
+    let object = [r#"{"a": 100, "b": 50}"#, r#"{"b": 50}"#];
+    for (each, value, [both, one]) in [
+        ("name in s", "s[name]", object),
+        ("name in s | sort", "s[name]", object),
+        ("name, n in s.items()", "n", object),
+        (
+            "it in s",
+            "it.n",
+            [r#"[{"name": "a", "n": 100}, {"name": "b", "n": 50}]"#, r#"[{"name": "b", "n": 50}]"#],
+        ),
+        ("line in s", "line.split()[1]", [r#"["a 100", "b 50"]"#, r#"["b 50.0"]"#]),
+    ] {
+        let row = format!("{{% for {each} %}}{{{{ graph({value}, width=3) }}}}{{% endfor %}}");
+        let mut bench = with_output("json = true", both, &[&row]);
+        assert_eq!(bench.sample().top(), "▁▁█▁▁▄", "{row}");
+        assert_eq!(bench.output("s", one).sample().top(), "▁▄▄", "{row}");
+    }
+}
+
+#[test]
+fn graphs_with_no_name_go_by_their_places_and_a_pause_leaves_a_gap() {
+    for row in [
+        "{% for n in s %}{{ graph(n, width=3) }}{% endfor %}",
+        "{% macro g(n) %}{{ graph(n, width=3) }}{% endmacro %}{{ g(s[0]) }}{{ g(s[1]) }}",
+    ] {
+        let mut bench = with_output("json = true", r#"["100%", 50]"#, &[row]);
+        bench.sample().engine.skip_samples(1);
+        assert_eq!(bench.output("s", r#"["50%", 100]"#).sample().top(), "█ ▄▄ █", "{row}");
     }
 }
 

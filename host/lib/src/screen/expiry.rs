@@ -55,11 +55,7 @@ fn without_slots(cells: Vec<Cell>) -> Vec<u8> {
     slots::choose(&mut entries, &[], 0);
     let code = |entry: Entry| match entry.cell {
         Cell::Replaced(stand_in) | Cell::Drawn(Drawn { stand_in: Some(stand_in), .. }) => {
-            match stand_in.codes() {
-                // Half a number would be read as another.
-                codes @ [_, _, ..] if codes.iter().any(u8::is_ascii_digit) => b'?',
-                codes => codes[0],
-            }
+            stand_in.in_one_cell()
         }
         // Lower codes show the slots.
         cell => cell.code().filter(|&code| code >= 0x10).unwrap_or(b'?'),

@@ -28,6 +28,12 @@ fn a_long_stand_in_spreads_only_into_spare_room() {
 }
 
 #[test]
+fn a_stand_in_gives_no_number_another_sign() {
+    let rows = Panel::showing("8x4", "ąćęłńśźż\n~5 ≈5 ±5\n≥5 ≤5 €5\n≥5").text();
+    assert_eq!(rows[1..], ["?5 ?5 ?5", "?5 ?5 E5", ">=5"]);
+}
+
+#[test]
 fn separate_runs_of_write_at_leave_each_others_glyphs_alone() {
     let mut panel = Panel::new("20x4");
     for (column, letter) in (0..).zip(TWELVE.chars()) {

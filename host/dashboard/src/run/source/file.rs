@@ -22,6 +22,8 @@ use std::{
 
 /// How long a writer gets to finish.
 const SETTLING: Duration = Duration::from_millis(50);
+/// The readings in a row that may be put down to a busy writer.
+const MOST_TRIES: usize = 5;
 
 /// A file's bytes, or why there are none.
 type Reading = Result<Vec<u8>, String>;
@@ -76,10 +78,18 @@ impl Reader<'_> {
 
     /// Takes a reading. If it gives nothing of use, it takes another a moment later in its place.
     fn take_with_care(&mut self) -> Result<(), Stopped> {
-        if self.take_if_sound() {
-            return Ok(());
+        for _ in 0..MOST_TRIES {
+            if self.take_if_sound() {
+                return Ok(());
+            }
+            let Self { task, watch, .. } = self;
+            // A writer that is still at work may have emptied it again by the next reading.
+            if task.wait_in(SETTLING, |time| watch.wait(time))?.is_none() {
+                break;
+            }
+            self.is_quiet = false;
+            self.task.sleep(SETTLING / 5)?;
         }
-        self.task.sleep(SETTLING)?;
         if let Some(reading) = self.read_if_changed() {
             match &reading {
                 Ok(bytes) => self.task.take_output(&output::of_file(bytes)),
@@ -115,7 +125,10 @@ impl Reader<'_> {
         self.taken.take_if(|_| !was_in_time);
         let is_same = self.taken.as_ref() == Some(&reading);
         // A change of which a standing watch said nothing may mean that it is on the wrong file.
-        self.is_quiet = is_same || !self.is_quiet;
+        if !is_same && self.is_quiet {
+            self.task.call(|| self.watch.renew());
+        }
+        self.is_quiet = true;
         (!is_same).then_some(reading)
     }
 }

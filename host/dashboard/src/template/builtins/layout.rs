@@ -7,7 +7,10 @@ use super::{
     numbers::BYTE_UNITS,
 };
 use crate::{
-    layout::{self, DASHES, Inline, Piece, Sample, Stretch},
+    layout::{
+        self, DASHES, Inline, Piece, Sample, Stretch,
+        numbers::{is_misread, numbers_in},
+    },
     template::Dialect,
     value::{Fault, ITEM_WEIGHT, Missing, Number, Value, fail},
     words::{search_work, unknown},
@@ -173,12 +176,16 @@ fn field(call: &mut Call<'_, '_>, align: Align) -> Result<Value, Fault> {
     parts.finish(vec![Piece::Field { content, width, align }])
 }
 
-/// Whether a field would cut a number into another. Text is taken for a number only at the right,
-/// since `left` is also the way to keep the start of a code.
+/// Whether a field would cut a number into another. Bare digits that are text are no number
+/// at the left, since `left` is also the way to keep the start of a code.
 fn would_lose_digits(value: &Value, width: u8, align: Align) -> bool {
     const GAPS: [char; 5] = [' ', '\u{A0}', '\u{202F}', '\'', '’'];
     let points: &[char] = match value {
-        Value::Text(_) if align != Align::Right => return false,
+        Value::Text(text)
+            if align == Align::Left && text.bytes().all(|each| each.is_ascii_digit()) =>
+        {
+            return false;
+        }
         Value::Text(text) if text.number().is_ok() => &['.', ','],
         Value::Text(text) if has_thousands(text, ',') => &['.'],
         Value::Text(text) if has_thousands(text, '.') => &[','],
@@ -191,7 +198,11 @@ fn would_lose_digits(value: &Value, width: u8, align: Align) -> bool {
         true => &*text,
         false => text.split(points).next().unwrap_or_default(),
     };
-    whole.chars().skip(width.into()).any(|each| each.is_ascii_digit())
+    let loses_multiplier = numbers_in(&text).next().is_some_and(|number| {
+        let shown = usize::from(width).saturating_sub(text[..number.start].chars().count());
+        value.unit().is_some() && is_misread(&text[number], shown)
+    });
+    loses_multiplier || whole.chars().skip(width.into()).any(|each| each.is_ascii_digit())
 }
 
 /// Whether a text would be a reading but for a mark between its thousands.

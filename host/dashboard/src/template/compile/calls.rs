@@ -10,6 +10,7 @@ use crate::{
     value::Value,
 };
 use minijinja::machinery::{Span, ast};
+use std::hash::{DefaultHasher, Hash, Hasher};
 
 impl Lowering<'_> {
     pub(super) fn filter(
@@ -112,8 +113,12 @@ impl Lowering<'_> {
         let callee = match (kind, builtin.name) {
             (Kind::Test, _) => Callee::Test(builtin),
             (Kind::Function, "graph") => {
-                self.graphs += 1;
-                Callee::Graph(builtin, self.graphs)
+                let mut hasher = DefaultHasher::new();
+                match self.last_graph {
+                    Some(last) => last.hash(&mut hasher),
+                    None => self.code.text.hash(&mut hasher),
+                }
+                Callee::Graph(builtin, *self.last_graph.insert(hasher.finish()))
             }
             _ => Callee::Builtin(builtin),
         };

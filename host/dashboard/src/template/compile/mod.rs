@@ -58,8 +58,8 @@ struct Lowering<'a> {
     block: Option<Expression>,
     /// Within a macro, the names that it has set.
     enclosed: Option<BTreeSet<String>>,
-    /// The calls of `graph()` so far.
-    graphs: usize,
+    /// The hash that names the last call of `graph()`.
+    last_graph: Option<u64>,
     entities: Vec<(String, usize)>,
 }
 
@@ -112,7 +112,7 @@ impl<'a> Lowering<'a> {
             aliases: BTreeMap::new(),
             block: None,
             enclosed: None,
-            graphs: 0,
+            last_graph: None,
             entities: Vec::new(),
         }
     }
@@ -155,7 +155,7 @@ impl<'a> Lowering<'a> {
         let site =
             Arc::new(Site { start: self.code.start, line: site.line, code: site.code.clone() });
         used.entities.extend(self.entities);
-        Ok(Template { body, site, graph_code: (self.graphs > 0).then(|| self.code.text.clone()) })
+        Ok(Template { body, site, has_graph: self.last_graph.is_some() })
     }
 
     fn mistake(&self, span: Span, message: impl Into<String>) -> FileError {

@@ -10,7 +10,6 @@ use crate::{
     },
     value::{Fault, Fields, Value, fail},
 };
-use std::hash::{DefaultHasher, Hash, Hasher};
 
 impl<'t> Run<'t, '_, '_> {
     /// An expression's value. A missing one is a fault.
@@ -215,8 +214,8 @@ impl<'t> Run<'t, '_, '_> {
                 }
                 builtin.call(arguments, self.world)
             }
-            Callee::Graph(builtin, number) => {
-                self.world.series = self.series(*number)?;
+            Callee::Graph(builtin, call) => {
+                self.world.series = self.series(*call)?;
                 builtin.call(arguments, self.world)
             }
             Callee::Test(test) => builtins::passes(test, arguments, self.world),
@@ -243,22 +242,6 @@ impl<'t> Run<'t, '_, '_> {
                 self.capture_with(|run| run.repeat(each, items, depth).map(drop))
             }
         }
-    }
-
-    /// What tells a graph from others: its number, and the keys that the loops round it are at.
-    fn series(&mut self, number: usize) -> Result<u64, Fault> {
-        let mut hasher = DefaultHasher::new();
-        number.hash(&mut hasher);
-        for round in &self.rounds {
-            let key = match &round.items[round.index] {
-                key if round.is_of_object => key.as_text(),
-                Value::Tuple(pair) if let [key, _] = &pair[..] => key.as_text(),
-                _ => None,
-            };
-            self.world.spend(1 + key.map_or(0, str::len))?;
-            key.hash(&mut hasher);
-        }
-        Ok(hasher.finish())
     }
 
     fn call_macro(

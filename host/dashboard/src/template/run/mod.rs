@@ -5,6 +5,7 @@
 //! missing. Otherwise a count that a loop keeps would read 0 for a dead source.
 
 mod expressions;
+mod series;
 mod variables;
 
 use super::{
@@ -17,7 +18,7 @@ use crate::{
     layout::Piece,
     value::{Fault, Limit, Missing, Value},
 };
-use std::sync::Arc;
+use std::{collections::BTreeMap, sync::Arc};
 use variables::Variables;
 
 /// Levels of statements, expressions and calls that may be under way at once.
@@ -31,6 +32,8 @@ pub struct Run<'t, 'w, 'a> {
     macros: Vec<&'t Macro>,
     /// The loops that are under way, the innermost last.
     rounds: Vec<Round<'t>>,
+    /// How many graphs have been made of each call and items.
+    graphs: BTreeMap<u64, usize>,
     output: Output,
     /// Whether the output is a value's, whose failures count only if that is shown.
     is_capturing: bool,
@@ -78,6 +81,7 @@ impl<'t, 'w, 'a> Run<'t, 'w, 'a> {
             variables: Variables::default(),
             macros: Vec::new(),
             rounds: Vec::new(),
+            graphs: BTreeMap::new(),
             output: Output::default(),
             is_capturing: false,
             is_escaping: false,
