@@ -230,11 +230,36 @@ test("one board's keys, module and size do not pass to the next, even after a re
       // The first board's booster is on, which could harm a module on 5 V.
       await connect(page, /Something answers .*at 0x3E/);
       assert.ok(await page.locator("#other-size").isHidden());
+      await expectText(page, "#other-module", /another board/);
+      assert.equal(await page.locator("#way").inputValue(), "st7032");
       await disconnect(page, ports);
       const { settings } = await lcdbridge<Info>("--device", next, "info");
       assert.deepEqual([settings.keys, settings.via], ["off", "auto"]);
     }),
   ));
+
+test("a supply of 5 V reaches the bridge at once, and any other with the next save", () =>
+  atDesk("8x2,via=st7032", async (page, board, ports) => {
+    for (const [supply, booster] of [
+      ["5", "off"],
+      ["3.3", "on"],
+    ] as const) {
+      await connect(page);
+      await page.locator("#supply").selectOption(supply);
+      if (supply !== "5") await press(page, "Save on the board");
+      await expectText(page, "#saved", supply === "5" ? /Until you save/ : /starts with these/);
+      await disconnect(page, ports);
+      const { settings } = await lcdbridge<Info>("--device", board.port, "info");
+      assert.equal(settings.booster, booster);
+    }
+  }));
+
+test("a fault goes from the findings once another size has cured it", () =>
+  atDesk("40x4,fault=unconfigured-second", async (page) => {
+    await connect(page, /A second controller answers/);
+    await page.locator("#size").selectOption("40x4");
+    await expectText(page, "#findings", /No fault found/);
+  }));
 
 test("a wall is drawn on whole, or one display at a time", () =>
   atDesk(

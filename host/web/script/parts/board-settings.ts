@@ -59,13 +59,16 @@ function changeNote(lcd: Lcd): (status: Status | null) => void {
     element("size").focus({ preventScroll: true });
   });
   return (status) => {
-    if (!status || status.isSaved || status.display !== before?.display) before = status;
+    const isOtherModule = status?.display !== before?.display || status?.way !== before?.way;
+    if (!status || status.isSaved || isOtherModule) before = status;
     const isChanged = status?.size !== before?.size || status?.rom !== before?.rom;
     element("board-changed").hidden = !isChanged;
     // A wall of the user's own making cannot be made again from its name.
-    element("put-back").hidden = before?.size?.includes("+") ?? true;
+    const wasWall = before?.size?.includes("+") ?? true;
+    element("put-back").hidden = wasWall;
     const note = `The board has changed too, and is not saved. It was set to ${before?.size ?? "another size"} with ${before?.rom}.`;
-    element("board-changed-note").textContent = note;
+    const undo = wasWall ? " To get back what was saved, plug the board in again." : "";
+    element("board-changed-note").textContent = note + undo;
   };
 }
 
@@ -73,17 +76,15 @@ function changeNote(lcd: Lcd): (status: Status | null) => void {
  * Keeps track of the board that some menus describe, so that what they say does not pass to another.
  *
  * What is set while a board is connected is that board's. What the user sets at other times is
- * for whichever board comes next. Returns what gives the menus to a board that has just been
- * connected, and says whether they were meant for it.
+ * for whichever board comes next.
  */
-function claim(name: string, menus: Value<string>[], connection: Connection) {
+export function claim(name: string, menus: Value<string>[], connection: Connection) {
   const [NOBODY, NEXT] = ["nobody", "next"];
   const owner = kept(`${name}Owner`, NOBODY);
   for (const menu of menus) menu.watch(() => owner.set(connection.status.get()?.serial ?? NEXT));
-  return ({ serial }: Status) => {
-    const wasMeant = [NEXT, serial].includes(owner.get());
-    owner.set(serial);
-    return wasMeant;
+  return {
+    isFor: ({ serial }: Status) => [NEXT, serial].includes(owner.get()),
+    giveTo: ({ serial }: Status) => owner.set(serial),
   };
 }
 
@@ -100,7 +101,6 @@ export function shareSettings(
   lcd.size.watch((size) => change({ kind: "size", size }));
   lcd.rom.watch((rom) => change({ kind: "rom", rom }));
   hardware.keys.watch((keys) => change({ kind: "keys", keys }));
-  onClick("save", () => change({ kind: "save" }));
   const display = find("display", HTMLSelectElement);
   display.addEventListener("change", () => {
     const isUsual = display.value === "1" && !connection.status.get()?.isWall;
@@ -125,11 +125,10 @@ export function shareSettings(
   };
   const claimSize = claim("size", [lcd.size], connection);
   const claimKeys = claim("keys", [hardware.keys], connection);
-  const claimModule = claim("module", [hardware.way, hardware.supply], connection);
   const greet = (status: Status) => {
-    const size = claimSize(status) ? lcd.size.get() : null;
-    const keys = claimKeys(status) ? hardware.keys.get() : null;
-    if (!claimModule(status)) hardware.forgetModule();
+    const size = claimSize.isFor(status) ? lcd.size.get() : null;
+    const keys = claimKeys.isFor(status) ? hardware.keys.get() : null;
+    for (const each of [claimSize, claimKeys]) each.giveTo(status);
     take(status);
     hardware.take(status);
     offerSize(size ?? lcd.size.get());

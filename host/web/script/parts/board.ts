@@ -1,30 +1,14 @@
-/** A board that is connected: the doctor's findings, and its settings. */
+/** Connecting to a board, and letting go of it. */
 
 import { Connection } from "../connection.ts";
-import { advise, coalesced, element, find, make, onClick, pair, prose, say } from "../dom.ts";
+import { advise, element, find, onClick, pair, say } from "../dom.ts";
 import type { Lcd, Part } from "../lcd.ts";
-import type { Catalogue, Diagnosis, Findings, Status } from "../messages.ts";
+import type { Catalogue, Status } from "../messages.ts";
 import { whyUnsupported } from "../port.ts";
 import type { Wasm } from "../wasm.ts";
+import { offerDoctor } from "./board-doctor.ts";
 import { shareSettings } from "./board-settings.ts";
 import type { Hardware } from "./wiring.ts";
-
-function showFindings(findings: Findings | undefined) {
-  const { warning = null, displays = [], symptoms = [] } = findings ?? {};
-  const items = ({ faults, measurements }: Diagnosis, index: number) => [
-    ...(displays.length > 1 ? [make("li", {}, make("b", {}, `Display ${index + 1}`))] : []),
-    ...faults.map(({ cause, cure }) =>
-      make("li", { class: "note bad" }, make("b", {}, `${cause}. `), ...prose(`${cure}.`)),
-    ),
-    ...measurements.map((line) => make("li", {}, ...prose(line))),
-  ];
-  say(element("read-warning"), warning);
-  element("check-choices").hidden = !displays[0]?.faults.length;
-  element("findings").replaceChildren(...displays.flatMap(items));
-  element("test-help").hidden = symptoms.length === 0;
-  element("symptoms").replaceChildren(...symptoms.flatMap(([look, cure]) => pair([look], cure)));
-  element("command-hint").hidden = !element("findings").querySelector("code");
-}
 
 function showStatus(status: Status | null, catalogue: Catalogue) {
   const focused = document.activeElement;
@@ -55,11 +39,7 @@ export function boardPart(wasm: Wasm, lcd: Lcd, catalogue: Catalogue, hardware: 
   });
   shareSettings(connection, lcd, catalogue, hardware);
 
-  const examine = coalesced(async () => {
-    element("findings").replaceChildren(make("li", {}, "Measuring the wiring…"));
-    showFindings(await connection.examine(hardware.choices()));
-    connection.draw();
-  });
+  const examine = offerDoctor(connection, lcd, catalogue, hardware);
   const connect = async () => {
     say(news, "Connecting…");
     await connection.connect(catalogue.usb);
@@ -75,7 +55,6 @@ export function boardPart(wasm: Wasm, lcd: Lcd, catalogue: Catalogue, hardware: 
   find("connect", HTMLButtonElement).disabled = unsupported !== null;
   onClick("connect", connect);
   onClick("disconnect", disconnect);
-  onClick("examine", examine);
   onClick("bootloader", async () => {
     if (await connection.end("bootloader")) {
       say(news, "The board's drive should now appear. Copy the file from step 1 onto it.");

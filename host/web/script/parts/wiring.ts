@@ -29,8 +29,6 @@ export interface Hardware {
   supply: Value<string>;
   keys: Value<string>;
   choices(): WiringChoices;
-  /** Sets the module's menus as a new visitor finds them. */
-  forgetModule(): void;
   /** Sets the menus to what a bridge knows of itself. */
   take(status: Status): void;
 }
@@ -116,9 +114,5 @@ export function showWiring(
     way.set(status.way ?? way.get());
     if (status.isLowVoltage !== null) setSupply(status.isLowVoltage);
   };
-  const forgetModule = () => {
-    way.set(catalogue.ways[0]?.value ?? "");
-    setSupply(isUsuallyLow());
-  };
-  return { way, supply, keys, choices, forgetModule, take };
+  return { way, supply, keys, choices, take };
 }
