@@ -173,7 +173,7 @@ pub fn set_module(
     Ok(set(bridge)?)
 }
 
-/// How to wire a second display, or the second half of an 80x4, beside a first that is wired `via`.
+/// How to wire a second display beside a first that is wired `via`.
 pub fn second_wiring(board: Board, via: Via) -> Result<String, lcdbridge::Refusal> {
     if via != Via::Pins {
         return Ok(SHARED_BUS.into());
@@ -183,6 +183,6 @@ pub fn second_wiring(board: Board, via: Via) -> Result<String, lcdbridge::Refusa
     Ok(format!(
         "A second display shares every wire with the first, apart from its E lines and its trimmer. \
          Its E goes to {third}, and its E2, if it has one, to {fourth}, each with 10 kΩ to GND. \
-         On an 80x4 those are E3 and E4; go by the names of its pins, and not by their numbers."
+         No key may then be on those pins."
     ))
 }

@@ -84,12 +84,17 @@ export function sentence(message: string): string {
 }
 
 /** Fills a menu, and ties it to a value. A value that is not on it is added. */
-export function bindMenu(id: string, choices: Choice[], value: Value<string>) {
+export function bindMenu(
+  id: string,
+  choices: Choice[],
+  value: Value<string>,
+  labelOf = (unlisted: string) => unlisted,
+) {
   const menu = find(id, HTMLSelectElement);
   menu.addEventListener("change", () => value.set(menu.value));
   value.follow((chosen) => {
     const isListed = choices.some((choice) => choice.value === chosen);
-    const all = isListed ? choices : [...choices, { value: chosen, label: chosen }];
+    const all = isListed ? choices : [...choices, { value: chosen, label: labelOf(chosen) }];
     if (!isListed || menu.length !== all.length) {
       menu.replaceChildren(...all.map((choice) => new Option(choice.label, choice.value)));
     }

@@ -6,6 +6,12 @@ import type { Catalogue, Clock, Module, Scene, Shown } from "./messages.ts";
 import { keptChoice, Value } from "./value.ts";
 import type { Wasm } from "./wasm.ts";
 
+/** A size in words. A wall of the user's own making has a name such as `16x2+16x2,wall=stacked`. */
+export function sizeLabel(size: string): string {
+  const [halves = "", wall] = size.split(",wall=");
+  return wall ? `${halves.replace("+", " and ")}, ${wall.replaceAll("-", " ")}` : size;
+}
+
 /** A module with this many columns gets the whole width of the page. */
 const WIDE = 32;
 const ZONE = Intl.DateTimeFormat().resolvedOptions().timeZone ?? "";
@@ -49,7 +55,7 @@ export class Lcd {
     this.#wasm = wasm;
     this.size = keptChoice("size", catalogue.sizes, "20x4");
     this.rom = keptChoice("rom", catalogue.roms);
-    bindMenu("size", catalogue.sizes, this.size);
+    bindMenu("size", catalogue.sizes, this.size, sizeLabel);
     bindMenu("rom", catalogue.roms, this.rom);
     for (const value of [this.size, this.rom, this.backlight]) value.watch(this.redraw);
   }

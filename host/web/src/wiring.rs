@@ -1,10 +1,11 @@
 //! The wiring for what the user has chosen.
 
 use crate::{named, simulated::Module, words::for_page};
+use lcdbridge::sim::Spec;
 use lcdbridge_guide::{
     displays::second_wiring,
     names::{KEY_INPUTS, VIAS},
-    wiring::{Plan, Supply, Theme},
+    wiring::{Part, Plan, Supply, Theme},
 };
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -31,23 +32,27 @@ impl Choices {
 
     pub fn wiring(&self, module: &Module) -> Result<Value, String> {
         let (mut plan, spec) = (self.plan()?, module.spec()?);
-        plan.is_dual = spec.settings().geometry.controllers().len() == 2;
-        plan.check().map_err(|error| for_page(&error.to_string()))?;
-        let second = spec.second().map(|_| second_wiring(plan.board, plan.via)).transpose();
+        let is_dual = |spec: &Spec| spec.settings().geometry.controllers().len() == 2;
+        plan.is_dual = is_dual(&spec);
+        let is_80x4 = plan.is_dual && spec.second().is_some_and(is_dual);
+        let part = if is_80x4 { Part::Both } else { Part::First };
+        plan.check_as(part).map_err(|error| for_page(&error.to_string()))?;
+        let second = spec.second().filter(|_| !is_80x4);
+        let second = second.map(|_| second_wiring(plan.board, plan.via)).transpose();
         let second = second.map_err(|refusal| refusal.to_string())?;
-        let wires = plan.wires().into_iter().map(|wire| {
+        let wires = plan.wires_of(part).into_iter().map(|wire| {
             let pin = wire.signal.and_then(|signal| plan.board.label(signal));
             json!({ "to": wire.to, "pin": pin, "part": wire.part })
         });
         Ok(json!({
-            "title": plan.title(),
+            "title": plan.title_of(part),
             "rule": for_page(plan.rule()),
             "dependsOnSupply": plan.depends_on_supply(),
             "wires": wires.collect::<Value>(),
-            "notes": plan.notes().into_iter().map(for_page).collect::<Value>(),
+            "notes": plan.notes_of(part).into_iter().map(for_page).collect::<Value>(),
             "secondDisplay": second,
-            "light": plan.diagram(&Theme::LIGHT),
-            "dark": plan.diagram(&Theme::DARK),
+            "light": plan.diagram(part, &Theme::LIGHT),
+            "dark": plan.diagram(part, &Theme::DARK),
         }))
     }
 }

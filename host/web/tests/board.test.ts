@@ -121,6 +121,8 @@ test("each board's wiring and firmware are the command's", () =>
       await page.locator(`#${id}`).selectOption(value);
     }
     await expectWiring(..."--board feather-m0 --volts 3.3 --keys buttons --size 40x4".split(" "));
+    await page.locator("#wiring-size").selectOption("80x4");
+    await expectWiring(..."--board feather-m0 --volts 3.3 --keys buttons --size 80x4".split(" "));
     await page.locator("#way").selectOption("mcp23008");
     await expectText(page, "#wiring-failure", /one E line/);
     assert.ok(await page.locator("#wiring-picture").isHidden());

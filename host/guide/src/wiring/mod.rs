@@ -164,7 +164,7 @@ impl Plan {
         );
         let is_encoder = !matches!(self.keys, KeyInput::Off | KeyInput::Buttons);
         ensure!(
-            !is_encoder || self.wires().iter().any(|wire| wire.to == ENCODER_B),
+            !is_encoder || self.wires_of(Part::First).iter().any(|wire| wire.to == ENCODER_B),
             "this module leaves the board too few pins for an encoder; use a backpack, or a larger board"
         );
         Ok(())
@@ -179,11 +179,7 @@ impl Plan {
     }
 
     /// What is wired to what, in one line.
-    pub fn title(&self) -> String {
-        self.title_of(Part::First)
-    }
-
-    fn title_of(&self, part: Part) -> String {
+    pub fn title_of(&self, part: Part) -> String {
         let volts = if self.supply == Supply::Five { "5 V" } else { "3.3 V" };
         let far_end = match self.via {
             Via::Pcf8574 => format!("a {volts} module with a PCF8574 backpack"),
@@ -202,11 +198,6 @@ impl Plan {
     }
 
     /// Every pin at the far end, in the order of its connector.
-    pub fn wires(&self) -> Vec<Wire> {
-        self.wires_of(Part::First)
-    }
-
-    /// The same for any module of the bridge.
     pub fn wires_of(&self, module: Part) -> Vec<Wire> {
         let is_five = self.supply == Supply::Five || self.via == Via::RgbPlate;
         let supply = if is_five && self.via != Via::Mcp23008 { "5 V" } else { "3.3 V" };
@@ -270,14 +261,9 @@ impl Plan {
     }
 
     /// What the table of wires leaves unsaid.
-    pub fn notes(&self) -> Vec<&'static str> {
-        self.notes_of(Part::First)
-    }
-
-    /// The same for any module of the bridge.
     pub fn notes_of(&self, part: Part) -> Vec<&'static str> {
         let (on_pins, is_five) = (self.via == Via::Pins, self.supply == Supply::Five);
-        let has_shifter = self.wires().iter().any(|wire| wire.owner == Owner::Shifter);
+        let has_shifter = self.wires_of(part).iter().any(|wire| wire.owner == Owner::Shifter);
         let is_built_in = self.via.is_built_in();
         // Four contacts and their common wire.
         let key_wires = self.wires_of(part).iter().filter(|wire| wire.owner == Owner::Keys).count();

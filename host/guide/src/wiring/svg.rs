@@ -191,8 +191,8 @@ impl Plan {
     }
 
     /// The picture without its title, warning and notes, for a page that gives those as text.
-    pub fn diagram(&self, theme: &Theme) -> String {
-        let Drawing { elements, left, bottom } = self.drawing(Part::First, theme);
+    pub fn diagram(&self, part: Part, theme: &Theme) -> String {
+        let Drawing { elements, left, bottom } = self.drawing(part, theme);
         let (left, top) = (left.saturating_sub(20), TOP - 50);
         let start = start((left, top), (WIDTH - 30 - left, bottom + 6 - top), theme);
         format!("{start}<g fill=\"{}\">\n{elements}</g>\n</svg>\n", theme.ink)

@@ -2,7 +2,7 @@
 
 import type { Connection } from "../connection.ts";
 import { element, find, onClick } from "../dom.ts";
-import type { Lcd } from "../lcd.ts";
+import { type Lcd, sizeLabel } from "../lcd.ts";
 import type { Catalogue, Change, Status } from "../messages.ts";
 import { kept, type Value } from "../value.ts";
 import type { Hardware } from "./wiring.ts";
@@ -43,7 +43,7 @@ function sizeOffer(lcd: Lcd, catalogue: Catalogue): (size: string) => void {
   return (size) => {
     offered = size;
     offer.hidden = size === lcd.size.get() || !catalogue.sizes.some(({ value }) => value === size);
-    const note = `The board is set to ${lcd.size.get()}, but this page was set to ${size}.`;
+    const note = `The board is set to ${sizeLabel(lcd.size.get())}, but this page was set to ${size}.`;
     element("other-size-note").textContent = note;
     element("use-size").textContent = `Set it to ${size}`;
   };
@@ -66,7 +66,7 @@ function changeNote(lcd: Lcd): (status: Status | null) => void {
     // A wall of the user's own making cannot be made again from its name.
     const wasWall = before?.size?.includes("+") ?? true;
     element("put-back").hidden = wasWall;
-    const note = `The board has changed too, and is not saved. It was set to ${before?.size ?? "another size"} with ${before?.rom}.`;
+    const note = `The board has changed too, and is not saved. It was set to ${sizeLabel(before?.size ?? "another size")} with ${before?.rom}.`;
     const undo = wasWall ? " To get back what was saved, plug the board in again." : "";
     element("board-changed-note").textContent = note + undo;
   };

@@ -18,6 +18,7 @@ function showStatus(status: Status | null, catalogue: Catalogue) {
     const next = element(status ? "examine" : "connect");
     (next.checkVisibility() ? next : element("size")).focus({ preventScroll: true });
   }
+  element("first-only").hidden = (status?.displays ?? 1) < 2;
   if (!status) return;
   const product = catalogue.boards.find(({ value }) => value === status.board)?.label;
   element("board-name").textContent = status.name || (product ?? status.board);

@@ -12,7 +12,7 @@ import {
   say,
   sentence,
 } from "../dom.ts";
-import type { Lcd } from "../lcd.ts";
+import { type Lcd, sizeLabel } from "../lcd.ts";
 import type { Catalogue, Choice, Status, Wiring, WiringChoices } from "../messages.ts";
 import { unpack } from "../packed.ts";
 import { keptChoice, type Value } from "../value.ts";
@@ -69,7 +69,7 @@ export function showWiring(
   };
   const [board, way] = [menu("board", catalogue.boards), menu("way", catalogue.ways)];
   const [supply, keys] = [menu("supply", SUPPLIES), menu("keys", catalogue.keys)];
-  bindMenu("wiring-size", catalogue.sizes, lcd.size);
+  bindMenu("wiring-size", catalogue.sizes, lcd.size, sizeLabel);
   element("volt-warning").textContent = catalogue.warning;
 
   // A phone shows only a part of the picture at a time.
