@@ -17,6 +17,11 @@ mod service;
 mod signals;
 mod target;
 
+/// ```
+/// use lcdbridge_cli::wiring::{Plan, WARNING};
+/// let plan = Plan::new("xiao".parse().unwrap(), lcdbridge::Via::Pcf8574);
+/// assert!(plan.text().contains(WARNING) && plan.svg().contains(WARNING));
+/// ```
 pub use lcdbridge_guide::wiring;
 
 use args::Cli;

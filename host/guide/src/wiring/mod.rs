@@ -370,7 +370,12 @@ impl Plan {
         }
     }
 
-    /// The warning, the connections and the notes, for any module of the bridge.
+    /// The warning, the connections and the notes.
+    pub fn text(&self) -> String {
+        self.text_of(Part::First)
+    }
+
+    /// The same for any module of the bridge.
     pub fn text_of(&self, part: Part) -> String {
         let row = |wire: Wire| {
             let label = wire.signal.and_then(|signal| self.board.label(signal));

@@ -172,7 +172,12 @@ fn far_end(wires: &[Wire], name: &str, theme: &Theme) -> String {
 }
 
 impl Plan {
-    /// The picture for any module of the bridge, as an SVG file.
+    /// The picture, as an SVG file.
+    pub fn svg(&self) -> String {
+        self.svg_of(Part::First)
+    }
+
+    /// The same for any module of the bridge.
     pub fn svg_of(&self, part: Part) -> String {
         let drawing = self.drawing(part, &Theme::LIGHT);
         let notes =
