@@ -32,7 +32,6 @@ impl Choices {
 
     pub fn wiring(&self, module: &Module) -> Result<Value, String> {
         let (mut plan, spec) = (self.plan()?, module.spec()?);
-        let is_dual = |spec: &Spec| spec.settings().geometry.controllers().len() == 2;
         plan.is_dual = is_dual(&spec);
         let is_80x4 = plan.is_dual && spec.second().is_some_and(is_dual);
         let part = if is_80x4 { Part::Both } else { Part::First };
@@ -55,4 +54,8 @@ impl Choices {
             "dark": plan.diagram(part, &Theme::DARK),
         }))
     }
+}
+
+fn is_dual(spec: &Spec) -> bool {
+    spec.settings().geometry.controllers().len() == 2
 }
