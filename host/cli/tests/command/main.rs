@@ -17,6 +17,8 @@ mod setup;
 #[cfg(unix)]
 mod sharing;
 mod starting;
+#[cfg(target_os = "linux")]
+mod terminal;
 
 use serde_json::Value;
 use std::{
