@@ -228,9 +228,9 @@ impl Bridge {
     ///
     /// With `rows` or `columns` it is the size of that area, and leaves the rest to other programs.
     /// A transparent one leaves whatever it does not draw on. With `expires`, the bridge shows
-    /// `message`, which is "out of date" if left out, unless the screen is presented again within
-    /// so many seconds.
-    #[pyo3(signature = (*, rows=None, columns=None, transparent=false, expires=None, message=lcdbridge::Screen::OUT_OF_DATE))]
+    /// `message` unless the screen is presented again within so many seconds.
+    // Python's help shows a default only if it is a literal.
+    #[pyo3(signature = (*, rows=None, columns=None, transparent=false, expires=None, message="out of date"))]
     fn screen(
         &self,
         py: Python<'_>,
