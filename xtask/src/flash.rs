@@ -3,8 +3,7 @@
 use crate::image;
 use anyhow::Result;
 use lcdbridge_cli::flash::{self, Job};
-use lcdbridge_emulator::Board;
-use lcdbridge_emulator::Setup;
+use lcdbridge_emulator::{Board, Setup};
 use std::path::Path;
 
 /// Builds, reboots, copies and confirms.

@@ -117,7 +117,8 @@ impl<'a> Live<'a> {
         mut draw: impl FnMut(Screen) -> Result<Screen>,
     ) -> Result<bool> {
         loop {
-            let mut is_off = false;
+            // Whoever switches it off under a running program knows that.
+            let (is_first, mut is_off) = (!self.has_shown, false);
             let outcome = self.with_port(|bridge, layout| {
                 let mut show_after = |prepare: fn(&mut Bridge) -> Result<(), Error>| {
                     if let Err(error) = prepare(bridge) {
@@ -127,7 +128,7 @@ impl<'a> Live<'a> {
                     let screen = draw(blank)?;
                     anyhow::Ok(bridge.present(&screen).and_then(|shown| {
                         // The library knows that from the draw, and asks the bridge nothing.
-                        is_off = !bridge.is_visible()?;
+                        is_off = is_first && !bridge.is_visible()?;
                         Ok(Some((screen, shown)))
                     }))
                 };
@@ -139,8 +140,7 @@ impl<'a> Live<'a> {
                     outcome => Ok(outcome),
                 }
             })?;
-            // Whoever switches it off under a running program knows that.
-            if is_off && !self.has_shown {
+            if is_off {
                 note_display_off(&self.target.bridge);
             }
             // A screen that was taken has no outcome if the module is faulty or the area is off the glass.

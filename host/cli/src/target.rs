@@ -9,10 +9,10 @@ use crate::{
 };
 use anyhow::{Result, anyhow};
 use lcdbridge::{
-    Bridge, Error, Health, Refusal, Status, Via, Wall,
+    Bridge, Error, Health, Refusal, Status, Via,
     sim::{Cable, Rig, Simulator},
 };
-use lcdbridge_guide::displays::for_display;
+use lcdbridge_guide::displays::{for_display, is_whole_wall};
 use std::time::Duration;
 
 /// How often `--wait` looks for a bridge.
@@ -158,9 +158,4 @@ fn is_way_unknown(bridge: &mut Bridge) -> bool {
     let is_unfound = |status: Status| status.backpack.is_none() && status.built_in.is_none();
     bridge.status().is_ok_and(is_unfound)
         && bridge.options().is_ok_and(|options| options.via == Via::Auto)
-}
-
-/// Whether calls go to both displays of a wall.
-pub fn is_whole_wall(bridge: &Bridge) -> bool {
-    bridge.chosen_display().is_none() && bridge.wall() != Wall::Off
 }

@@ -75,6 +75,11 @@ pub fn on_display<T, E: From<Error>>(
     outcome.and_then(|value| Ok(returned.map(|()| value)?))
 }
 
+/// Whether calls go to both displays of a wall.
+pub fn is_whole_wall(bridge: &Bridge) -> bool {
+    bridge.chosen_display().is_none() && bridge.wall() != Wall::Off
+}
+
 /// Words in which each command is for the display that was chosen.
 pub fn for_display(words: &str, display: Option<DisplayNumber>) -> String {
     match display {

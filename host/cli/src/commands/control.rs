@@ -7,13 +7,16 @@ use crate::{
         values::{CellArg, name_of, within},
     },
     output::{Output, advise, note},
-    target::is_whole_wall,
 };
 use anyhow::Result;
 use lcdbridge::{
-    Bridge, BuiltIn, Color, Controller, CursorStyle, DisplayNumber, Level, RawAccess, Shift, Via,
+    Bridge, BuiltIn, Color, Controller, CursorStyle, DisplayNumber, Level, RawAccess, Shift,
+    Status, Via,
 };
-use lcdbridge_guide::{displays::on_display, names::CURSOR_STYLES};
+use lcdbridge_guide::{
+    displays::{is_whole_wall, on_display},
+    names::CURSOR_STYLES,
+};
 use serde_json::json;
 
 pub fn backlight(
@@ -42,7 +45,7 @@ pub fn backlight(
         note_shared_pin(bridge, "backlight")?;
     }
     let is_always_lit = |module: BuiltIn| module.via == Via::Aip31068 && module.light.is_none();
-    if level.is_some() && built_in(bridge)?.is_some_and(is_always_lit) {
+    if level.is_some() && status(bridge)?.built_in.is_some_and(is_always_lit) {
         note("this module has no light chip, so its light stays as it is");
     }
     let asked = bridge.asked_light()?;
@@ -55,17 +58,18 @@ pub fn backlight(
 pub fn contrast(bridge: &mut Bridge, level: Level) -> Result<Output> {
     bridge.set_contrast(level)?;
     note_shared_pin(bridge, "contrast")?;
-    if built_in(bridge)?.is_some_and(|module| module.via == Via::Aip31068) {
+    let status = status(bridge)?;
+    if status.built_in.is_some_and(|module| module.via == Via::Aip31068) {
         note("an AiP31068 has no contrast to set, so nothing changes on this module");
-    } else if bridge.is_up_to_date() && bridge.status()?.backpack.is_some() {
+    } else if status.backpack.is_some() {
         note("this does not reach a backpack's contrast; turn its trimmer");
     }
     Ok(Output::default())
 }
 
-/// The module, if it has I²C built in.
-fn built_in(bridge: &mut Bridge) -> Result<Option<BuiltIn>> {
-    Ok(if bridge.is_up_to_date() { bridge.status()?.built_in } else { None })
+/// The bridge's status, or an empty one if its firmware is too old to give any.
+fn status(bridge: &mut Bridge) -> Result<Status> {
+    Ok(if bridge.is_up_to_date() { bridge.status()? } else { Status::default() })
 }
 
 /// Says so if the level or time-out that was set is that of a second display with no pin for it.

@@ -6,10 +6,11 @@ use crate::{
     input,
     live::Live,
     output::{Output, note},
-    target::{Target, is_whole_wall},
+    target::Target,
 };
 use anyhow::{Result, bail};
 use lcdbridge::{Area, Bridge, Glyph, Language, Notice, Screen, Wall};
+use lcdbridge_guide::displays::is_whole_wall;
 use std::{path::Path, time::Duration};
 
 /// Text, with whatever its braces stand for.

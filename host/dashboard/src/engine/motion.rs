@@ -53,7 +53,6 @@ pub struct FrameMotion<'a> {
     top: (usize, usize),
     now: Duration,
     moving: HashMap<Place, Scroll>,
-    has_new_samples: bool,
     has_moved: bool,
 }
 
@@ -94,8 +93,7 @@ impl Motions {
         now: Duration,
     ) -> FrameMotion<'_> {
         let top = turn.map_or((usize::MAX, 0), |turn| (turn.page, turn.part * usize::from(height)));
-        let (has_new_samples, moving) = (std::mem::take(&mut self.has_new_samples), HashMap::new());
-        FrameMotion { motions: self, top, now, moving, has_new_samples, has_moved: false }
+        FrameMotion { motions: self, top, now, moving: HashMap::new(), has_moved: false }
     }
 }
 
@@ -116,6 +114,7 @@ impl FrameMotion<'_> {
         let room = MOST_SCROLLS.saturating_sub(self.motions.resting.len());
         let unfinished = gone.into_iter().filter(|(_, scroll)| scroll.step < scroll.overhang);
         self.motions.resting.extend(unfinished.take(room));
+        self.motions.has_new_samples = false;
         (self.has_moved, until_step)
     }
 }
@@ -126,7 +125,7 @@ fn steps_since(start: Duration, now: Duration) -> usize {
 
 impl Motion for FrameMotion<'_> {
     fn samples(&mut self, series: u64) -> &[Option<f32>] {
-        self.has_moved |= self.has_new_samples;
+        self.has_moved |= self.motions.has_new_samples;
         self.motions.histories.get(&series).map_or(&[], Vec::as_slice)
     }
 

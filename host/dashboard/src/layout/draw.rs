@@ -166,13 +166,18 @@ fn widths(blocks: &[Block<'_>], mut widths: Vec<Option<usize>>, room: usize) -> 
         }
     }
     let mut widths: Vec<_> = widths.into_iter().flatten().collect();
+    keep_numbers_apart(blocks, &mut widths);
+    widths
+}
+
+/// Gives a cell back to each piece that has shrunk away between two numbers.
+fn keep_numbers_apart(blocks: &[Block<'_>], widths: &mut [usize]) {
     for index in 2..widths.len() {
         if let [Block::Text(before, align), _, Block::Text(after, next)] =
             &blocks[index - 2..=index]
             && widths[index - 1] == 0
             && !matches!(&blocks[index - 1], Block::Text(..) | Block::Big(..))
         {
-            // Two numbers must not run together where the piece between them has shrunk away.
             let is_digit = |each: char| each.is_ascii_digit();
             let ends_in_digit = before.text.ends_with(is_digit)
                 && (*align == Align::Right || before.width >= widths[index - 2]);
@@ -181,5 +186,4 @@ fn widths(blocks: &[Block<'_>], mut widths: Vec<Option<usize>>, room: usize) -> 
             widths[index - 1] = usize::from(ends_in_digit && starts_with_digit);
         }
     }
-    widths
 }

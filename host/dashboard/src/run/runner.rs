@@ -158,7 +158,9 @@ impl Runner {
             }
             if self.engine.dashboard().has_graphs() {
                 let missed = self.missed_samples.count(&self.readings, SystemTime::now());
-                self.engine.skip_samples(missed);
+                if missed > 0 {
+                    self.engine.skip_samples(missed);
+                }
                 self.engine.sample(screen, &moment);
             }
         }

@@ -6,7 +6,7 @@ use crate::{
 };
 use lcdbridge::{Booster, Bridge, DisplayNumber, Error, Health, Via, Wall};
 use lcdbridge_guide::{
-    displays::on_display,
+    displays::{is_whole_wall, on_display},
     doctor::{self, Diagnosis, WALL_SYMPTOMS},
     identify::likely_rom,
     names::{KEY_INPUTS, ROMS, VIAS, name_of},
@@ -101,7 +101,7 @@ pub fn findings(bridge: &mut Bridge, plan: &Plan) -> Result<Value, Error> {
     let shown = bridge.chosen_display().unwrap_or_default() as usize;
     let own = diagnoses.get(shown).map(Diagnosis::symptoms).unwrap_or_default();
     let mut symptoms: Vec<_> = own.iter().map(|&(look, cure)| (look, words(shown, cure))).collect();
-    if bridge.chosen_display().is_none() && bridge.wall() != Wall::Off {
+    if is_whole_wall(bridge) {
         symptoms.extend(WALL_SYMPTOMS.iter().map(|&(look, cure)| (look, for_page(cure))));
     }
     Ok(json!({

@@ -13,7 +13,6 @@ use crate::{
     },
     output::{Output, advise, fields, note},
     prose::with_article,
-    target::is_whole_wall,
 };
 use anyhow::{Result, ensure};
 use lcdbridge::{
@@ -22,7 +21,7 @@ use lcdbridge::{
     Font, Geometry, Info, LineMode, Options, Settings, StartupScreen, Via, Wall,
 };
 use lcdbridge_guide::{
-    displays::{make_wall, on_display},
+    displays::{is_whole_wall, make_wall, on_display},
     identify::likely_rom,
     names::WALLS,
 };

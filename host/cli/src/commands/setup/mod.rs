@@ -14,7 +14,7 @@ use crate::{
     output::{Output, note},
     prose::{self, say, with_article},
     signals,
-    target::{Target, is_whole_wall},
+    target::Target,
 };
 use anyhow::{Result, ensure};
 use lcdbridge::{
@@ -22,7 +22,7 @@ use lcdbridge::{
     Settings, StartupScreen, TextPort, Via, Wall, Wiring, sim::Simulator,
 };
 use lcdbridge_guide::{
-    displays::{for_display, make_wall, on_display, set_module},
+    displays::{for_display, is_whole_wall, make_wall, on_display, set_module},
     identify,
 };
 use lcdbridge_sim::SettingsFlash;
